@@ -4,6 +4,7 @@ from metaro._acceptance import Acceptance
 from metaro._arrays import Solution
 from metaro._composition import Fallback, Portfolio, Repeat, Restart
 from metaro._constraints import AdaptivePenalty, FeasibleOnly
+from metaro._deadline import seconds_left
 from metaro._errors import (
     CompileError,
     InputError,
@@ -14,6 +15,7 @@ from metaro._errors import (
 )
 from metaro._evaluation import Evaluation, evaluate
 from metaro._frontier import Frontier
+from metaro._frontier_run import frontier
 from metaro._hooks import Command, Option, ProblemPlugin, hookimpl
 from metaro._jit import Part, compiled, run_compiled
 from metaro._linear import Constraint, LinearModel
@@ -101,6 +103,7 @@ __all__ = [
     "compiled",
     "define",
     "evaluate",
+    "frontier",
     "hookimpl",
     "load",
     "neighbourhoods",
@@ -108,5 +111,6 @@ __all__ = [
     "register",
     "registered",
     "run_compiled",
+    "seconds_left",
     "solve",
 ]

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from metaro._arrays import Solution
 from metaro._background import GRACE_SECONDS, POLL_SECONDS, Task
+from metaro._deadline import OutOfTime, counting_down, in_time
 from metaro._errors import InputError, MetaroError, PluginError, explain
-from metaro._jit import Mode, current_mode
+from metaro._jit import Mode, running
 from metaro._problem import Problem, has_marks, judge, sign_of, unmarked_part
 from metaro._random import Random
 from metaro._result import Stage, TracePoint
@@ -179,6 +180,14 @@ class Run:
                 task.wait(POLL_SECONDS)
         return task.result() if task.wait(0) else None
 
+    def set_up(self, call: Callable[[], _Returned]) -> _Returned:
+        """Run Python code that watches no limit, such as `problem.linear_model`, for its value.
+
+        If it outlasts the time limit by half a second, it is cut off as by Ctrl-C. This method then
+        does not return: the stage ends, with a note and the best solution so far or a random one.
+        """
+        return in_time(call)
+
     def off_the_clock(self) -> contextlib.AbstractContextManager[None]:
         """A context whose time does not count, for importing a large library."""
         return self._session.clock.paused()
@@ -215,18 +224,32 @@ class Run:
                 self._number = session.started_stages
                 session.started_stages += 1
         mode = Mode(session.compiled, session.clock.paused, session.compiling, self._ran)
-        token = current_mode.set(mode)
         try:
-            solver.search(self)
+            with running(mode), counting_down(self._countdown):
+                self._search(solver)
         except MetaroError:
             raise
         except (Exception, SystemExit) as error:
             raise PluginError(f"{self._name} failed: {explain(error)}") from error
         finally:
-            current_mode.reset(token)
             if self._number is not None:
                 self._record_stage(self._number)
         return self
+
+    def _search(self, solver: Solver) -> None:
+        try:
+            solver.search(self)
+        except OutOfTime:
+            self.note(f"The time limit passed while {self._name} was still setting up.")
+            if self._root.solution is None:
+                self.offer(self.problem.representation.draw(self.rng))
+
+    def _countdown(self) -> float:
+        """The seconds to the outermost time limit: set-up serves later stages too."""
+        if self._session.cancelled:
+            return -math.inf
+        left = [run._budget().seconds - run.seconds for run in self._line()]
+        return next((seconds for seconds in reversed(left) if seconds < math.inf), math.inf)
 
     def _record_stage(self, number: int) -> None:
         progress = self._progress()

@@ -77,12 +77,13 @@ class Strategy(Solver):
         require_settings(self)
         if run.solution is None:
             construct = self.construction or type(problem).construct
-            run.offer(construct(problem, run.rng))
+            run.offer(run.set_up(lambda: construct(problem, run.rng)))
         assert run.solution is not None
         if run.should_stop():
             return
-        search = Search(problem, run.solution, run.rng, self.constraints or self.penalty)
-        binding = Binding(self.neighbourhood, search, run)
+        start, constraints = run.solution, self.constraints or self.penalty
+        search = run.set_up(lambda: Search(problem, start, run.rng, constraints))
+        binding = run.set_up(lambda: Binding(self.neighbourhood, search, run))
         is_graded = survey(search, binding.moves, run)
         _drive(search, self.walk(search, binding.moves), run)
         if search._faulty:

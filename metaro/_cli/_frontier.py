@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import argparse
 
-from metaro._cli._arguments import Instance, add_problem
+from metaro._cli._arguments import Instance, add_problem, explained, seconds
 from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._progress import waiting
 from metaro._cli._terminal import only_results
+from metaro._frontier_run import frontier
 from metaro._hooks import Command
+from metaro._termination import Seconds
 
 
 def _configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit",
+        type=explained(seconds),
+        metavar="S",
+        help="after this many seconds give the points that are known, not proved; "
+        "compiling does not count",
+    )
     add_outputs(parser)
     add_problem(parser)
 
@@ -20,10 +29,11 @@ def _configure(parser: argparse.ArgumentParser) -> None:
 def _run(arguments: argparse.Namespace) -> int:
     instance = Instance(arguments)
     outputs = Outputs(arguments, instance)
+    stop = None if arguments.time_limit is None else Seconds(arguments.time_limit)
     with only_results(), waiting("working out the frontier"):
-        frontier = instance.load().frontier()
-    outputs.deliver_frontier(frontier)
-    return outputs.status(found=len(frontier) > 0)
+        found = frontier(instance.load(), stop=stop)
+    outputs.deliver_frontier(found)
+    return outputs.status(found=len(found) > 0)
 
 
 FRONTIER = Command(OWN["frontier"][0], _configure, _run)
