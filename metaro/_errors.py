@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from metaro._result import Result
 
+_ENGINE = str(Path(__file__).parent / "_")
+
 
 class MetaroError(Exception):
     """Base of metaro's errors. `result` holds what a run had found before it failed, if any."""
@@ -43,19 +45,21 @@ class Interrupted(KeyboardInterrupt):
         return "the best solution so far is in this exception's `result`"
 
 
+def is_authors(file: str) -> bool:
+    """Whether a source file is outside the engine and the installed libraries."""
+    return not file.startswith(_ENGINE) and "site-packages" not in file
+
+
 def explain(error: BaseException) -> str:
     """An exception in one line, with the innermost place outside the engine and libraries."""
     frames = traceback.extract_tb(error.__traceback__)
-    engine = str(Path(__file__).parent / "_")
-    own = [frame for frame in frames if not frame.filename.startswith(engine)]
-    own = [frame for frame in own if "site-packages" not in frame.filename] or own or frames
+    own = [frame for frame in frames if not frame.filename.startswith(_ENGINE)]
+    own = [frame for frame in own if is_authors(frame.filename)] or own or frames
     place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
     text = f"{type(error).__name__}: {error}{place}"
     if isinstance(error, AttributeError) and type(error.obj).__module__ == "metaro._random":
         return f"{text}. An rng has random(), below(n), other(n, taken) and numpy()."
     innermost = Path(frames[-1].filename).name if frames else ""
-    if innermost == "_mirror.py":
-        return f"{type(error).__name__}: {error} (in compiled code; METARO_COMPILE=0 shows where)"
     if innermost in ("_moves.py", "_primitives.py"):
         return f"{text}. Solve with check=True (--check) to find the move."
     return text

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from metaro._errors import MetaroError, PluginError, explain
-from metaro._jit import is_compiled
 from metaro._problem import is_defined
 
 _LONGEST = 400
@@ -23,9 +22,7 @@ def call(owner: object, method: str, *arguments: Any, where: Callable[[], str] =
         raise
     except Exception as error:
         advice = ""
-        if isinstance(error, IndexError) and is_compiled(type(owner)):
-            advice = " Compiled code does not check indices, and would use other memory instead."
-        elif "read-only" in str(error):
+        if "read-only" in str(error):
             advice = " That array must not be changed: work on a copy."
         text = f"{name_of(owner, method)} raised {explain(error)}.{advice}{where()}"
         raise PluginError(text) from error

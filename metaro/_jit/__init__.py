@@ -3,8 +3,8 @@
 `_program` finds the code and data that a call can reach, and fingerprints them; `_watch` sees when
 they are edited. `_mirror` lays the objects out in memory, `_lowering` teaches Numba to read that
 layout, and `_compiler`, `_library` and `_cache` turn a program into machine code, once. `_idioms`
-adds Python that Numba lacks, and `_meaning` refuses what it would get wrong. Those from `_lowering`
-on import Numba, so they load on first use.
+adds Python that Numba lacks, `_meaning` refuses what it would get wrong, and `_pipeline` makes a
+failure tell its place, which `_sites` turns into a line. Those that import Numba load on first use.
 """
 
 from metaro._jit._kernel import Kernel, Mode, by_default, current_mode, run_compiled, running

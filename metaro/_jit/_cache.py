@@ -12,6 +12,7 @@ import importlib
 import os
 import pickle
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +28,18 @@ _MOST_FILES = 1000
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def load(fingerprint: str) -> Any:
+def kinds(family: str) -> Iterator[int]:
+    """The `read_only` of each stored program of this family."""
+    with contextlib.suppress(OSError):
+        for path in cache_folder().glob(f"{family}-*-{_toolchain()}.kernel"):
+            with contextlib.suppress(ValueError):
+                yield int(path.name.split("-")[1], 16)
+
+
+def load(family: str, read_only: int) -> Any:
     """The program's compile result, or None."""
     try:
-        path = _path(fingerprint)
+        path = _path(family, read_only)
         content = path.read_bytes()
     except OSError:
         return None
@@ -48,7 +57,7 @@ def load(fingerprint: str) -> Any:
     return compiler.CompileResult._rebuild(cpu_target.target_context, *parts)
 
 
-def store(fingerprint: str, result: Any) -> None:
+def store(family: str, read_only: int, result: Any) -> None:
     # Numba reaches a global array of over a megabyte by its address in this process.
     if result.library.has_dynamic_globals:
         return
@@ -57,7 +66,7 @@ def store(fingerprint: str, result: Any) -> None:
     except (TypeError, pickle.PicklingError):
         return
     with contextlib.suppress(OSError):
-        path = _path(fingerprint)
+        path = _path(family, read_only)
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         write_atomically(path, hashlib.sha256(payload).digest() + payload)
         files = sorted(path.parent.glob("*.kernel"), key=os.path.getmtime)
@@ -65,8 +74,8 @@ def store(fingerprint: str, result: Any) -> None:
             unused.unlink()
 
 
-def _path(fingerprint: str) -> Path:
-    return cache_folder() / f"{fingerprint}-{_toolchain()}.kernel"
+def _path(family: str, read_only: int) -> Path:
+    return cache_folder() / f"{family}-{read_only:x}-{_toolchain()}.kernel"
 
 
 @functools.cache

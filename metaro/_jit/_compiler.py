@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import gc
 import inspect
+import itertools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from types import CellType, FunctionType, ModuleType
@@ -12,7 +13,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import compiler, errors, types
+from numba.core import compiler, config, errors, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.cpu_options import ParallelOptions
 from numba.core.registry import cpu_target
@@ -22,9 +23,10 @@ from numba.core.typing import templates
 
 from metaro._background import in_background
 from metaro._errors import CompileError
-from metaro._jit import _cache, _code, _diagnosis, _idioms, _meaning
+from metaro._jit import _cache, _code, _diagnosis, _idioms, _meaning, _sites
 from metaro._jit._library import Unoptimised
 from metaro._jit._lowering import INTRINSICS, PartType, RoutineType
+from metaro._jit._pipeline import pipeline
 from metaro._jit._program import Layout, Member, Program
 
 _SCALARS = {
@@ -45,30 +47,37 @@ def machine_code(program: Program, announce: Callable[[], None]) -> Callable[...
     result = in_background(lambda: _load(program))
     if result is None:
         announce()
-        result = in_background(lambda: _load(program) or _compile(program))
+        result = in_background(lambda: _compile(program))
     entry: Callable[..., Any] = result.entry_point
     return entry
 
 
-_results: dict[str, Any] = {}
+# By family, and then by the arrays that the code takes as read-only.
+_results: dict[str, dict[int, Any]] = {}
 
 
 def _load(program: Program) -> Any:
+    """Code that never writes to an array serves a program whose array could be written to."""
     with global_compiler_lock:
-        if _results.get(program.fingerprint) is None:
-            rtsys.initialize(cpu_target.target_context)
-            _results[program.fingerprint] = _cache.load(program.fingerprint)
-        return _results[program.fingerprint]
+        loaded = _results.setdefault(program.family, {})
+        rtsys.initialize(cpu_target.target_context)
+        for read_only in filter(
+            program.fits, itertools.chain(loaded, _cache.kinds(program.family))
+        ):
+            if result := loaded.get(read_only) or _cache.load(program.family, read_only):
+                loaded[read_only] = result
+                return result
+        return None
 
 
 def _compile(program: Program) -> Any:
     with global_compiler_lock, target_override("cpu"), warnings.catch_warnings():
-        if _results.get(program.fingerprint) is None:
+        if (result := _load(program)) is None:
             warnings.simplefilter("ignore", errors.NumbaWarning)
-            with _seldom_collecting():
-                _results[program.fingerprint] = result = _Build(program).entry()
-            _cache.store(program.fingerprint, result)
-        return _results[program.fingerprint]
+            with _seldom_collecting(), _checking_indices(program.checks_indices):
+                _results[program.family][program.read_only] = result = _Build(program).entry()
+            _cache.store(program.family, program.read_only, result)
+        return result
 
 
 @contextlib.contextmanager
@@ -80,6 +89,16 @@ def _seldom_collecting() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
+
+
+@contextlib.contextmanager
+def _checking_indices(wanted: bool) -> Iterator[None]:
+    """Unlike a function's own flag, this reaches Numba's versions of numpy's functions too."""
+    before, config.BOUNDSCHECK = config.BOUNDSCHECK, wanted
+    try:
+        yield
+    finally:
+        config.BOUNDSCHECK = before
 
 
 def _is_slow(function: FunctionType) -> bool:
@@ -209,6 +228,7 @@ class _Build:
         flags.forceinline = not entry and not _is_slow(function)
         target = cpu_target.target_context
         library = None if entry else Unoptimised(target.codegen(), function.__name__)
+        sites = _sites.sites(function.__code__, self._program.functions[function])
         try:
             result = compiler.compile_extra(
                 cpu_target.typing_context,
@@ -219,7 +239,7 @@ class _Build:
                 flags,
                 {},
                 library=library,
-                pipeline_class=_idioms.WithSuper if _code.super_of(function) else compiler.Compiler,
+                pipeline_class=pipeline(sites, with_super=bool(_code.super_of(function))),
             )
             outside = _code.outside_values(function)
             lists = [name for name, value in outside.items() if _code.is_list(value)]

@@ -9,7 +9,7 @@ from types import CodeType
 from typing import Any
 
 import numpy as np
-from numba.core import compiler, compiler_machinery, ir, ir_utils, types, untyped_passes
+from numba.core import compiler_machinery, ir, ir_utils, types
 from numba.extending import overload, overload_method
 from numba.np.numpy_support import as_dtype
 
@@ -22,7 +22,7 @@ class Above:
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class _ResolveSuper(compiler_machinery.FunctionPass):  # type: ignore[misc]
+class ResolveSuper(compiler_machinery.FunctionPass):  # type: ignore[misc]
     """Turns `super().name` into the member of `self` that the program has found for it."""
 
     _name = "metaro_resolve_super"
@@ -48,16 +48,6 @@ class _ResolveSuper(compiler_machinery.FunctionPass):  # type: ignore[misc]
                     statement.value = ir.Expr.getattr(value.value, member, place)
         function._definitions = ir_utils.build_definitions(function.blocks)
         return True
-
-
-class WithSuper(compiler.CompilerBase):  # type: ignore[misc]
-    """Numba's pipeline, for a method that uses `super()`."""
-
-    def define_pipelines(self) -> list[Any]:
-        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_ResolveSuper, untyped_passes.IRProcessing)
-        passes.finalize()
-        return [passes]
 
 
 def with_lists(code: CodeType) -> CodeType:

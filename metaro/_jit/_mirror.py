@@ -20,6 +20,7 @@ import numpy as np
 from metaro._errors import CompileError
 from metaro._jit import _code
 from metaro._jit._program import Layout, Member, Program
+from metaro._jit._sites import traceback_of_failure
 
 _FORMATS = {"bool": "?7x", "int": "q", "uint": "Q", "float": "d"}
 # The spare cache lines keep two threads' searches from sharing one.
@@ -121,17 +122,20 @@ def _reader(names: list[str]) -> Callable[[Any], Sequence[Any]]:
     return lambda source: [getattr(source, name) for name in names]
 
 
-def _raising(entry: Callable[..., Any], classes: dict[str, type[Exception]]) -> Callable[..., Any]:
-    """Machine code holds a copy of a script's exception class, which `except` would not know."""
+def _raising(entry: Callable[..., Any], program: Program) -> Callable[..., Any]:
+    """The machine code, with its exceptions as Python would have raised them."""
+    classes, functions = program.exceptions, [one.__code__ for one in program.functions]
 
     def call(*arguments: Any) -> Any:
         try:
             return entry(*arguments)
         except Exception as error:
+            # Machine code holds a copy of a script's exception class, which `except` would not know.
             meant = classes.get(type(error).__name__, Exception)
-            if isinstance(error, meant):
-                raise
-            raise meant(*error.args) from None
+            raised = error if isinstance(error, meant) else meant(*error.args)
+            if place := traceback_of_failure(functions):
+                raise raised.with_traceback(place) from None
+            raise
 
     return call
 
@@ -140,7 +144,7 @@ class Plan:
     """Machine code, and what must hold of a call for that code to be the right one."""
 
     def __init__(self, program: Program, entry: Callable[..., Any]) -> None:
-        self._entry = _raising(entry, program.exceptions) if program.exceptions else entry
+        self._entry = _raising(entry, program)
         self._watch = program.watch
         numbers = {layout: number for number, layout in enumerate(program.layouts.values())}
         members = list(map(program.member, program.arguments))

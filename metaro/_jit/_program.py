@@ -11,6 +11,7 @@ import enum
 import functools
 import hashlib
 import inspect
+import os
 from collections.abc import Callable, Sequence
 from types import FunctionType, MemberDescriptorType
 from typing import Any, NamedTuple
@@ -95,8 +96,10 @@ class Program:
         self.prefixes: dict[type, str] = {}  # of the members that `super()` means in a class
         self._inherited: dict[str, tuple[type, str]] = {}
         self._names: dict[str, None] = {}
-        self._functions: dict[FunctionType, int] = {}
-        self._lines: list[str] = []
+        self.functions: dict[FunctionType, int] = {}
+        self.checks_indices: bool = self.watch.content(_wants_index_checks)
+        self._lines = [str(self.checks_indices)]
+        self.read_only = 0  # a bit for each array, set if it cannot be written to
         self._describe(function, ())
         for argument in arguments:
             self._lines.append(self._describe_member(self.member(argument)))
@@ -105,8 +108,17 @@ class Program:
             layout.place()
 
     @functools.cached_property
+    def family(self) -> str:
+        """A hash of all but which arrays are read-only, as a pickled or copied array is not."""
+        return _hash("\n".join(self._lines))
+
+    @functools.cached_property
     def fingerprint(self) -> str:
-        return hashlib.sha256("\n".join(self._lines).encode()).hexdigest()[:32]
+        return _hash(f"{self.family} {self.read_only:x}")
+
+    def fits(self, read_only: int) -> bool:
+        """Whether the code of a program of this family, with these read-only arrays, can serve."""
+        return self.read_only & ~read_only == 0
 
     def member(self, value: Any, annotation: str = "") -> Member:
         """Classify a field's value or an argument."""
@@ -199,7 +211,8 @@ class Program:
         if kind == "array":
             flags = value.flags
             order = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-            return f"{value.dtype.str} {value.ndim} {order} {flags.writeable} {flags.aligned}"
+            self.read_only = 2 * self.read_only + (not flags.writeable)
+            return f"{value.dtype.str} {value.ndim} {order} {flags.aligned}"
         if kind == "part":
             return f"part {self._number(value)}"
         if kind in ("function", "method", "property"):
@@ -240,8 +253,8 @@ class Program:
         return f"{getattr(named, '__module__', '')}.{named.__name__} {fields}"
 
     def _add_function(self, function: FunctionType) -> int:
-        if function not in self._functions:
-            self._functions[function] = number = len(self._functions)
+        if function not in self.functions:
+            self.functions[function] = number = len(self.functions)
             reading = _code.read(function.__code__)
             self._names.update(dict.fromkeys(reading.attributes))
             if owner := _code.super_of(function):
@@ -257,7 +270,7 @@ class Program:
             self._lines.append(
                 f"{number} {reading.digest} {outside} {self._describe(defaults, ())}"
             )
-        return self._functions[function]
+        return self.functions[function]
 
     def _watch_function(self, function: FunctionType, reading: _code.Reading) -> None:
         for name in ("__code__", "__defaults__", "__kwdefaults__"):
@@ -276,6 +289,14 @@ class Program:
                 f"{self.unmarked[0]} is not marked with @metaro.compiled, so the search cannot "
                 "run compiled. Mark it, or leave out compiled=True."
             )
+
+
+def _wants_index_checks() -> bool:
+    return os.environ.get("METARO_INDEX_CHECKS") != "0"
+
+
+def _hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def _content(value: Any) -> str:

@@ -52,7 +52,7 @@ def check(
         raise InputError(f"examples is a whole number from 1, not {examples!r}.")
     trial = _Trial(neighbourhood, solver, negative_indices)
     cases = problem.flatmap(_cases)
-    # Machine code runs only once plain Python has found no index out of range.
+    # Plain Python goes first, as it says the most about a fault.
     _search(cases, trial.interpreted, examples, seed)
     trial.require_work()
     if compiled and by_default(None) is not False:

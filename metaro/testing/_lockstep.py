@@ -1,6 +1,6 @@
 """Makes the same moves as plain Python and as machine code, and compares every answer.
 
-Python goes first at each step, so that an index out of range is an error and not damaged memory.
+Python goes first at each step, as it says the most about a fault.
 """
 
 from __future__ import annotations

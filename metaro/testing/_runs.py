@@ -39,7 +39,7 @@ def compiled_difference(
 ) -> str | None:
     """How a compiled run ends otherwise than one in plain Python, if it does."""
     run, where = _runner(problem, solver, solution, seed)
-    # The audited run comes first, as machine code would not notice an index out of range.
+    # The audited run comes first, as it says the most about a fault.
     run(check=True)
     plain, fast = _path(run(compiled=False)), _path(result := run(observers=[observer]))
     text = f"{result.solver} gives {plain} as plain Python, but {fast} compiled.{where}"

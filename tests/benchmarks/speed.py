@@ -1,16 +1,18 @@
 """Moves a second on example 6: a user's own neighbourhood, simanneal, and a loop fused in C.
 
-All three anneal from the cheapest design with the same move and temperatures, and refuse a move
+All anneal from the cheapest design with the same move and temperatures, and refuse a move
 that breaks the budget. They take turns, and the median of each is shown. Needs a C compiler.
 """
 
 import ctypes
+import os
 import random
 import statistics
 import subprocess
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import simanneal
@@ -37,6 +39,11 @@ def with_metaro(moves, seed):
     )
     stop = metaro.Iterations(moves)
     return metaro.solve(PROBLEM, solver, start=START, seed=seed, stop=stop, compiled=True).solution
+
+
+def unchecked(moves, seed):
+    with mock.patch.dict(os.environ, METARO_INDEX_CHECKS="0"):
+        return with_metaro(moves, seed)
 
 
 class Annealer(simanneal.Annealer):
@@ -101,9 +108,11 @@ def main():
         runners = {
             "simanneal, with deltas": (with_simanneal, 500_000),
             "metaro, a user's neighbourhood": (with_metaro, 50_000_000),
+            "metaro, with index checks off": (unchecked, 50_000_000),
             "C, fused by hand": (fused(folder), 50_000_000),
         }
         with_metaro(1000, 0)
+        unchecked(1000, 0)
         rates = {name: [] for name in runners}
         found = {name: [] for name in runners}
         for seed in range(ROUNDS):

@@ -87,7 +87,7 @@ FAULTS = {
     Rebinds: "Rebinds.apply must change `state.solution` in place",
     Forgets: r"Forgets.apply leaves state.load at \d, but `refresh` makes it \d",
     PricesByMoving: "PricesByMoving.delta changes the solution",
-    PastTheEnd: r"raised IndexError: index 6 .*jobs.py, line \d+.*Compiled code does not check",
+    PastTheEnd: r"raised IndexError: index 6 .*jobs.py, line \d+",
     FarBeforeTheStart: "raised IndexError: index -7 ",
     BeforeTheStart: r"`delta` uses the negative index -1 in state.solution \(.*jobs.py, line",
     BareAttribute: "BareAttribute.added gives .* not a tuple of attributes",

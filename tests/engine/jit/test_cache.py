@@ -2,12 +2,15 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from metaro._jit import _cache
+import metaro
+from metaro._jit import Mode, _cache, running
 
 # `show` prints what each call gives and whether it compiled, and the files written on the way.
 PRELUDE = """
@@ -159,3 +162,15 @@ def test_the_cache_drops_the_programs_longest_unused(cell, monkeypatch, tmp_path
     left = set(os.listdir(tmp_path / "cache"))
     assert len(left) == 3
     assert left > {"notes.txt", "recent.kernel"}
+
+
+def test_code_that_only_reads_an_array_serves_its_writable_copy_but_not_the_other_way(cell):
+    scope = cell("def first(cells): return cells[0] + 104\ndef clear(cells): cells[0] = 104")
+    fixed = np.ones(2)
+    fixed.flags.writeable = False
+    assert metaro.run_compiled(scope["first"], fixed) == 105
+    with running(Mode(compiling=lambda: pytest.fail("compiled again"))):
+        assert metaro.run_compiled(scope["first"], pickle.loads(pickle.dumps(fixed, 4))) == 105
+    metaro.run_compiled(scope["clear"], np.ones(2))
+    with pytest.raises(metaro.CompileError, match="read-only"):
+        metaro.run_compiled(scope["clear"], fixed)

@@ -1,0 +1,125 @@
+"""Numba's passes with ours: `super()`, the indices of `array.flat`, and the site of every failure."""
+
+from __future__ import annotations
+
+import copy
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+from llvmlite import ir
+from numba.core import (
+    callconv,
+    cgutils,
+    compiler,
+    compiler_machinery,
+    cpu,
+    lowering,
+    typed_passes,
+    types,
+    untyped_passes,
+)
+from numba.cpython import slicing
+from numba.np.arrayobj import make_array, make_array_flat_cls
+
+from metaro._jit import _idioms, _sites
+
+
+def pipeline(sites: Mapping[int | None, int], *, with_super: bool) -> type:
+    """What compiles one function, whose lines have these sites."""
+
+    class Pipeline(compiler.CompilerBase):  # type: ignore[misc]
+        def define_pipelines(self) -> list[Any]:
+            self.state.metadata["sites"] = sites
+            manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+            manager.passes = [
+                (_Lowering if one is typed_passes.NativeLowering else one, description)
+                for one, description in manager.passes
+            ]
+            if with_super:
+                manager.add_pass_after(_idioms.ResolveSuper, untyped_passes.IRProcessing)
+            manager.finalize()
+            return [manager]
+
+    return Pipeline
+
+
+class _Builder(ir.IRBuilder):  # type: ignore[misc]
+    """Returns the current site in the place of a failure's status, unless that has a better one.
+
+    The best is the innermost site in the author's code, and else the innermost of all.
+    """
+
+    site = _sites.UNKNOWN
+
+    def ret(self, status: Any) -> Any:
+        site = status.type(self.site)
+        if isinstance(status, ir.Constant):
+            return super().ret(site if status.constant == _sites.UNKNOWN else status)
+        worse = _sites.AUTHORS - 1 if self.site >= _sites.AUTHORS else _sites.UNKNOWN
+        among = self.icmp_unsigned("<", self.sub(status, status.type(1)), status.type(worse))
+        return super().ret(self.select(among, site, status))
+
+
+class _Lower(lowering.Lower):  # type: ignore[misc]
+    def setup_function(self, description: Any) -> None:
+        super().setup_function(description)
+        self.builder.__class__ = _Builder
+
+    def lower_inst(self, statement: Any) -> None:
+        if statement.loc.filename == self.func_ir.loc.filename:
+            self.builder.site = self.metadata["sites"].get(statement.loc.line, self.builder.site)
+        super().lower_inst(statement)
+
+    def lower_getitem(self, kind: Any, expression: Any, held: Any, index: Any, call: Any) -> Any:
+        if isinstance(self.typeof(held.name), types.NumpyFlatType):
+            return self._on_flat(operator.getitem, call, held, index)
+        return super().lower_getitem(kind, expression, held, index, call)
+
+    def lower_setitem(self, held: Any, index: Any, value: Any, call: Any) -> Any:
+        if isinstance(self.typeof(held.name), types.NumpyFlatType):
+            return self._on_flat(operator.setitem, call, held, index, value)
+        return super().lower_setitem(held, index, value, call)
+
+    def _on_flat(self, operation: Any, call: Any, *variables: Any) -> Any:
+        """Numba checks no index of `array.flat`, and counts none from the end."""
+        context, builder, kind = self.context, self.builder, call.args[0]
+        call = call.replace(args=(kind, types.intp, *call.args[2:]))
+        flat, index, *value = map(self._cast_var, variables, call.args)
+        array = make_array_flat_cls(kind)(context, builder, value=flat).array
+        size = make_array(kind.array_type)(context, builder, value=array).nitems
+        index = slicing.fix_index(builder, index, size)
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, index, size)
+        return context.get_function(operation, call)(builder, (flat, index, *value))
+
+    def create_cpython_wrapper(self, release_gil: bool = False) -> None:
+        self.context = copy.copy(self.context)
+        self.context.__class__ = _WrapperContext
+        super().create_cpython_wrapper(release_gil)
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
+    _name = "metaro_lowering"
+    lowering_class = _Lower
+
+
+class _Reporting(callconv.CPUCallConv):  # type: ignore[misc]
+    """Hands Python the site of a failure, along with the exception."""
+
+    def raise_error(self, builder: Any, python: Any, status: Any) -> None:
+        with builder.if_then(status.is_user_exc):
+            name = self.context.insert_const_string(builder.module, _sites.__name__)
+            module = python.import_module(name)
+            with builder.if_then(cgutils.is_not_null(builder, module)):
+                failed = python.object_getattr_string(module, "failed")
+                site = python.long_from_signed_int(status.code)
+                python.object_setattr_string(failed, "site", site)
+                for reference in (site, failed, module):
+                    python.decref(reference)
+        super().raise_error(builder, python, status)
+
+
+class _WrapperContext(cpu.CPUContext):  # type: ignore[misc]
+    call_conv = property(_Reporting)
