@@ -84,6 +84,7 @@ class Binding:
         moves = Incremental(source) if incremental else Evaluated(source, problem, start)
         if incremental:
             self.names.append(name)
+            search._summing = True
         return Checked(moves, source, incremental) if self._run._session.check else moves
 
 

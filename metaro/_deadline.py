@@ -26,8 +26,8 @@ class OutOfTime(BaseException):
     """A call was cut off. Like KeyboardInterrupt, this passes through `except Exception`."""
 
 
-class _Cut(BaseException):
-    pass
+class Cut(BaseException):
+    """On its way to the `in_time` whose call it ends, through any `solve` within that call."""
 
 
 def seconds_left() -> float:
@@ -66,14 +66,14 @@ def in_time(call: Callable[[], _Returned]) -> _Returned:
             return call()
         finally:
             watchdog.dismiss()
-    except _Cut:
+    except Cut:
         if not watchdog.has_cut:  # it is meant for a call around this one
             raise
         raise OutOfTime from None
 
 
 class _Watchdog(threading.Thread):
-    """Raises `_Cut`, once, in the thread that made it."""
+    """Raises `Cut`, once, in the thread that made it."""
 
     def __init__(self, countdown: Callable[[], float]) -> None:
         super().__init__(daemon=True)
@@ -90,7 +90,7 @@ class _Watchdog(threading.Thread):
                     if not self._dismissed.is_set():
                         self.has_cut = True
                         ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                            ctypes.c_ulong(self._watched), ctypes.py_object(_Cut)
+                            ctypes.c_ulong(self._watched), ctypes.py_object(Cut)
                         )
 
     def dismiss(self) -> None:

@@ -44,9 +44,10 @@ class Evaluation(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """What `metaro evaluate --json` prints."""
+        return {**header("evaluation", self.problem), "feasible": self.feasible, **self._keys()}
+
+    def _keys(self) -> dict[str, Any]:
         return {
-            **header("evaluation", self.problem),
-            "feasible": self.feasible,
             "objective": finite(self.objective),
             "violation": finite(self.violation),
             **solution_keys(self.problem, self.solution),

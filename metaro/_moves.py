@@ -111,7 +111,7 @@ class Incremental(_Single):
 
     def price(self, search: Search, move: Any) -> float:
         source, problem, state, known = self._source, search.problem, search.state, present(move)
-        search.evaluations += 1
+        search._count()
         search._next_is_summed = True
         violation = float(source.violation(problem, state, known))
         if search._refuses(violation):
@@ -139,7 +139,7 @@ class Evaluated(_Single):
 
     def price(self, search: Search, move: Any) -> float:
         problem, trial = search.problem, self._trial
-        search.evaluations += 1
+        search._count()
         search._next_is_summed = False
         copy_into(trial.solution, search.state.solution)
         if self._has_totals:
@@ -151,6 +151,8 @@ class Evaluated(_Single):
             if search._refuses(violation):
                 return search._quote(math.inf, math.inf, violation, 0.0)
         cost = search._sign * float(problem.objective(trial.solution))
+        if cost < search._seen_cost or violation < search._seen_violation:
+            search._see(trial.solution, cost, violation)
         # Between two infinite costs, the difference would be NaN and the search would be stuck.
         change = 0.0 if cost == search.cost else cost - search.cost
         guide = 0.0

@@ -14,7 +14,7 @@ import attrs
 from metaro._arrays import Solution
 from metaro._contract import require_methods, require_result
 from metaro._errors import InputError, PluginError, UnsupportedError
-from metaro._fingerprint import fingerprint
+from metaro._fingerprint import instance_fingerprint
 from metaro._jit import Part, compiled, is_compiled
 from metaro._neighbourhood import Mix, Neighbourhood
 from metaro._random import Random
@@ -168,7 +168,7 @@ class Problem(Part):
 
     def fingerprint(self) -> str:
         """Text that differs between instances, to tie a stored solution to its own."""
-        return fingerprint(self)
+        return instance_fingerprint(self)
 
 
 @attrs.frozen(eq=False, repr=False)

@@ -91,7 +91,10 @@ def register(plugin: object) -> None:
 
 def _answers(hook: str, convert: Callable[[Any], Any], **arguments: Any) -> list[tuple[str, Any]]:
     answers = []
-    for implementation in getattr(_manager().hook, hook).get_hookimpls():
+    # In the order of registering, or a hook marked `trylast` would take a built-in name.
+    order = [name for name, _ in _manager().list_name_plugin()]
+    implementations = getattr(_manager().hook, hook).get_hookimpls()
+    for implementation in sorted(implementations, key=lambda one: order.index(one.plugin_name)):
         try:
             answer = implementation.function(*(arguments[name] for name in implementation.argnames))
             answers.append((implementation.plugin_name, convert(answer or ())))

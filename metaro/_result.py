@@ -18,6 +18,7 @@ from metaro._table import Table
 from metaro._termination import relative_gap
 
 if TYPE_CHECKING:
+    from metaro._evaluation import Evaluation
     from metaro._output._view import View
 
 
@@ -50,8 +51,9 @@ class Result(Shown):
 
     `status` is "optimal" or "infeasible" only with a proof, "feasible" with a solution but no
     proof, and "unknown" with neither. Without a feasible solution, `solution` and `objective` are
-    None. `compiled` is false if any search loop ran as plain Python. `seconds` leaves out compiling
-    and loading libraries. `settings` is the solver with its parameters and limits, as plain data.
+    None, and `near_miss` is the `Evaluation` of the least violating solution, if any was tried.
+    `compiled` is false if any search loop ran as plain Python. `seconds` leaves out compiling and
+    loading libraries. `settings` is the solver with its parameters and limits, as plain data.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -61,6 +63,7 @@ class Result(Shown):
     objective: float | None
     bound: float | None
     solution: Solution | None = attrs.field(repr=False)
+    near_miss: Evaluation | None = attrs.field(default=None, repr=False)
     iterations: int
     evaluations: int
     seconds: float
@@ -108,6 +111,7 @@ class Result(Shown):
             "gap": finite(self.gap),
             **solution_keys(self.problem, self.solution),
             "measures": measures_of(self.problem, self.solution),
+            "near_miss": self.near_miss and self.near_miss._keys(),
             "iterations": self.iterations,
             "evaluations": self.evaluations,
             "seconds": self.seconds,
@@ -131,16 +135,18 @@ class Result(Shown):
         try:
             pickle.dumps(self.problem)
         except Exception:  # a lambda for an objective must not cost the user the result
-            problem, table = self.problem, self.table()
-            fields["problem"] = _Described(
+            problem, shown = self.problem, self.near_miss or self
+            table = shown.table()
+            fields["problem"] = described = _Described(
                 problem.name,
                 problem.objective_name,
                 problem.sense,
-                self.design,
+                shown.design,
                 table and _picklable(table),
-                measures_of(problem, self.solution),
+                measures_of(problem, shown.solution),
                 problem.fingerprint(),
             )
+            fields["near_miss"] = self.near_miss and attrs.evolve(self.near_miss, problem=described)
         return _restore, (fields,)
 
 

@@ -5,17 +5,18 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from metaro._arrays import Solution
 from metaro._background import GRACE_SECONDS, POLL_SECONDS, Task
 from metaro._deadline import OutOfTime, counting_down, in_time
+from metaro._doubts import MOST_EXACT, Figures
 from metaro._errors import InputError, MetaroError, PluginError, explain
 from metaro._jit import Mode, running
 from metaro._problem import Problem, has_marks, judge, sign_of, unmarked_part
 from metaro._random import Random
 from metaro._result import Stage, TracePoint
-from metaro._session import Session
+from metaro._session import Incumbent, Session
 from metaro._termination import Marks, Progress, Termination, either
 
 if TYPE_CHECKING:
@@ -26,12 +27,6 @@ _Returned = TypeVar("_Returned")
 _OBSERVE_SECONDS = 0.05
 _ROUNDING = 1e-9
 _MOST_UNCOUNTED = 20_000  # offers, after which a limit on a count that is still 0 will never come
-
-
-class _Incumbent(NamedTuple):
-    violation: float
-    cost: float
-    solution: Solution
 
 
 class Run:
@@ -57,7 +52,7 @@ class Run:
         self._parent = parent
         self._root: Run = parent._root if parent else self
         self._sign = sign_of(problem)
-        self._incumbent: _Incumbent | None = parent._incumbent if parent else None
+        self._incumbent: Incumbent | None = parent._incumbent if parent else None
         self._began = session.clock.now()
         self._improved_at = self._offers = 0
         self._finite = False
@@ -88,23 +83,20 @@ class Run:
 
     def offer(self, solution: Any) -> bool:
         """Evaluate a solution in full, and keep it if it is the best. True if it is feasible."""
-        valid, objective, violation = self._judge(solution)
-        self._adopt(valid, objective, violation)
+        self._adopt(found := self._judge(solution))
         self._offers += 1
-        return violation == 0
+        return found.violation == 0
 
     def prove(self, solution: Any) -> None:
         """Offer a solution that is proved optimal. It replaces one that is only as good."""
-        valid, objective, violation = self._judge(solution)
+        found = self._judge(solution)
         with self._session.lock:
-            best = self._root._incumbent
-            cost = self._sign * objective
-            if violation > 0 or self._beats(cost):
-                self._adopt(valid, objective, violation)
+            if found.violation > 0 or self._beats(found.cost):
+                self._adopt(found)
                 self.note(f"{self._name} claimed an optimum that the full evaluation refutes.")
                 return
-            self._adopt(valid, objective, violation, replace=best is not None)
-            self._session.bound, self._session.proved = cost, "optimal"
+            self._adopt(found, replace=True)
+            self._session.bound, self._session.proved = found.cost, "optimal"
 
     def prove_bound(self, objective: float) -> None:
         """Record that no feasible solution is better than this."""
@@ -268,6 +260,7 @@ class Run:
 
     def _ran(self, compiled: bool, unmarked: str | None) -> None:
         self._interpreted |= not compiled
+        self._session.ran_compiled |= compiled
         if unmarked and self._meant_compiled:
             part = unmarked_part(self.problem) or unmarked
             self.note(f"{part} is not marked with @metaro.compiled, so the search ran as Python.")
@@ -278,52 +271,46 @@ class Run:
             yield run
             run = run._parent
 
-    def _judge(self, solution: Any) -> tuple[Solution, float, float]:
+    def _judge(self, solution: Any) -> Incumbent:
         try:
             valid = self.problem.representation.validate(solution)
         except InputError as error:
             raise PluginError(f"{self._name} gave a malformed solution: {error}") from None
         valid.flags.writeable = False
         objective, violation = judge(self.problem, valid)
-        self._session.judged = valid
-        return valid, objective, violation
+        found, session = Incumbent(violation, self._sign * objective, valid), self._session
+        with session.lock:
+            if session.judged is None or found[:2] <= session.judged[:2]:
+                session.judged = found
+        return found
 
-    def _salvage(self, solution: Solution) -> None:
-        with contextlib.suppress(Exception):
-            if self.solution is None or (solution != self.solution).any():
-                self.offer(solution)
+    def _figures(self, found: Incumbent) -> Figures:
+        return self._sign * found.cost, found.violation
 
-    def _adopt(
-        self,
-        solution: Solution,
-        objective: float,
-        violation: float,
-        *,
-        ago: int = 0,
-        replace: bool = False,
-    ) -> None:
+    def _adopt(self, found: Incumbent, *, ago: int = 0, replace: bool = False) -> None:
         """Hand a judged solution up the line of runs, to each that has none as good."""
-        found = _Incumbent(float(violation), self._sign * float(objective), solution)
-        solution.flags.writeable = False
         session = self._session
         with session.lock:
             for run in self._line():
                 if replace or run._incumbent is None or found[:2] < run._incumbent[:2]:
                     run._incumbent = found
                     run._improved_at = run.iterations - ago
-            if self._root._incumbent is found and violation == 0 and not session.closed:
+            if self._root._incumbent is found and found.violation == 0 and not session.closed:
                 self._settle_bound()
                 progress = self._root._progress(self._name)
-                value = self.problem.report(float(objective))
+                value = self.problem.report(self._sign * found.cost)
                 point = TracePoint(progress.seconds, progress.evaluations, value, self._number)
                 session.trace.append(point)
                 for observer in session.observers:
-                    observer.improved(progress, solution)
+                    observer.improved(progress, found.solution)
 
     def _beats(self, cost: float) -> bool:
         """Whether a feasible solution is known that is better than this cost, beyond rounding."""
         best = self._root._incumbent
-        return bool(best and best.violation == 0 and best.cost < cost - _ROUNDING * abs(cost))
+        if best is None or best.violation > 0:
+            return False
+        exact = best.cost % 1 == cost % 1 == 0 and abs(cost) < MOST_EXACT
+        return best.cost < cost - (0 if exact else _ROUNDING * abs(cost))
 
     def _settle_bound(self) -> None:
         session, best = self._session, self._root._incumbent

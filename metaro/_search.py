@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from metaro._arrays import Solution
 from metaro._constraints import AdaptivePenalty, Constraints, FeasibleOnly
 from metaro._contract import require_methods, require_result
-from metaro._jit import compiled, copy_into
+from metaro._jit import call_back, compiled, copy_into
 from metaro._problem import Problem, State, sign_of
 from metaro._random import Random
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 NEVER = 2**62
 # Summed deltas drift. A gain below this share of the recent costs is rounding, not an improvement.
 _ROUNDING = 1e-13
+_MOST_ROUNDING = 0.5  # so that a gain of a whole unit always counts
 # A drift above this share of them is a wrong delta.
 _FAULT = 1e-5
 
@@ -62,6 +63,10 @@ class Search:
         self._at_best = True  # the copy to `_best` waits until the search moves away
         self._improved_at = self._improvements = self._judged = 0
 
+        # The best that was evaluated in full, visited or not, for a search that is cut short.
+        self._seen = start.copy()
+        self._seen_cost = self._seen_violation = math.inf
+
         # The move that was priced last.
         self._next_cost = self._next_violation = self._next_guide = 0.0
         self._next_is_summed = False  # from deltas, and not by a full evaluation
@@ -73,6 +78,7 @@ class Search:
         self._decay = float(self._growth**-odds)
         self._weight = self._least_weight = self._most_weight = 1.0
 
+        self._summing = False  # whether any neighbourhood is priced by deltas
         self._magnitude = 0.0
         self._scale = 0.0
         self._faulty = False
@@ -86,6 +92,8 @@ class Search:
         self._until_iterations = self._until_evaluations = NEVER
         self._until_cost = -math.inf
         self._finished = self._closing = False
+        self._alarm = np.full(1, NEVER)  # an array, which another thread can set
+        self._ear = 0
         self._binder: Callable[[Neighbourhood | str], Moves]
 
     @property
@@ -107,11 +115,11 @@ class Search:
         if self._next_violation != self.best_violation:
             return self._next_violation < self.best_violation
         magnitude = self._magnitude if self._next_is_summed else _size(self._next_cost)
-        return self._next_cost < self.best_cost - _ROUNDING * magnitude
+        return self._next_cost < self.best_cost - min(_ROUNDING * magnitude, _MOST_ROUNDING)
 
     def evaluate(self, solution: Solution) -> float:
         """Cost plus penalty of any solution, by full evaluation."""
-        self.evaluations += 1
+        self._count()
         cost: float = self._sign * self.problem.objective(solution)
         violation: float = self.problem.violation(solution)
         return cost + self._weight * violation
@@ -122,9 +130,9 @@ class Search:
 
     def jump(self, solution: Solution) -> None:
         """Go on from a copy of another solution, which is evaluated in full."""
-        self._save_best()
+        self._count()
+        self._leave_best()
         copy_into(self.state.solution, solution)
-        self.evaluations += 1
         self._measure()
         self._arrive(self.would_improve())
 
@@ -142,6 +150,22 @@ class Search:
             self._finished = True
             self._until_iterations = 0
 
+    def _count(self) -> None:
+        """Count an evaluation that is about to be made, unless the run has ended."""
+        if self.evaluations >= self._alarm[0]:
+            self._listen()
+        self.evaluations += 1
+
+    def _listen(self) -> None:
+        self._until_iterations = 0  # the slice has been long enough
+        call_back(self._ear, self.evaluations)
+
+    def _see(self, solution: Solution, cost: float, violation: float) -> None:
+        least = self._seen_violation
+        if violation < least or (violation == least and cost < self._seen_cost):
+            copy_into(self._seen, solution)
+            self._seen_cost, self._seen_violation = cost, violation
+
     def _refuses(self, violation: float) -> bool:
         return self._feasible_only and violation > 0.0 and self.violation == 0.0
 
@@ -156,7 +180,7 @@ class Search:
         """Prepare for the move that was priced last, and say whether it gives a new best."""
         improves = self.would_improve()
         if self._at_best and not improves:
-            self._save_best()
+            self._leave_best()
         return improves
 
     def _arrive(self, improves: bool) -> None:
@@ -178,6 +202,10 @@ class Search:
         if self._at_best:
             copy_into(self._best, self.state.solution)
 
+    def _leave_best(self) -> None:
+        self._save_best()
+        self._at_best = False
+
     def _measure(self) -> None:
         problem, state = self.problem, self.state
         state.refresh(problem)
@@ -185,6 +213,7 @@ class Search:
         self._next_cost = self._sign * float(problem.objective(state.solution))
         self._next_violation = float(problem.violation(state.solution))
         self._next_guide = float(state.guide(problem)) if self._guided else 0.0
+        self._see(state.solution, self._next_cost, self._next_violation)
 
     def _resync(self) -> None:
         """Replace the summed deltas by a full evaluation, and note if the two are far apart."""
@@ -207,7 +236,8 @@ class Search:
         """The chores between moves. They fall at fixed counts, so slices cannot alter the path."""
         self._next_review = self.iterations + self._review_period
         # After a fall from a huge cost, such as a user's own penalty, few digits of a sum are left.
-        if self.iterations >= self._next_resync or abs(self.cost) < _FAULT * self._magnitude:
+        fallen = abs(self.cost) < _FAULT * self._magnitude
+        if self._summing and (fallen or self.iterations >= self._next_resync):
             self._resync()
         share = max(self._clock_share, self._paced)
         share = max(share, self.iterations / self._iteration_budget)
@@ -240,10 +270,12 @@ class Search:
 def advance(search: Search, walk: Any, verdict: NDArray[np.float64]) -> None:
     """Run a slice. If it found a new best, put that one's objective and violation in `verdict`."""
     search._advance(walk)
-    if search._closing and not search._faulty:
+    if search._closing:
         search._resync()
     if search._judged < search._improvements:
         search._save_best()
-        verdict[0] = search.problem.objective(search._best)
-        verdict[1] = search.problem.violation(search._best)
+        verdict[0], verdict[1] = search._sign * search.best_cost, search.best_violation
+        if search._summing:
+            verdict[0] = search.problem.objective(search._best)
+            verdict[1] = search.problem.violation(search._best)
         search._judged = search._improvements

@@ -6,11 +6,21 @@ import contextlib
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import attrs
 
+from metaro._arrays import Solution
 from metaro._observer import Observer
 from metaro._result import Stage, TracePoint
+
+
+class Incumbent(NamedTuple):
+    """A solution with its full evaluation. Of two, the one whose first two items are less wins."""
+
+    violation: float
+    cost: float
+    solution: Solution
 
 
 class Clock:
@@ -57,7 +67,10 @@ class Session:
     stages: list[Stage] = attrs.Factory(list)
     trace: list[TracePoint] = attrs.Factory(list)
     notes: list[str] = attrs.Factory(list)
-    judged: object = None  # the last solution that was evaluated in Python
+    judged: Incumbent | None = None  # the best that was evaluated outside a search's loop
+    scale: float = 0.0  # of the changes in the objective that a search has sampled
+    ran_compiled: bool = False
+    doubted: bool = False
     started_stages: int = 0
     observed_at: float = -1.0
 

@@ -5,20 +5,21 @@ from __future__ import annotations
 import numbers
 import os
 import secrets
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Iterable
+from typing import Any, NoReturn
 
 import attrs
-import numpy as np
 
 from metaro._arrays import Solution
 from metaro._composition import Portfolio
+from metaro._conclusion import Conclusion, Rescuer
 from metaro._contract import require_methods
+from metaro._deadline import Cut
 from metaro._errors import CompileError, InputError, Interrupted, MetaroError, PluginError, explain
 from metaro._evaluation import as_solution
 from metaro._jit import by_default
 from metaro._observer import Observer
-from metaro._problem import Problem, judge, require_problem
+from metaro._problem import Problem, require_problem
 from metaro._random import Random
 from metaro._registry import registered_observers
 from metaro._result import Result
@@ -75,17 +76,35 @@ def solve(
     session = Session([*observers, *registered_observers()], compiled, check)
     run = Run(problem, Random(seed), stop, session)
     run._name = str(chosen)
-    try:
+    conclusion = Conclusion(run, chosen, int(seed))
+    for observer in observers:
+        if isinstance(observer, Rescuer):
+            observer.rescue = conclusion.rescue
+    with conclusion.catching():
         _search(run, chosen, starts)
-    except KeyboardInterrupt:
-        raise Interrupted(_conclude(run, chosen, int(seed), interrupted=True)) from None
-    except MetaroError as error:
-        error.result = _conclude(run, chosen, int(seed))
-        if isinstance(error, CompileError):
-            # The message has the place, and a notebook would print a page of the engine's frames.
-            raise error.with_traceback(None) from None
-        raise
-    return _conclude(run, chosen, int(seed))
+    result = None
+    with conclusion.catching():
+        result = conclusion.reach()
+    if conclusion.failure is not None:
+        _fail(conclusion.failure, chosen, result)
+    assert result is not None
+    return result
+
+
+def _fail(failure: BaseException, solver: Solver, result: Result | None) -> NoReturn:
+    if isinstance(failure, KeyboardInterrupt) and result is not None:
+        raise Interrupted(attrs.evolve(result, interrupted=True)) from None
+    if isinstance(failure, KeyboardInterrupt | Cut):
+        raise failure
+    if not isinstance(failure, MetaroError):
+        error = PluginError(f"{solver} failed: {explain(failure)}")
+        error.result = result
+        raise error from failure
+    failure.result = result
+    if isinstance(failure, CompileError):
+        # The message has the place, and a notebook would print a page of the engine's frames.
+        raise failure.with_traceback(None) from None
+    raise failure
 
 
 def _observers(given: Iterable[Observer]) -> list[Observer]:
@@ -108,76 +127,9 @@ def _on_threads(solver: Solver, workers: int | None) -> Solver:
 
 
 def _search(run: Run, solver: Solver, starts: list[Solution]) -> None:
-    try:
-        solver.require(run.problem)
-        for start in starts:
-            run.offer(start)
-        if reason := run.problem.infeasibility():
-            run.prove_infeasible(reason)
-        run.stage(solver)
-    except MetaroError:
-        raise
-    except Exception as error:
-        raise PluginError(f"{solver} failed: {explain(error)}") from error
-
-
-def _conclude(run: Run, solver: Solver, seed: int, *, interrupted: bool = False) -> Result:
-    session, problem = run._session, run.problem
-    with session.lock:
-        session.cancelled = session.closed = True
-        progress = run._progress()
-        solution = None if progress.objective is None else run.solution
-        objective = progress.objective
-        if solution is not None and solution is not session.judged:
-            # So far only machine code has judged it.
-            value, violation = judge(problem, solution)
-            objective = problem.report(value)
-            if violation > 0:
-                solution = objective = None
-                run.note("The best solution is feasible in compiled code, but not in Python.")
-        status: Literal["optimal", "feasible", "infeasible", "unknown"]
-        if solution is None:
-            status = "infeasible" if session.proved == "infeasible" else "unknown"
-        else:
-            status = "optimal" if session.proved == "optimal" else "feasible"
-        stages = sorted(session.stages, key=lambda stage: stage.number)
-        result = Result(
-            problem=problem,
-            solver=str(solver),
-            seed=seed,
-            status=status,
-            objective=objective,
-            bound=objective if status == "optimal" else progress.bound,
-            solution=solution,
-            iterations=run.iterations,
-            evaluations=run.evaluations,
-            seconds=progress.seconds,
-            compiled=session.compiled is not False and all(stage.compiled for stage in stages),
-            interrupted=interrupted,
-            notes=tuple(session.notes),
-            settings={"solver": _plain(solver), "stop": _plain(run._stop)},
-            stages=tuple(stages),
-            trace=tuple(session.trace),
-        )
-        for observer in session.observers:
-            observer.finished(result)
-    return result
-
-
-def _plain(value: Any) -> Any:
-    """Settings as JSON can hold them."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float) and not np.isfinite(value):
-        return str(value)
-    if isinstance(value, str | int | float | None):
-        return value
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if attrs.has(type(value)):
-        names = [field.name for field in attrs.fields(type(value)) if field.name[0] != "_"]
-        fields = {name: _plain(getattr(value, name)) for name in names}
-        return {"type": type(value).__name__.lstrip("_"), **fields}
-    return getattr(value, "__name__", type(value).__name__)
+    solver.require(run.problem)
+    for start in starts:
+        run.offer(start)
+    if reason := run.problem.infeasibility():
+        run.prove_infeasible(reason)
+    run.stage(solver)

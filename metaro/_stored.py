@@ -14,6 +14,8 @@ import attrs
 
 from metaro._arrays import Solution
 from metaro._errors import InputError
+from metaro._evaluation import evaluate
+from metaro._fingerprint import former_fingerprint
 from metaro._frontier import Frontier
 from metaro._output._document import kind_of
 from metaro._problem import Problem, judge, require_problem
@@ -52,7 +54,8 @@ class Document:
         return document
 
     def require_instance(self, problem: Problem, remedy: str) -> None:
-        if self.keys.get("fingerprint") != problem.fingerprint():
+        stated = self.keys.get("fingerprint")
+        if stated != problem.fingerprint() and stated != former_fingerprint(problem):
             raise InputError(
                 f"{self.source} is a {self.kind} of another instance: the data or the limits "
                 f"differ. {remedy}"
@@ -108,6 +111,7 @@ def load_result(path: str | os.PathLike[str], problem: Problem) -> Result:
                 )
         elif status not in ("infeasible", "unknown"):
             raise ValueError(f"its status is {status!r:.40}")
+        missed = keys.get("near_miss")
         names = [field.name for field in attrs.fields(Stage)]
         return Result(
             problem=problem,
@@ -117,6 +121,7 @@ def load_result(path: str | os.PathLike[str], problem: Problem) -> Result:
             objective=objective,
             bound=None if keys["bound"] is None else float(keys["bound"]),
             solution=solution,
+            near_miss=missed and evaluate(problem, document.solution(problem, missed)),
             iterations=int(keys["iterations"]),
             evaluations=int(keys["evaluations"]),
             seconds=float(keys["seconds"]),

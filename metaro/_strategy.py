@@ -1,36 +1,32 @@
-"""Solvers that walk from solution to solution, and the driver that they share."""
+"""Solvers that walk from solution to solution."""
 
 from __future__ import annotations
 
 import copy
 import math
-import time
 from collections.abc import Callable
 from typing import Any, ClassVar
 
 import attrs
-import numpy as np
 
 from metaro._acceptance import Acceptance
 from metaro._arrays import Solution
 from metaro._binding import Binding, look_up
 from metaro._constraints import AdaptivePenalty, Constraints, to_constraints
 from metaro._contract import require_methods, require_result, require_settings
+from metaro._doubts import noise
+from metaro._driver import Driver
 from metaro._errors import InputError, PluginError
-from metaro._jit import Kernel, Part, compiled
+from metaro._jit import Part, compiled
 from metaro._moves import Moves
 from metaro._neighbourhood import Neighbourhood
-from metaro._problem import Problem, judge, title
+from metaro._problem import Problem, judge
 from metaro._random import Random
 from metaro._run import Run
-from metaro._search import NEVER, Search, advance
+from metaro._search import Search
 from metaro._solver import Solver
 from metaro._survey import survey
 from metaro._termination import Iterations, Termination
-
-_SLICE_SECONDS = 0.02
-_LEAST_SLICE_SECONDS = 0.0005
-_MOST_IDLE = 100_000  # iterations with no move to price, after which a count of those is given up
 
 
 class Walk(Part):
@@ -39,7 +35,7 @@ class Walk(Part):
     __slots__ = ()
 
     def step(self, search: Search) -> None:
-        """Do one iteration. Limits and Ctrl-C are heard between steps, so keep it short."""
+        """Do one iteration. A limit or Ctrl-C may end it wherever it prices a move or solution."""
         raise NotImplementedError
 
 
@@ -75,25 +71,25 @@ class Strategy(Solver):
     def search(self, run: Run) -> None:
         problem = run.problem
         require_settings(self)
+        # A limit on evaluations may be there for a dear objective, so the start counts toward it.
+        counted = int(run._budget().evaluations < math.inf)
         if run.solution is None:
             construct = self.construction or type(problem).construct
             run.offer(run.set_up(lambda: construct(problem, run.rng)))
+            run.count(evaluations=counted)
         assert run.solution is not None
         if run.should_stop():
             return
         start, constraints = run.solution, self.constraints or self.penalty
         search = run.set_up(lambda: Search(problem, start, run.rng, constraints))
         binding = run.set_up(lambda: Binding(self.neighbourhood, search, run))
-        is_graded = survey(search, binding.moves, run)
-        _drive(search, self.walk(search, binding.moves), run)
+        run.count(evaluations=counted)
+        driver, is_graded = Driver(search, run), True
+        with driver.listening():
+            is_graded = survey(search, binding.moves, run)
+            driver.drive(self.walk(search, binding.moves))
         if search._faulty:
-            culprit = " or ".join(binding.names) or f"{title(problem)}'s evaluation"
-            raise PluginError(
-                f"{culprit} is at fault: move by move, the search came to the objective "
-                f"{search._sign * search.cost} and the violation {search.violation}, but a full "
-                f"evaluation gives {search._sign * search._next_cost} and {search._next_violation}."
-                " Solve with check=True (--check) to find the move."
-            )
+            raise PluginError(_drift(search, binding.names))
         if not is_graded and search.best_violation == 1:
             run.note(
                 "No move changed the violation, so nothing led the search toward a feasible "
@@ -101,71 +97,16 @@ class Strategy(Solver):
             )
 
 
-def _drive(search: Search, walk: Walk, run: Run) -> None:
-    """Run the loop in slices short enough to hear the clock and Ctrl-C."""
-    budget = run._budget()
-    _fit(search, budget.iterations, budget.evaluations, budget.seconds)
-    slice_seconds = min(max(budget.seconds / 200, _LEAST_SLICE_SECONDS), _SLICE_SECONDS)
-    verdict = np.zeros(2)
-    kernel = Kernel(advance, search, walk, verdict)
-    steps = 1.0
-
-    def publish() -> None:
-        run.count(
-            iterations=search.iterations - run.iterations,
-            evaluations=search.evaluations - run.evaluations,
-        )
-        if search._judged > published:
-            if flaw := run.problem.representation.flaw(search._best):
-                raise PluginError(
-                    f"{run._name} gave a malformed solution: {flaw}. "
-                    "Solve with check=True (--check) to find the move."
-                )
-            if math.isnan(verdict[0]) or not verdict[1] >= 0:
-                judge(run.problem, search._best)
-            run._adopt(search._best.copy(), verdict[0], verdict[1], ago=search.stalled)
-        run._improved_at = search._improved_at
-
-    published = priced_at = 0
-    publish()
-    try:
-        while not (search._finished or search._faulty or run.should_stop()):
-            pause = run._pause()
-            before = search.iterations
-            search._until_iterations = int(min(before + max(steps, 1), pause.iterations, NEVER))
-            search._until_evaluations = int(min(pause.evaluations, NEVER))
-            search._until_cost = pause.cost
-            if budget.seconds < math.inf:
-                search._clock_share = run.seconds / budget.seconds
-                search._next_review = before
-            began = time.perf_counter()
-            kernel()
-            rate = (search.iterations - before) / max(time.perf_counter() - began, 1e-9)
-            steps = min(4 * max(steps, 1), rate * min(slice_seconds, run.seconds_left))
-            if search.evaluations > run.evaluations:
-                priced_at = search.iterations
-            elif budget.evaluations < math.inf and search.iterations - priced_at > _MOST_IDLE:
-                search._finished = True
-            publish()
-            published = search._judged
-    except BaseException:
-        # The slice was cut short: keep what it had found, if the problem can still judge it.
-        run._salvage(search.state.solution if search._at_best else search._best)
-        raise
-    search._until_iterations, search._closing = 0, True
-    kernel()
-
-
-def _fit(search: Search, iterations: float, evaluations: float, seconds: float) -> None:
-    """Tell the search what its progress is a share of."""
-    counted = min(iterations, evaluations)
-    search._iteration_budget = float(iterations)
-    search._evaluation_budget = float(evaluations)
-    if counted < math.inf:
-        search._review_period = int(min(max(counted // 1000, 1), 256))
-    elif seconds == math.inf:
-        search._cycle_length = max(1000, 50 * len(search.state.solution))
-        search._review_period = 16
+def _drift(search: Search, names: list[str]) -> str:
+    """Why the summed deltas of these neighbourhoods are far from the full evaluation."""
+    summed = search._sign * search.cost, search.violation
+    full = search._sign * search._next_cost, search._next_violation
+    judged = judge(search.problem, search.state.solution)
+    return noise(judged, judge(search.problem, search.state.solution)) or (
+        f"{' or '.join(names)} is at fault: move by move, the search came to the objective "
+        f"{summed[0]} and the violation {summed[1]}, but a full evaluation gives {full[0]} and "
+        f"{full[1]}. Solve with check=True (--check) to find the move."
+    )
 
 
 @compiled

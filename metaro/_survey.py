@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from metaro._doubts import Figures, differ, explain_mismatch
 from metaro._jit import Kernel
 from metaro._moves import Moves
+from metaro._problem import judge
 from metaro._run import Run
 from metaro._search import Search
 
@@ -19,7 +21,8 @@ def survey(search: Search, moves: Moves, run: Run) -> bool:
 
     False if moves were priced and none changed the violation.
     """
-    budget = run._budget()
+    assert run._incumbent is not None
+    budget, start = run._budget(), run._figures(run._incumbent)
     count = int(min(_MOST_SAMPLES, _MOST_SHARE * budget.evaluations, max(50, budget.iterations)))
     changes = np.full((count, 2), np.nan)
     span = np.zeros(2, np.int64)
@@ -32,7 +35,18 @@ def survey(search: Search, moves: Moves, run: Run) -> bool:
     search._feasible_only = feasible_only
     changes = changes[np.isfinite(changes).all(axis=1)]
     _calibrate(search, changes)
+    run._session.scale = search._scale
+    _compare(search, start, run)
     return len(changes) == 0 or bool(changes[:, 1].any())
+
+
+def _compare(search: Search, start: Figures, run: Run) -> None:
+    """The start has been evaluated twice by now, which may show a fault before time is spent."""
+    searched, solution = (search._sign * search.cost, search.violation), search.state.solution
+    if differ(searched, start, search._scale):
+        judged = judge(run.problem, solution)
+        if differ(searched, judged, search._scale):
+            explain_mismatch(run._session, run.problem, solution, searched, judged)
 
 
 def _sample(
@@ -62,6 +76,6 @@ def _calibrate(search: Search, changes: NDArray[np.float64]) -> None:
     if search._feasible_only and search.violation == 0 and costs[~crossing].any():
         sizes = sizes[~crossing]
     if (sizes := sizes[sizes > 0]).any():
-        sizes = sizes[sizes > 1e-12 * max(search._magnitude, np.median(sizes))]
+        sizes = sizes[(sizes > 1e-12 * max(search._magnitude, np.median(sizes))) | (sizes % 1 == 0)]
     search.uphill = np.sort(sizes) if len(sizes) else np.array([1e-3 * search._magnitude or 1.0])
     search._scale = float(np.median(search.uphill))

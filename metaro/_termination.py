@@ -124,7 +124,7 @@ class Iterations(Termination):
 
 @attrs.frozen
 class Evaluations(Termination):
-    """Stop after the iteration in which this many moves or solutions have been priced."""
+    """Stop when this many moves or solutions have been priced, even within an iteration."""
 
     count: int = attrs.field(validator=_number(0, whole=True))
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from metaro._checking._audit import Audit
-from metaro._checking._calls import show
+from metaro._checking._calls import case, show
+from metaro._doubts import noise
 from metaro._errors import PluginError
 from metaro._moves import Moves, _Single
 from metaro._neighbourhood import Neighbourhood
-from metaro._problem import Problem
+from metaro._problem import Problem, judge
+from metaro._random import Random
 from metaro._search import Search
 
 
@@ -26,6 +28,9 @@ class Checked(_Single):
     def audit(self, problem: Problem) -> Audit:
         if self._audit is None:
             self._audit = Audit(problem, self._source, self._incremental)
+            solution = problem.representation.draw(Random(0))
+            if doubt := noise(judge(problem, solution), judge(problem, solution)):
+                raise PluginError(doubt + case(solution=solution))
         return self._audit
 
     def sample(self, search: Search) -> Any:

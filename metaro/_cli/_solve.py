@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import os
 import threading
 
@@ -15,6 +16,7 @@ from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._progress import progress
 from metaro._cli._terminal import only_results, say
+from metaro._conclusion import Rescuer
 from metaro._errors import Interrupted, MetaroError
 from metaro._hooks import Command
 from metaro._observer import Observer
@@ -71,15 +73,24 @@ def _run(arguments: argparse.Namespace) -> int:
     with only_results():
         problem = instance.load()
         outputs.prepare()
+    watch, display = _Watch(), contextlib.ExitStack()
+
+    def rescue() -> None:
+        display.close()
+        if watch.rescue is not None:
+            outputs.deliver(watch.rescue(), hurry=True)
+
     try:
-        with only_results(), progress() as observer:
+        with display, _interrupts.if_stuck(rescue):
+            display.enter_context(only_results())
+            observer = display.enter_context(progress())
             result = solve(
                 problem,
                 arguments.solver,
                 start=arguments.start,
                 seed=arguments.seed,
                 stop=limits(arguments.time_limit, arguments.iterations),
-                observers=[_Watch(), _Resumption(checkpoint), observer],
+                observers=[watch, _Resumption(checkpoint), observer],
                 workers=arguments.workers,
                 check=arguments.check,
                 checkpoint=checkpoint,
@@ -96,7 +107,7 @@ def _run(arguments: argparse.Namespace) -> int:
     return outputs.status(found=result.feasible)
 
 
-class _Watch(Observer):
+class _Watch(Rescuer):
     """Ends a run that swallowed an interrupt, and keeps a late one from losing the result."""
 
     def progressed(self, progress: Progress) -> None:

@@ -7,9 +7,10 @@ adds Python that Numba lacks, `_meaning` refuses what it would get wrong, and `_
 failure tell its place, which `_sites` turns into a line. Those that import Numba load on first use.
 """
 
+from metaro._jit._code import is_library, outside_values
 from metaro._jit._kernel import Kernel, Mode, by_default, current_mode, run_compiled, running
 from metaro._jit._marks import Part, UInt64, compiled, is_compiled
-from metaro._jit._primitives import copy_into, digest, present
+from metaro._jit._primitives import call_back, copy_into, digest, present
 
 __all__ = [
     "Kernel",
@@ -17,11 +18,14 @@ __all__ = [
     "Part",
     "UInt64",
     "by_default",
+    "call_back",
     "compiled",
     "copy_into",
     "current_mode",
     "digest",
     "is_compiled",
+    "is_library",
+    "outside_values",
     "present",
     "run_compiled",
     "running",

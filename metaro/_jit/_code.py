@@ -79,14 +79,14 @@ def own_function(value: Any) -> FunctionType | None:
         value = value.py_func
     if not isinstance(value, FunctionType) or value in PRIMITIVES:
         return None
-    return None if _is_library(value.__module__ or "") else value
+    return None if is_library(value.__module__ or "") else value
 
 
 def is_namespace(value: Any) -> bool:
     """Whether this is a module or class whose functions and constants must be followed."""
     if isinstance(value, type) and not issubclass(value, tuple | enum.Enum | BaseException):
-        return not _is_library(value.__module__)
-    return isinstance(value, ModuleType) and not _is_library(value.__name__)
+        return not is_library(value.__module__)
+    return isinstance(value, ModuleType) and not is_library(value.__name__)
 
 
 def members(namespace: Any, names: Iterable[str]) -> dict[str, Any]:
@@ -97,7 +97,8 @@ def members(namespace: Any, names: Iterable[str]) -> dict[str, Any]:
 
 
 @functools.cache
-def _is_library(module: str) -> bool:
+def is_library(module: str) -> bool:
+    """Whether a module is of the standard library, numpy, SciPy or Numba."""
     root = module.partition(".")[0]
     if root not in _KNOWN_TO_NUMBA:
         return False

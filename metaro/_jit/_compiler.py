@@ -37,7 +37,7 @@ _SCALARS = {
     "none": types.none,
 }
 
-_IN_FULL = {"objective", "violation", "refresh", "_measure", "_resync"}
+_IN_FULL = {"objective", "violation", "refresh", "_measure", "_resync", "_listen"}
 _ALLOCATING = {"empty", "zeros", "ones", "full", "copy", "empty_like", "zeros_like", "arange"}
 
 

@@ -169,6 +169,22 @@ def _copy_into(typing: Any, target: Any, source: Any) -> Any:
     return types.none(target, source), emit
 
 
+def _call_back(typing: Any, address: Any, number: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        python = context.get_python_api(builder)
+        lock = python.gil_ensure()
+        given = python.long_from_longlong(arguments[1])
+        answer = python.call_function_objargs(builder.inttoptr(arguments[0], python.pyobj), [given])
+        python.decref(given)
+        python.decref(answer)
+        python.gil_release(lock)
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, answer)):
+            context.call_conv.return_exc(builder)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64), emit
+
+
 def _digest(typing: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         shift = _WORD(_primitives.DIGEST_SHIFT)
@@ -192,5 +208,6 @@ def _digest(typing: Any, value: Any) -> Any:
 INTRINSICS: dict[Callable[..., Any], Any] = {
     _primitives.present: intrinsic(_present),
     _primitives.copy_into: intrinsic(_copy_into),
+    _primitives.call_back: intrinsic(_call_back),
     _primitives.digest: intrinsic(_digest),
 }

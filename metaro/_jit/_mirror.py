@@ -129,9 +129,9 @@ def _raising(entry: Callable[..., Any], program: Program) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
         try:
             return entry(*arguments)
-        except Exception as error:
-            # Machine code holds a copy of a script's exception class, which `except` would not know.
-            meant = classes.get(type(error).__name__, Exception)
+        except BaseException as error:
+            # Machine code holds a copy of a script's exception class, which `except` won't know.
+            meant = classes.get(type(error).__name__, BaseException)
             raised = error if isinstance(error, meant) else meant(*error.args)
             if place := traceback_of_failure(functions):
                 raise raised.with_traceback(place) from None

@@ -1,4 +1,4 @@
-"""Numba's passes with ours: `super()`, the indices of `array.flat`, and the site of every failure."""
+"""Numba's passes with ours: `super()`, the indices of `array.flat`, and each failure's site."""
 
 from __future__ import annotations
 
@@ -94,7 +94,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         return context.get_function(operation, call)(builder, (flat, index, *value))
 
     def create_cpython_wrapper(self, release_gil: bool = False) -> None:
-        self.context = copy.copy(self.context)
+        self.context: Any = copy.copy(self.context)
         self.context.__class__ = _WrapperContext
         super().create_cpython_wrapper(release_gil)
 

@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from typing import Any, TypeVar
 
 from numpy.typing import NDArray
@@ -25,6 +26,11 @@ def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     target[...] = source
 
 
+def call_back(address: int, number: int) -> None:
+    """Call the Python object whose `id` this is, and let through what it raises."""
+    ctypes.cast(address, ctypes.py_object).value(number)
+
+
 def digest(value: Any) -> int:
     """A 32-bit hash of a number or of nested tuples of numbers."""
     return _fold(1, value) >> DIGEST_SHIFT
@@ -38,4 +44,4 @@ def _fold(word: int, value: Any) -> int:
     return word
 
 
-PRIMITIVES = (present, copy_into, digest)
+PRIMITIVES = (present, copy_into, call_back, digest)

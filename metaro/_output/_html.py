@@ -54,7 +54,9 @@ def page(view: View) -> str:
         *(f'<p class="note">{_text(note)}</p>' for note in view.notes),
         _tag("div", [*_charts(view), *_run(view)], "panels"),
     ]
-    if not view.is_empty:
+    if view.is_near_miss:
+        body.append(_section("near miss", _main_table(view, _PAGE_ROWS, _PAGE_POINTS)))
+    elif not view.is_empty:
         title = "points" if view.table is None else "design" if view.table.shares else "solution"
         body.append(_section(title, _main_table(view, _PAGE_ROWS, _PAGE_POINTS)))
     return _PAGE.format(
@@ -70,7 +72,8 @@ def page(view: View) -> str:
 
 def fragment(view: View) -> str:
     """Bare tables, which take on the notebook's own style."""
-    main = "" if view.is_empty else _main_table(view, _NOTEBOOK_ROWS, _NOTEBOOK_POINTS)
+    has_rows = view.is_near_miss or not view.is_empty
+    main = _main_table(view, _NOTEBOOK_ROWS, _NOTEBOOK_POINTS) if has_rows else ""
     return _unmathed(_facts(view.statements()) + main)
 
 

@@ -82,6 +82,8 @@ def workbook(view: View, name: str) -> bytes:
             )
         title = "frontier" if view.table is None else "design"
         sheets.insert(0, (title, itertools.chain([headings], rows), view.table))
+    elif view.is_near_miss:
+        sheets.append(("near miss", _main_rows(view), view.table))
     if stages := view.stages():
         sheets.append(("stages", (stages.columns, *stages.rows), stages))
     book = openpyxl.Workbook(write_only=True)
@@ -98,7 +100,8 @@ def _summary(view: View) -> Iterator[Sequence[Any]]:
     figures: dict[str, Any] = measures_of(view.problem, view.solution)
     figures[view.problem.objective_name] = view.objective
     if view.result is not None:
-        figures |= {"bound": view.result.bound}
+        missed = view.result.near_miss
+        figures |= {"bound": view.result.bound, "violation": missed and missed.violation}
     yield "item", "value", "in words"
     yield "title", view.heading
     for label, text in view.statements():

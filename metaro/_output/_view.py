@@ -58,6 +58,11 @@ class View:
     def is_empty(self) -> bool:
         return self.solution is None and not self.frontier
 
+    @property
+    def is_near_miss(self) -> bool:
+        """Whether the table is of the least violating solution of a run that has no solution."""
+        return self.solution is None and self.table is not None
+
     def statements(self) -> Facts:
         """All that stands beside the table."""
         notes = (("note", note) for note in self.notes)
@@ -120,6 +125,13 @@ def of_result(result: Result) -> View:
     totals, facts = [], []
     if table is not None and result.solution is not None and result.objective is not None:
         totals = _totals(problem, result.solution, result.objective, table)
+    elif (missed := result.near_miss) is not None:
+        table = missed.table()
+        totals = [
+            ("near miss", "not feasible: this is the least violating solution that was found"),
+            ("violation", f"{missed.violation:.12g}"),
+            *_totals(problem, missed.solution, missed.objective, table),
+        ]
     if result.bound is not None and result.status != "optimal":
         facts.append(("bound", problem.format(result.bound)))
         if result.gap is not None:

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from metaro._atomic import write_atomically
+from metaro._conclusion import plain_settings
 from metaro._errors import InputError
-from metaro._fingerprint import fingerprint
+from metaro._fingerprint import fingerprint, former_fingerprint
 from metaro._problem import Problem, judge
 from metaro._random import Random
-from metaro._solve import _plain
 from metaro.experiments._job import Case, Job
 from metaro.experiments._record import Record
 
@@ -32,6 +32,7 @@ class Store:
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self._folder = Path(folder).expanduser()
         self._instances: dict[int, dict[str, Any]] = {}
+        self._former: dict[int, str] = {}
         self._conditions = functools.cache(self._conditions_of)
 
     def require_writable(self) -> None:
@@ -43,11 +44,16 @@ class Store:
 
     def find(self, job: Job) -> Record | None:
         """The stored run of this job. A damaged one counts as none, and is run again."""
-        path = self._path(job)
+        identity = self._identity(job)
+        former = {**identity, "fingerprint": self._former[id(job.case.problem)]}
+        return self._read(identity, job) or self._read(former, job)
+
+    def _read(self, identity: dict[str, Any], job: Job) -> Record | None:
+        path = self._path(identity)
         try:
             stored = json.loads(path.read_bytes())
             later = stored["version"] > VERSION
-            if not later and stored["conditions"] == self._identity(job):
+            if not later and stored["conditions"] == identity:
                 return _decode(stored["outcome"], job)
         except (OSError, ValueError, TypeError, KeyError, RecursionError):
             return None
@@ -64,7 +70,8 @@ class Store:
             "outcome": _encode(record),
         }
         try:
-            write_atomically(self._path(job), json.dumps(stored, allow_nan=False).encode() + b"\n")
+            content = json.dumps(stored, allow_nan=False).encode() + b"\n"
+            write_atomically(self._path(self._identity(job)), content)
         except OSError as error:
             raise self._unwritable(error) from None
 
@@ -73,8 +80,8 @@ class Store:
             f"cannot store runs in {self._folder}: {error.strerror}. Name another store (--store)."
         )
 
-    def _path(self, job: Job) -> Path:
-        return self._folder / f"{fingerprint(json.dumps(self._identity(job)))}.json"
+    def _path(self, identity: dict[str, Any]) -> Path:
+        return self._folder / f"{fingerprint(json.dumps(identity))}.json"
 
     def _identity(self, job: Job) -> dict[str, Any]:
         return {**self._conditions(job.case), "seed": job.label.seed}
@@ -82,6 +89,7 @@ class Store:
     def _conditions_of(self, case: Case) -> dict[str, Any]:
         problem = case.problem
         if id(problem) not in self._instances:
+            self._former[id(problem)] = former_fingerprint(problem)
             self._instances[id(problem)] = {
                 "problem": problem.name,
                 "sense": problem.sense,
@@ -90,8 +98,8 @@ class Store:
             }
         return {
             **self._instances[id(problem)],
-            "solver": _plain(case.solver),
-            "stop": _plain(case.stop),
+            "solver": plain_settings(case.solver),
+            "stop": plain_settings(case.stop),
             # Plain settings leave out arrays, private fields and objects that are not attrs.
             "settings": fingerprint((case.solver, case.stop)),
             "compiled": case.compiled is not False,
@@ -101,7 +109,7 @@ class Store:
 def _probe(problem: Problem) -> list[str]:
     """The evaluation of a few fixed solutions.
 
-    A fingerprint knows a function only by its name, and would miss an edit to the objective.
+    A fingerprint is of the data, and would miss an edit to the code of the objective.
     """
     rng = Random(0)
     values = []

@@ -14,8 +14,9 @@ def plug():
     """Registers hooks for one test."""
     plugins = []
 
-    def register(**hooks):
-        plugins.append(SimpleNamespace(**{name: metaro.hookimpl(it) for name, it in hooks.items()}))
+    def register(options=(), **hooks):
+        mark = metaro.hookimpl(**dict(options))
+        plugins.append(SimpleNamespace(**{name: mark(it) for name, it in hooks.items()}))
         metaro.register(plugins[-1])
 
     yield register
@@ -45,6 +46,13 @@ def test_a_broken_hook_gives_a_warning_and_the_rest_work(plug, hook):
 
 def test_a_plugin_cannot_take_a_built_in_name(plug):
     plug(metaro_solvers=lambda: {"sa": lambda: offering(range(7))})
+    with pytest.warns(UserWarning, match="'sa', which is taken"):
+        assert metaro.solve(sorting(), "sa", stop=metaro.Iterations(5)).iterations == 5
+
+
+@pytest.mark.parametrize("order", ["trylast", "tryfirst"])
+def test_a_hook_that_asks_for_its_turn_cannot_take_a_built_in_name_either(plug, order):
+    plug({order: True}, metaro_solvers=lambda: {"sa": lambda: offering(range(7))})
     with pytest.warns(UserWarning, match="'sa', which is taken"):
         assert metaro.solve(sorting(), "sa", stop=metaro.Iterations(5)).iterations == 5
 

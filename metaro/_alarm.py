@@ -1,0 +1,71 @@
+"""Lets a search hear its limits and Ctrl-C in the middle of a step, such as a long scan.
+
+The search counts each evaluation before it makes it. When the count reaches the alarm's mark it
+calls Python, even from machine code. That changes nothing in the search unless the run has ended.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+from collections.abc import Iterator
+
+from metaro._run import Run
+from metaro._search import NEVER, Search
+
+# Longer than a slice, so that a search with short steps never sets the alarm off.
+_PATIENCE_SECONDS = 0.05
+_MOST_GROWTH = 8
+
+
+class Halt(BaseException):
+    """The run ended within a step. Like Ctrl-C, this passes through `except Exception`."""
+
+
+class Alarm:
+    """Its mark follows the pace of the evaluations, by the run's own clock."""
+
+    def __init__(self, search: Search, run: Run) -> None:
+        self._search, self._run = search, run
+        self._stride = 1.0
+        self._evaluations, self._seconds = search.evaluations, run.seconds
+
+    @contextlib.contextmanager
+    def armed(self) -> Iterator[None]:
+        over = threading.Event()
+        ticker = threading.Thread(target=self._tick, args=[over], daemon=True)
+        self._search._ear = id(self)
+        try:
+            self.wind(self._evaluations, self._run._pause().evaluations)
+            ticker.start()
+            yield
+        finally:
+            over.set()
+            if ticker.is_alive():
+                ticker.join()
+            self._search._alarm[0] = NEVER
+
+    def wind(self, evaluations: int, most: float) -> None:
+        """Set the mark, at `most` if that comes sooner."""
+        run, seconds = self._run, self._run.seconds
+        if made := evaluations - self._evaluations:
+            rate = made / max(seconds - self._seconds, 1e-9)
+            ahead = rate * min(_PATIENCE_SECONDS, run.seconds_left)
+            self._stride = max(min(ahead, _MOST_GROWTH * made), 1.0)
+        self._evaluations, self._seconds = evaluations, seconds
+        self._search._alarm[0] = int(min(evaluations + self._stride, most))
+
+    def __call__(self, evaluations: int) -> None:
+        run = self._run
+        run.count(evaluations=evaluations - run.evaluations)
+        if run.should_stop():
+            raise Halt
+        self.wind(evaluations, run._pause().evaluations)
+
+    def _tick(self, over: threading.Event) -> None:
+        """The pace misleads when evaluations suddenly turn slow."""
+        wound = None
+        while not over.wait(_PATIENCE_SECONDS):
+            if wound == self._evaluations:
+                self._search._alarm[0] = 0
+            wound = self._evaluations
