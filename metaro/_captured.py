@@ -31,13 +31,13 @@ _TOLD_BY_TEXT = {"fractions", "decimal", "datetime", "pathlib", "array"}
 
 
 def captured(functions: Sequence[Any]) -> list[Any]:
-    """Plain values and arrays. The list is empty if none of the functions is the author's."""
+    """The data that the functions read, as plain values and arrays."""
     walk = _Walk(functions)
     while True:
         known = len(walk.mentioned), len(walk.written)
         found = list(walk.values())
         if known == (len(walk.mentioned), len(walk.written)):
-            return found if walk.met_author else []
+            return found
 
 
 class _Use(NamedTuple):
@@ -93,9 +93,9 @@ class _Walk:
 
     def __init__(self, functions: Sequence[Any]) -> None:
         self._functions = functions
-        self._packages = {_package(one) for one in functions if isinstance(one, FunctionType)}
+        # These are the author's even if they are installed.
+        self._packages = {"__main__", *map(_home, functions)}
         self.mentioned, self.written = set(_IMPLIED), set[str]()
-        self.met_author = False
 
     def values(self) -> Iterator[Any]:
         waiting, met = collections.deque(self._functions), dict[int, tuple[int, Any]]()
@@ -133,7 +133,7 @@ class _Walk:
     def _within_function(self, function: FunctionType) -> list[Any]:
         if not self._is_own(function):
             return [function.__name__, getattr(function, "__wrapped__", None)]
-        self.met_author, code = True, function.__code__
+        code = function.__code__
         use = _use(code)
         self.mentioned |= use.attributes
         self.written |= use.written
@@ -149,7 +149,6 @@ class _Walk:
         if self._is_own(kind):
             return [kind.__name__, *self._members(value)]
         if isinstance(value, Part) and hasattr(value, "fingerprint"):
-            self.met_author = True
             return [value.fingerprint()]
         if _package(kind) in _TOLD_BY_TEXT or isinstance(value, str | bytearray | numbers.Number):
             return [str(value)]
@@ -190,6 +189,12 @@ def _package(value: FunctionType | ModuleType | type) -> str:
         return str(value.__globals__.get("__name__")).partition(".")[0]
     module = value.__name__ if isinstance(value, ModuleType) else value.__module__
     return module.partition(".")[0]
+
+
+def _home(function: Any) -> str:
+    while isinstance(function, functools.partial):
+        function = function.func
+    return str(getattr(function, "__module__", "")).partition(".")[0]
 
 
 def _is_flat(value: Any) -> bool:

@@ -26,17 +26,16 @@ def fingerprint(data: Any) -> str:
 
 
 def instance_fingerprint(problem: Any) -> str:
-    """Like `fingerprint`, with the data that the author's functions among the fields read."""
+    """Like `fingerprint`, with the data that the functions among the fields read."""
     functions: list[Any] = []
     named, plain = _by_name.get(), _hash(_pieces(problem, (), functions))
     if named is None or id(problem) in named or not functions:
         return plain
     token = _by_name.set((*named, id(problem)))  # as a function may lead back to its problem
     try:
-        data = captured(functions)
+        return fingerprint([plain, *captured(functions)])
     finally:
         _by_name.reset(token)
-    return fingerprint([plain, *data]) if data else plain
 
 
 def former_fingerprint(problem: Problem) -> str:

@@ -133,3 +133,26 @@ def test_a_failure_leaves_the_earlier_stage_in_the_checkpoint():
     with pytest.raises(metaro.PluginError) as failure:
         metaro.solve(toy.Ladder(2), toy.Offer() >> toy.Boom(), checkpoint="run.json")
     assert failure.value.result.objective == saved("run.json") == 10
+
+
+def assert_rescued(process):
+    ran = ended(process)
+    assert (ran.status, ran.json["interrupted"], ran.json["objective"]) == (130, True, 10)
+    assert "endless loop" in ran.json["notes"][0]
+    assert saved("best.json") == 10
+
+
+def test_a_signal_ends_an_endless_compiled_loop_and_saves_what_was_handed_over(spawn):
+    line = "solve ladder 2 --solver offer,spinning --json --output best.json"
+    process, flag = spawn(line, METARO_COMPILE="1"), Path("flag")
+    wait_for(lambda: flag.exists() and flag.read_bytes() == b"\1", process)
+    process.send_signal(signal.SIGTERM)
+    assert_rescued(process)
+
+
+def test_a_second_ctrl_c_ends_a_solver_that_swallows_every_one(spawn):
+    process = spawn("solve ladder 2 --solver offer,stubborn --json --output best.json")
+    for _ in range(2):
+        assert process.stderr.readline() == "stuck\n"
+        process.send_signal(signal.SIGINT)
+    assert_rescued(process)

@@ -1,9 +1,11 @@
 """A stranger's plugin: small problems of each shape, and solvers that misbehave."""
 
+import contextlib
 import os
 import time
 
 import attrs
+import numpy as np
 
 import metaro
 
@@ -87,6 +89,28 @@ class Deaf(metaro.Solver):
                 pass
 
 
+def spin(flag):
+    while flag[0] < 2:
+        flag[0] = 1
+
+
+class Spinning(metaro.Solver):
+    """Goes into an endless compiled loop, which shows in a file."""
+
+    def search(self, run):
+        metaro.run_compiled(spin, np.asarray(np.memmap("flag", mode="w+", shape=1)))
+
+
+class Stubborn(metaro.Solver):
+    """Swallows every interrupt, and never asks the run."""
+
+    def search(self, run):
+        while True:
+            with contextlib.suppress(KeyboardInterrupt):
+                print("stuck", flush=True)
+                time.sleep(600)
+
+
 class Climb(metaro.Solver):
     """Improves by one at a time, for a long while."""
 
@@ -105,7 +129,8 @@ def metaro_problems():
 
 @metaro.hookimpl
 def metaro_solvers():
-    return {kind.__name__.lower(): kind for kind in (Offer, Boom, Noisy, Silent, Deaf, Climb)}
+    kinds = Offer, Boom, Noisy, Silent, Deaf, Spinning, Stubborn, Climb
+    return {kind.__name__.lower(): kind for kind in kinds}
 
 
 @metaro.hookimpl
