@@ -23,8 +23,11 @@ class State(NamedTuple):
         return self.cost
 
 
-def fitted(empty, removals, repair, worse, seconds):
-    """A function from a seed to the best solution. Repairing `empty` gives the first."""
+def fitted(start, empty, removals, repair, worse, seconds):
+    """A function from a seed to the best solution.
+
+    `autofit` expects a fair solution, so it is given `empty` repaired and not the poor start.
+    """
 
     def run(seed, iterations, stop):
         rng = np.random.default_rng(seed)
@@ -32,10 +35,10 @@ def fitted(empty, removals, repair, worse, seconds):
         for removal in removals:
             search.add_destroy_operator(removal)
         search.add_repair_operator(repair)
-        start = repair(empty, rng)
+        fair = repair(empty, rng)
         select = RouletteWheel([3, 2, 1, 0.5], 0.8, len(removals), 1)
-        accept = SimulatedAnnealing.autofit(start.objective(), worse, 0.5, iterations)
-        return search.iterate(start, select, accept, stop).best_state.solution
+        accept = SimulatedAnnealing.autofit(fair.objective(), worse, 0.5, iterations)
+        return search.iterate(start(seed), select, accept, stop).best_state.solution
 
     began = time.perf_counter()
     run(0, PILOT_ITERATIONS, MaxIterations(PILOT_ITERATIONS))
@@ -43,7 +46,7 @@ def fitted(empty, removals, repair, worse, seconds):
     return lambda seed: run(seed, iterations, MaxRuntime(seconds))
 
 
-def ropcc(losses, costs, sizes, budget, seconds):
+def ropcc(losses, costs, sizes, budget, start, seconds):
     subsystems = np.arange(len(sizes))
     # Of the step up from each choice. The last step costs too much ever to be taken.
     prices = np.diff(costs, append=0).astype(float)
@@ -70,14 +73,18 @@ def ropcc(losses, costs, sizes, budget, seconds):
             best = (yields[subsystems, choices] * noise * affordable).argmax()
             left -= prices[best, choices[best]]
             choices[best] += 1
+        return priced(choices)
+
+    def priced(choices):
         # `autofit` cools down to 1, so the objective must be large beside that.
         return State(choices, 1e6 * losses[subsystems, choices].sum())
 
     empty = State(np.zeros(len(sizes), int))
-    return fitted(empty, (random_removal, worst_removal), greedy_repair, 0.0005, seconds)
+    removals = random_removal, worst_removal
+    return fitted(lambda seed: priced(start(seed)), empty, removals, greedy_repair, 0.0005, seconds)
 
 
-def tsp(distances, seconds):
+def tsp(distances, start, seconds):
     count, nearest = len(distances), distances.argsort(axis=1)
 
     def without(state, cities):
@@ -105,11 +112,16 @@ def tsp(distances, seconds):
             route.insert(detours.argmin() + 1, city)
         return State(route[:-1], distances[route[:-1], route[1:]].sum())
 
+    def first(seed):
+        route = start(seed)
+        return State(route.tolist(), distances[route, np.roll(route, 1)].sum())
+
     removals = random_removal, path_removal, related_removal
-    return fitted(State([0], removed=range(1, count)), removals, greedy_repair, 0.02, seconds)
+    empty = State([0], removed=range(1, count))
+    return fitted(first, empty, removals, greedy_repair, 0.02, seconds)
 
 
-def qap(flows, distances, seconds):
+def qap(flows, distances, start, seconds):
     """For symmetric matrices."""
     count, nearest = len(flows), distances.argsort(axis=1)
 
@@ -131,7 +143,11 @@ def qap(flows, distances, seconds):
         for facility in removed:
             best = (distances[free][:, places] @ (flows[facility] * placed) + taken).argmin()
             places[facility], placed[facility], taken[best] = free[best], True, np.inf
+        return priced(places)
+
+    def priced(places):
         return State(places, (flows * distances[places][:, places]).sum())
 
     empty = State(np.arange(count), removed=np.arange(count))
-    return fitted(empty, (random_removal, related_removal), greedy_repair, 0.005, seconds)
+    removals = random_removal, related_removal
+    return fitted(lambda seed: priced(start(seed)), empty, removals, greedy_repair, 0.005, seconds)

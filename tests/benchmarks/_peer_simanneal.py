@@ -27,11 +27,11 @@ class Quiet(Annealer):
 def fitted(annealer, start, seconds):
     """A function from a seed to the best state."""
     random.seed(0)
-    schedule = {**annealer(start()).auto(minutes=seconds / 60), "updates": 0}
+    schedule = {**annealer(start(0)).auto(minutes=seconds / 60), "updates": 0}
 
     def run(seed, steps):
         random.seed(seed)
-        search = annealer(start())
+        search = annealer(start(seed))
         search.set_schedule({**schedule, "steps": steps})
         return search.anneal()[0]
 
@@ -43,7 +43,7 @@ def fitted(annealer, start, seconds):
     return lambda seed: run(seed, steps)
 
 
-def ropcc(losses, costs, sizes, budget, seconds):
+def ropcc(losses, costs, sizes, budget, start, seconds):
     losses, costs, sizes = losses.tolist(), costs.tolist(), sizes.tolist()
     count = len(sizes)
 
@@ -72,11 +72,15 @@ def ropcc(losses, costs, sizes, budget, seconds):
         def energy(self):
             return math.fsum(row[choice] for row, choice in zip(losses, self.state, strict=False))
 
-    run = fitted(Design, lambda: [0] * count + [sum(row[0] for row in costs)], seconds)
+    def state(seed):
+        choices = start(seed).tolist()
+        return [*choices, sum(row[choice] for row, choice in zip(costs, choices, strict=True))]
+
+    run = fitted(Design, state, seconds)
     return lambda seed: run(seed)[:-1]
 
 
-def tsp(distances, seconds):
+def tsp(distances, start, seconds):
     between, count = distances.tolist(), len(distances)
 
     class Route(Quiet):
@@ -94,10 +98,10 @@ def tsp(distances, seconds):
         def energy(self):
             return sum(between[self.state[stop - 1]][self.state[stop]] for stop in range(count))
 
-    return fitted(Route, lambda: random.sample(range(count), count), seconds)
+    return fitted(Route, lambda seed: start(seed).tolist(), seconds)
 
 
-def qap(flows, distances, seconds):
+def qap(flows, distances, start, seconds):
     """For symmetric matrices with empty diagonals."""
     flow, apart, count = flows.tolist(), distances.tolist(), len(flows)
 
@@ -114,4 +118,4 @@ def qap(flows, distances, seconds):
         def energy(self):
             return float((flows * distances[self.state][:, self.state]).sum())
 
-    return fitted(Assignment, lambda: random.sample(range(count), count), seconds)
+    return fitted(Assignment, lambda seed: start(seed).tolist(), seconds)

@@ -2,6 +2,9 @@
 
 python -m tests.benchmarks.peers [--seconds 2] [--seeds 5] [example6] [kroA100] [nug30]
 
+All get the same start: the cheapest design, or a permutation drawn from the seed. Two more rows
+show metaro's own construction, alone and with annealing after it.
+
 Each peer's module says how it is set up. Their pilot runs, which fit a schedule to the time, are
 off the clock, as is metaro's compiling. The problem's own evaluation judges every solution.
 `auto` is exact on example 6, so metaro's plain annealing stands beside it.
@@ -50,10 +53,20 @@ def load(name):
     return Case(problem, float(row["optimum"]), data)
 
 
-def own(solver, case, seconds):
-    return lambda seed: (
-        metaro.solve(case.problem, solver, seed=seed, stop=metaro.Seconds(seconds)).solution
-    )
+def start_of(case):
+    """A function from a seed to the start that every contestant gets."""
+    size = len(case.problem.representation)
+    if case.problem.name == "ropcc":
+        return lambda seed: np.zeros(size, int)
+    return lambda seed: np.random.default_rng(seed).permutation(size)
+
+
+def own(solver, case, stop, start=lambda seed: None):
+    def run(seed, stop=stop):
+        return metaro.solve(case.problem, solver, start=start(seed), seed=seed, stop=stop).solution
+
+    run(0, metaro.Seconds(0.1))
+    return run
 
 
 def row(name, case, label, run, seeds):
@@ -75,13 +88,16 @@ def rows(names, seconds, seeds):
     except ModuleNotFoundError as error:
         sys.exit(f"skipped: no {error.name}. Install metaro[bench].")
     for name in names:
-        case = load(name)
+        case, stop = load(name), metaro.Seconds(seconds)
+        start = start_of(case)
         for solver in ("auto", "sa"):
-            own(solver, case, 0.1)(0)
-            yield row(name, case, f"metaro {solver}", own(solver, case, seconds), seeds)
+            yield row(name, case, f"metaro {solver}", own(solver, case, stop, start), seeds)
         for peer, module in peers.items():
-            run = getattr(module, case.problem.name)(*case.data, seconds)
+            run = getattr(module, case.problem.name)(*case.data, start, seconds)
             yield row(name, case, peer, run, seeds)
+        constructed = own("sa", case, metaro.Iterations(0))
+        yield row(name, case, "metaro's construction alone", constructed, seeds)
+        yield row(name, case, "metaro sa from its construction", own("sa", case, stop), seeds)
 
 
 def main():

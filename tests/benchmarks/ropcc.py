@@ -23,9 +23,21 @@ def instance(problem, name):
     return Instance(problem, name=name, optimum=proof.objective, stop=stop)
 
 
+def constructed(instances, seeds):
+    """How many runs have nothing left to find."""
+    starts = [
+        metaro.solve(it.problem, "sa", seed=seed, stop=metaro.Iterations(0)).objective
+        >= it.optimum - 1e-13
+        for it in instances
+        for seed in range(1, seeds + 1)
+    ]
+    return f"{sum(starts)} of {len(starts)}"
+
+
 def rows(label, instances, seeds):
     report = Experiment(instances, SOLVERS, seeds=seeds).run(workers=0)
     assert not report.failures
+    yield label, "the start alone", constructed(instances, seeds), "", ""
     for solver in SOLVERS:
         summaries = [report.summary(it.name, solver) for it in instances]
         yield (
