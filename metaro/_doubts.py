@@ -33,7 +33,7 @@ def differ(first: Figures, second: Figures, scale: float) -> bool:
 
 def noise(first: Figures, second: Figures) -> str | None:
     """A sentence if Python has given these two evaluations of one solution, and they differ."""
-    if all(math.isclose(*pair) for pair in zip(first, second, strict=True)):
+    if all(map(math.isclose, first, second)) and not differ(first, second, 0.0):
         return None
     name, one, other = _difference(first, second)
     return (
