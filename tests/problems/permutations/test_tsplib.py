@@ -43,11 +43,11 @@ def distances(path):
 def test_published_tours_have_their_published_lengths(data):
     optima = {row["instance"]: int(row["optimum"]) for row in read_rows(data / "tsplib/optima.csv")}
     lengths = {}
-    for name in optima:
+    for tour in (data / "tsplib").glob("*.opt.tour"):
+        name = tour.name.removesuffix(".opt.tour")
         problem = TravellingSalesman.read(data / "tsplib" / f"{name}.tsp")
-        if (tour := data / "tsplib" / f"{name}.opt.tour").exists():
-            lengths[name] = problem.objective(problem.read_solution(tour))
-    assert len(lengths) == len(list((data / "tsplib").glob("*.opt.tour"))) > 0
+        lengths[name] = problem.objective(problem.read_solution(tour))
+    assert lengths
     assert lengths == {name: optima[name] for name in lengths}
 
 
