@@ -6,30 +6,18 @@ equal residues share a node, so the work follows the diagram's size and not the 
 
 from __future__ import annotations
 
-import functools
-import operator
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Generator, Sequence
+from typing import Any
 
 import numpy as np
 
 from metaro_problems.reliability._rap._network import FAILED, WORKING, Network
+from metaro_problems.reliability._rap._residues import ArrowResidues, PathResidues, Residues
 
 _FIRST_EFFORT = 20_000
 _MOST_EFFORT = 20_000_000
 _EFFORT_A_NODE = 20
-
-# Gives the residues after a subsystem has failed and after it has worked.
-_Split = Callable[[Any], tuple[Any, Any]]
-
-
-class _Plan(NamedTuple):
-    """`splitter(level, residues)` prepares a level. A residue is an end, or has a length."""
-
-    order: Sequence[int]
-    whole: Any
-    splitter: Callable[[int, Sequence[Any]], _Split]
 
 
 def from_paths(paths: Sequence[Sequence[int]], count: int) -> Network | None:
@@ -40,7 +28,7 @@ def from_paths(paths: Sequence[Sequence[int]], count: int) -> Network | None:
             places[subsystem].append((at + 0.5) / len(path))
     by_place = sorted(range(count), key=lambda one: sum(places[one]) / (len(places[one]) or 1))
     by_path = list(dict.fromkeys(one for path in sorted(paths, key=len) for one in path))
-    return _smallest([_path_plan(paths, order) for order in (range(count), by_place, by_path)])
+    return _smallest(lambda order: PathResidues(paths, order), (range(count), by_place, by_path))
 
 
 def from_arrows(arrows: Sequence[set[int]], count: int) -> Network | None:
@@ -51,85 +39,67 @@ def from_arrows(arrows: Sequence[set[int]], count: int) -> Network | None:
     """
     leads = [_through_junctions(arrows, point, count) for point in range(count + 1)]
     orders = range(count), _visits(leads, deque.popleft), _visits(leads, deque.pop)
-    return _smallest([_arrow_plan(leads, order) for order in orders])
+    return _smallest(lambda order: ArrowResidues(leads, order), orders)
 
 
-def _smallest(plans: Sequence[_Plan]) -> Network | None:
+def _smallest(
+    rules: Callable[[Sequence[int]], Residues], orders: Sequence[Sequence[int]]
+) -> Network | None:
     """The size depends on the order, at times exponentially, so several get the same effort."""
+    builds = [_Build(rules(order), order) for order in dict.fromkeys(map(tuple, orders))]
     effort = _FIRST_EFFORT
     while effort <= _MOST_EFFORT:
-        found = [network for plan in plans if (network := _build(plan, effort))]
+        found = [network for build in builds if (network := build.within(effort))]
         if found:
             return min(found, key=lambda network: len(network.asks))
         effort *= 10
     return None
 
 
-def _build(plan: _Plan, effort: int) -> Network | None:
-    levels: list[list[tuple[int, int]]] = []
-    residues = [plan.whole]
-    for level in range(len(plan.order)):
-        effort -= sum(len(residue) + _EFFORT_A_NODE for residue in residues)
-        if effort < 0:
-            return None
-        split = plan.splitter(level, residues)
+class _Build:
+    """A diagram under construction, which goes on whenever it is granted more effort."""
+
+    def __init__(self, rule: Residues, order: Sequence[int]) -> None:
+        self._steps, self._needed = _steps(rule, order), 0
+
+    def within(self, effort: int) -> Network | None:
+        try:
+            while self._needed <= effort:
+                self._needed = next(self._steps)
+        except StopIteration as end:
+            network: Network = end.value
+            return network
+        if self._needed > _MOST_EFFORT:
+            self._steps.close()  # frees its memory
+        return None
+
+
+def _steps(rule: Residues, order: Sequence[int]) -> Generator[int, None, Network]:
+    """Before each level, yields the least effort that the diagram takes."""
+    levels: list[list[int]] = []
+    residues = [rule.whole]
+    effort = rule.size(residues) + _EFFORT_A_NODE
+    for _ in order:
+        yield effort
         below: dict[Any, int] = {FAILED: FAILED, WORKING: WORKING}
-        levels.append(
-            [
-                (below.setdefault(low, len(below)), below.setdefault(high, len(below)))
-                for low, high in map(split, residues)
-            ]
-        )
+        levels.append([])
+        for children in rule.split(residues):
+            levels[-1] += [below.setdefault(child, len(below)) for child in children]
+            if effort + _EFFORT_A_NODE * (len(below) - 2) > _MOST_EFFORT:
+                yield _MOST_EFFORT + 1
         residues = list(below)[2:]
+        effort += rule.size(residues) + _EFFORT_A_NODE * len(residues)
 
     nodes = {(0, FAILED, FAILED): FAILED, (0, WORKING, WORKING): WORKING}
     numbers = [FAILED, WORKING] + [FAILED] * len(residues)
-    for subsystem, children in zip(plan.order[::-1], levels[::-1], strict=True):
-        pairs = [(numbers[low], numbers[high]) for low, high in children]
+    for subsystem, children in zip(order[::-1], levels[::-1], strict=True):
+        ends = [numbers[child] for child in children]
         numbers = [FAILED, WORKING] + [
             low if low == high else nodes.setdefault((subsystem, low, high), len(nodes))
-            for low, high in pairs
+            for low, high in zip(ends[::2], ends[1::2], strict=True)
         ]
     asks, low, high = np.array(list(nodes), np.int64).T.copy()
     return Network(asks, low, high)
-
-
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
-def _path_plan(paths: Sequence[Sequence[int]], order: Sequence[int]) -> _Plan:
-    """A residue is the set of what is left of the paths, each a mask with one bit a level."""
-    bit = {subsystem: 1 << level for level, subsystem in enumerate(order)}
-
-    def splitter(level: int, residues: Sequence[frozenset[int]]) -> _Split:
-        decided = 1 << level
-        index = {rest: at for at, rest in enumerate(frozenset().union(*residues))}
-
-        @functools.cache
-        def holders(place: int) -> int:
-            holds = np.fromiter((rest >> place & 1 for rest in index), np.bool_)
-            return int.from_bytes(np.packbits(holds, bitorder="little").tobytes(), "little")
-
-        @functools.cache
-        def supersets(rest: int) -> int:
-            return functools.reduce(operator.and_, map(holders, _bits(rest)))
-
-        def split(residue: frozenset[int]) -> tuple[Any, Any]:
-            others = frozenset(rest for rest in residue if not rest & decided)
-            if decided in residue:
-                return others or FAILED, WORKING
-            shorter = [rest ^ decided for rest in residue - others]
-            needless = functools.reduce(operator.or_, map(supersets, shorter if others else ()), 0)
-            needed = [rest for rest in others if not needless >> index[rest] & 1]
-            return others or FAILED, frozenset(shorter + needed)
-
-        return split
-
-    return _Plan(order, frozenset(sum({bit[one] for one in path}) for path in paths), splitter)
 
 
 def _through_junctions(arrows: Sequence[set[int]], point: int, count: int) -> set[int]:
@@ -152,44 +122,3 @@ def _visits(leads: Sequence[set[int]], take: Callable[[deque[int]], int]) -> lis
             seen[point] = None
             waiting += sorted(leads[point])
     return list(seen)
-
-
-def _arrow_plan(leads: Sequence[set[int]], order: Sequence[int]) -> _Plan:
-    """A residue gives, for the source and each undecided subsystem that leads to a decided one,
-    the mask of the undecided ones that it reaches through those that work.
-    """
-    count, sink = len(leads) - 1, 1 << len(order)
-    bit = {subsystem: 1 << level for level, subsystem in enumerate(order)} | {count + 1: sink}
-    masks = [sum(bit.get(other, 0) for other in leads[point]) for point in (*order, count)]
-    source = len(order)
-
-    def fringe_at(level: int) -> list[int]:
-        decided = (1 << level) - 1
-        return [*(point for point in range(level, source) if masks[point] & decided), source]
-
-    def splitter(level: int, residues: Sequence[tuple[int, ...]]) -> _Split:
-        before, after = fringe_at(level), fringe_at(level + 1)
-        decided, undecided = 1 << level, -(2 << level)
-
-        def simplest(reached: list[int]) -> Any:
-            live = reached[-1] & undecided
-            if live & sink or not live:
-                return WORKING if live else FAILED
-            # Arrows into what the source reaches already, or beside one to the sink, add nothing.
-            useful = undecided & ~live
-            rest = (
-                sink if mask & sink else mask & useful & ~(1 << point)
-                for point, mask in zip(after[:-1], reached, strict=False)
-            )
-            return (*rest, live)
-
-        def split(residue: tuple[int, ...]) -> tuple[Any, Any]:
-            known = dict(zip(before, residue, strict=True))
-            onward = known.get(level, masks[level])
-            reached = [known.get(point, masks[point]) for point in after]
-            extended = [mask | onward if mask & decided else mask for mask in reached]
-            return simplest(reached), simplest(extended)
-
-        return split
-
-    return _Plan(order, (masks[source],), splitter)
