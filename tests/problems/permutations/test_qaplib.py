@@ -37,12 +37,33 @@ def test_published_solutions_have_their_published_costs(data):
         TEXT.replace("3", "3 160 170", 1),
         "# three machines\r\n" + TEXT.replace("\n", "\r\n").replace("10", "1.0e1"),
         TEXT.encode("utf-16"),
+        TEXT + "\n170\n",
+        TEXT + "160 170\nEOF\n",
+        TEXT.rstrip() + " 170",
+        " ".join(TEXT.split()) + " 170",
+        "\n".join([*TEXT.split(), "170"]),
+        TEXT.replace("3", "3 160", 1) + "170",
+        TEXT.replace("3", "3\n170", 1),
+        TEXT.replace("0\n\n0 10", "0\n3\n0 10"),
+        TEXT + "170\n2 3 1\n",
     ],
-    ids=range(7),
+    ids=range(16),
 )
 def test_files_as_people_save_them_read_alike(saved, content):
     problem = QuadraticAssignment.read(saved(content))
     assert (problem.flows.tolist(), problem.distances.tolist()) == (FLOWS, DISTANCES)
+
+
+@pytest.mark.parametrize("form", ["2\n{}\n{}\n99", "2\n99\n{}\n{}"])
+@pytest.mark.parametrize("rows", ["{} {}\n{} {}", "{} {} {} {}"])
+def test_the_lines_tell_where_a_cost_stands_beside_matrices_with_diagonals(saved, form, rows):
+    problem = QuadraticAssignment.read(
+        saved(form.format(rows.format(1, 2, 3, 4), rows.format(5, 6, 7, 8)))
+    )
+    assert (problem.flows.tolist(), problem.distances.tolist()) == (
+        [[1, 2], [3, 4]],
+        [[5, 6], [7, 8]],
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +71,10 @@ def test_files_as_people_save_them_read_alike(saved, content):
     [
         (" \n", "is empty"),
         (TEXT[:-3], "line 9: two matrices of size 3 take 18 numbers, but there are only 17"),
-        (TEXT + "7\n", "line 10: .* there are more"),
+        (TEXT + "7 7 7\n", "line 10: .* there are more"),
+        (TEXT.replace("0 0 2", "0 0 2 7"), "there are more. Look for a stray number"),
+        (TEXT.replace("30", "3 0"), "there are more. Look for a stray number"),
+        (" ".join(TEXT.replace("30", "3 0").split()), "there are more. Look for a stray number"),
         (TEXT.replace("3", "3 170", 1)[:-3], "only 17"),
         (TEXT + "1 1 1\n" * 3, "a third matrix, of linear costs, is not supported"),
         (TEXT.replace("40", "4O"), "line 8: '4O' is not a finite number"),
@@ -62,7 +86,7 @@ def test_files_as_people_save_them_read_alike(saved, content):
         ("NAME : own\nTYPE : TSP", "a whole number from 1, not 'NAME'"),
         (SOLUTION, "looks like a solution file"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_a_fault_is_named_with_its_place(saved, text, message):
     with pytest.raises(InputError, match=f"given.txt.*{message}"):
