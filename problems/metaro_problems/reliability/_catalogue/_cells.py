@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import numbers
 import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +22,23 @@ MISSING = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "N/A", "NA", "na"
 _HUGE = 10**300
 _INVISIBLE = re.compile("[\x00\u200b\u2060\ufeff\ud800-\udfff]")
 _NUMERIC = re.compile(r"\W{0,4}(?:[A-Z]{1,3}\W{0,2})?\d[\d\W]*(?:[eE][-+]?\d+)?\s*\S{0,5}")
+
+
+class Formatted(float):
+    """A workbook's number whose format shows a unit beside it. Each unit has a subclass.
+
+    A spreadsheet stores 2% as 0.02. Only if `is_label` is the sign mere text beside the number.
+    """
+
+    __slots__ = ()
+
+    unit: ClassVar[str]
+    is_label: ClassVar[bool]
+
+
+@functools.lru_cache(maxsize=256)
+def formatted(unit: str, is_label: bool = True) -> type[Formatted]:
+    return type("Formatted", (Formatted,), {"__slots__": (), "unit": unit, "is_label": is_label})
 
 
 def as_cell(value: object) -> Cell:

@@ -12,7 +12,7 @@ from metaro import InputError
 from metaro_problems.reliability._catalogue._headers import normalise
 from metaro_problems.reliability._catalogue._numbers import Numbers, empty_cell
 from metaro_problems.reliability._catalogue._resource import EXACT, Floats
-from metaro_problems.reliability._catalogue._survival import complement, logarithm
+from metaro_problems.reliability._catalogue._survival import complement, hundredth, logarithm
 from metaro_problems.reliability._catalogue._table import Column
 from metaro_problems.reliability._catalogue._units import time_unit
 
@@ -55,7 +55,7 @@ def probabilities(numbers: Numbers) -> tuple[Floats, Floats]:
             "{} may be a fraction or, like the rest of the column, a percentage. Write it with %.",
         )
         numbers.require(~scaled | (values <= 100), "{} is above 100%.")
-        values[scaled] = _hundredth(values[scaled])
+        values[scaled] = hundredth(values[scaled])
     numbers.require(bare | (values <= 1), "{} is above 100%.")
     numbers.require(values <= 1, "{} is above 1. For a percentage write {}%, or (%) in the header.")
 
@@ -66,12 +66,6 @@ def probabilities(numbers: Numbers) -> tuple[Floats, Floats]:
             complements[entry] = float(1 - (exact / 100 if scaled[entry] else exact))
     numbers.require(complements >= 0, "{} is above 1.")
     return values, complements
-
-
-def _hundredth(percentages: Floats) -> Floats:
-    """As if the decimal point were moved: 99.9 / 100 is not the float 0.999."""
-    digits = np.rint(percentages * 1e13)
-    return np.where(digits / 1e13 == percentages, digits / 1e15, percentages / 100)
 
 
 def survival(parsed: dict[str, Numbers], mission: Mission | None) -> tuple[Floats, Floats, Floats]:

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import shown
-from metaro_problems.reliability._catalogue._headers import PROBABILITIES, STRICT
+from metaro_problems.reliability._catalogue._cells import Formatted, shown
+from metaro_problems.reliability._catalogue._headers import PROBABILITIES, STRICT, SURVIVAL
 from metaro_problems.reliability._catalogue._notation import (
     OTHER_MARK,
     Notation,
@@ -17,8 +17,14 @@ from metaro_problems.reliability._catalogue._notation import (
     match_shape,
 )
 from metaro_problems.reliability._catalogue._resource import Floats
+from metaro_problems.reliability._catalogue._shown_units import (
+    common_unit,
+    formats_in,
+    warn_of_unknown_formats,
+)
+from metaro_problems.reliability._catalogue._survival import hundredth
 from metaro_problems.reliability._catalogue._table import Column, Mask
-from metaro_problems.reliability._catalogue._units import CURRENCIES, MEASURES, same_unit
+from metaro_problems.reliability._catalogue._units import CURRENCIES, MEASURES, same_unit, time_unit
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -65,7 +71,40 @@ def parse(column: Column, notation: Notation) -> Numbers:
             long_texts = dict(zip(np.flatnonzero(written.is_text).tolist(), texts, strict=True))
     numbers = Numbers(column, values + 0.0, is_percentage, unit or column.unit, long_texts)
     numbers.require(np.isfinite(values), "{} is not a finite number.")
-    return numbers
+    return _with_formats(numbers, written, unit) if written.is_number.any() else numbers
+
+
+def _with_formats(numbers: Numbers, written: Written, written_unit: str) -> Numbers:
+    """Heed the units that a workbook's formats show beside its numbers."""
+    column = numbers.column
+    kinds = formats_in(column)
+    unit = common_unit(column, kinds, written_unit)
+    if column.key not in ("mission_time", *SURVIVAL, *PROBABILITIES):
+        return numbers
+    is_rate = column.key == "failure_rate"
+    if is_rate and "%" in column.unit and column.table.formats_unknown:
+        warn_of_unknown_formats(column)
+    if not kinds:
+        return numbers
+    shows = np.array([isinstance(cell, Formatted) for cell in column.cells])
+    lacks = ~shows & (numbers.values != 0) & ~(written.is_text & bool(written_unit))
+    if unit == "%" and (is_rate or column.key in PROBABILITIES):
+        is_label = np.array([getattr(cell, "is_label", False) for cell in column.cells])
+        values = np.where(is_label, hundredth(numbers.values), numbers.values)
+        if is_rate and ("%" in column.unit or is_label.any()):
+            numbers.require(~lacks, "{} lacks the % that other cells show. Format them alike.")
+        # Under a header with %, 99.5 can only mean 99.5%, whatever its format.
+        is_percentage = numbers.is_percentage | (shows & (is_rate | (values <= 1)))
+        return attrs.evolve(numbers, values=values, is_percentage=is_percentage)
+    if column.key in PROBABILITIES or (understood := time_unit(unit)) is None:
+        return numbers
+    if lacks.any():
+        if understood[0] and unit not in column.header.casefold():
+            numbers.require(
+                ~lacks, f"{{}} lacks the {unit} that other cells show. Format them alike."
+            )
+        return numbers
+    return attrs.evolve(numbers, unit=unit)
 
 
 def _plain(text: str, affixes: dict[str, str], mark: str) -> str:

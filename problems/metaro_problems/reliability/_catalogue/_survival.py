@@ -13,6 +13,12 @@ def complement(reliability: Floats) -> Floats:
     return np.where(digits / 1e15 == reliability, (1e15 - digits) / 1e15, 1 - reliability)
 
 
+def hundredth(percentages: Floats) -> Floats:
+    """As if the decimal point were moved: 99.9 / 100 is not the float 0.999."""
+    digits = np.rint(percentages * 1e13)
+    return np.where(digits / 1e13 == percentages, digits / 1e15, percentages / 100)
+
+
 def logarithm(reliability: Floats, unreliability: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         # Adding zero turns -0.0 into 0.0.

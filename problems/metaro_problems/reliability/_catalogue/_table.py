@@ -38,6 +38,7 @@ class Table:
     row_name: Callable[[int], str] = "row {}".format
     separator: str | None = None  # Of delimited text.
     usual_decimal: str | None = None  # The decimal mark that the format implies, if any.
+    formats_unknown: bool = False  # Of a workbook whose cells may be percentages unbeknown to us.
 
     def __len__(self) -> int:
         return len(self.cells)

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import io
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
+import attrs
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from metaro import InputError
+from metaro_problems.reliability._catalogue._hidden import Hidden
+from metaro_problems.reliability._catalogue._ods import look_into_ods
 from metaro_problems.reliability._catalogue._table import Sought, Table, check_size, tabulate
-from metaro_problems.reliability._catalogue._xlsx import cells_without_value, check_archive
+from metaro_problems.reliability._catalogue._xlsx import check_archive, look_into_xlsx
 
 
 def read_workbook(data: bytes, source: str, sheet: str | int | None, sought: Sought) -> Table:
@@ -76,8 +80,17 @@ def _chosen(names: list[str], sheet: str | int, source: str) -> str:
     )
 
 
+def _hidden(data: bytes, name: str, source: str) -> Hidden | None:
+    """None for the binary formats, xls and xlsb."""
+    if not data.startswith(b"PK"):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    return look_into_xlsx(archive, name, source) or look_into_ods(archive, name, source)
+
+
 def _load(book: CalamineWorkbook, data: bytes, name: str, source: str) -> Table:
-    unread = cells_without_value(data, name, source)
+    hidden = _hidden(data, name, source)
+    unread = hidden.texts if hidden else {}
     sheet = book.get_sheet_by_name(name)
     if sheet.start is None or sheet.end is None:
         return tabulate(source, [])
@@ -95,6 +108,7 @@ def _load(book: CalamineWorkbook, data: bytes, name: str, source: str) -> Table:
             yield row
 
     table = tabulate(source, rows())
+    table = hidden.with_units(table) if hidden else attrs.evolve(table, formats_unknown=True)
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
         # A cell merged downwards gives its value to every row that it spans.
         first, end = np.searchsorted(table.numbers, [top + 1, bottom + 2])

@@ -1,21 +1,26 @@
-"""What the workbook library does not tell of an xlsx sheet: its extent, and its failed formulas.
-
-The library allocates the whole rectangle of a sheet at once, and gives an error value or a formula
-that was never calculated as an empty cell, which in an optional column would pass unnoticed.
-"""
+"""Looks into the XML of an xlsx sheet, for what the workbook library does not tell."""
 
 from __future__ import annotations
 
-import html
+import functools
 import io
+import posixpath
 import re
 import zipfile
 from xml.etree import ElementTree
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._table import check_size
+from metaro_problems.reliability._catalogue._cells import Formatted
+from metaro_problems.reliability._catalogue._hidden import Hidden, walk
+from metaro_problems.reliability._catalogue._shown_units import kind_of_format
 
 MAX_UNPACKED_BYTES = 2**30
+
+# Formats that a file need not spell out, and does where the currency is another.
+_BUILT_IN = {"9": "0%", "10": "0%"} | dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$0")
+_TEXTS = ("str", "inlineStr")  # A formula may rightly give an empty text.
+_ERROR = re.compile(rb"""t\s*=\s*["']e["']""")
+_FAR = re.compile(rb'<c r="[A-Z](?:[A-Z]|(?!10\d{5}")\d{7})[^>]*(?<!/)>')
 
 
 def check_archive(data: bytes, source: str) -> None:
@@ -25,61 +30,110 @@ def check_archive(data: bytes, source: str) -> None:
             raise InputError(f"{source} unpacks to more than the limit of 1 GB. Save it as CSV.")
 
 
-def cells_without_value(data: bytes, sheet: str, source: str) -> dict[int, dict[int, str]]:
-    """By row and column from 0: texts such as "#REF!" or "=B2*2". Refuses a sheet too large."""
-    book, xml = _parts(data, sheet)
-    # Some libraries store 0 for every formula, and ask the spreadsheet to calculate on opening.
-    stand_in = b"0?" if re.search(rb'fullCalcOnLoad="(?:1|true)"', book) else b""
-    last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"))
-    if last := _position(xml, last_value):
-        far = set(re.findall(rb'<c r="([A-Z][A-Z]+)\d+"[^>]*(?<!/)>', xml))
-        check_size(source, last[0] + 1, max(map(_column_index, far), default=0) + 1)
-    found: dict[int, dict[int, str]] = {}
-    for prefix, pattern in (
-        ("", rb' t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'),
-        ("=", rb"<f(?:>| [^>]*(?<!/)>)([^<]*)</f>(?:<v ?/>|<v>%b</v>)?</c>" % stand_in),
-    ):
-        for match in re.finditer(pattern, xml):
-            start = xml.rfind(b"<c ", 0, match.start() + 1)
-            gives_empty_text = prefix and b't="str"' in xml[start : match.start()]
-            if not gives_empty_text and (cell := _position(xml, match.start() + 1)):
-                text = html.unescape(match[1].decode("utf-8", "replace"))
-                found.setdefault(cell[0], {})[cell[1]] = prefix + text
-    columns = max((max(cells) for cells in found.values()), default=0)
-    check_size(source, max(found, default=0) + 1, columns + 1)
-    return found
+def look_into_xlsx(archive: zipfile.ZipFile, sheet: str, source: str) -> Hidden | None:
+    """None if the archive is another kind of workbook."""
+    names = {name.replace("\\", "/").casefold(): name for name in archive.namelist()}
 
+    def part(path: str) -> bytes:
+        return archive.read(names[posixpath.normpath(path).lstrip("/").casefold()])
 
-def _parts(data: bytes, sheet: str) -> tuple[bytes, bytes]:
-    """The XML of the workbook and of one sheet. Empty for the other kinds of workbook."""
-    if not data.startswith(b"PK"):
-        return b"", b""
-    archive = zipfile.ZipFile(io.BytesIO(data))
     try:
-        book = archive.read("xl/workbook.xml")
-        sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        book = ElementTree.fromstring(part("xl/workbook.xml"))
+        links = ElementTree.fromstring(part("xl/_rels/workbook.xml.rels"))
         ids = {
             element.get("name"): value
-            for element in sheets
+            for element in book.iterfind(".//{*}sheet")
             for key, value in element.items()
             if key.endswith("}id")
         }
         target = {link.get("Id"): link.get("Target", "") for link in links}[ids[sheet]]
-        return book, archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        xml = part(target if target.startswith(("/", "xl/")) else f"xl/{target}")
     except KeyError:
-        return b"", b""
+        return None
+    kinds = _kinds(part("xl/styles.xml")) if "xl/styles.xml" in names else {}
+    # Some libraries store 0 for every formula, and ask the spreadsheet to calculate on opening.
+    stale = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind("{*}calcPr"))
+    cells = _Cells(Hidden(source), kinds, stale)
+    if not _is_plain(xml, kinds, stale):
+        walk(xml, cells.start, cells.end, cells.text)
+    return cells.hidden
 
 
-def _position(xml: bytes, inside: int) -> tuple[int, int] | None:
-    """Row and column of the cell around an offset."""
-    start = xml.rfind(b"<c ", 0, max(inside, 0))
-    match = re.match(rb'<c [^>]*?\br="([A-Z]+)(\d+)"', xml[start : start + 200])
-    return (int(match[2]) - 1, _column_index(match[1])) if match else None
+def _kinds(xml: bytes) -> dict[str, type[Formatted]]:
+    """By their numbers, the styles that show a unit."""
+    styles = ElementTree.fromstring(xml)
+    codes = _BUILT_IN | {
+        one.get("numFmtId", ""): one.get("formatCode", "")
+        for one in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    by_code = {number: kind_of_format(code) for number, code in codes.items()}
+    return {
+        str(number): kind
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if (kind := by_code.get(style.get("numFmtId", "")))
+    }
 
 
-def _column_index(letters: bytes) -> int:
+def _is_plain(xml: bytes, kinds: dict[str, type[Formatted]], stale: bool) -> bool:
+    """Whether a sheet surely holds nothing to tell. This is far quicker than to walk through it."""
+    usual = xml.count(b'<c r="')
+    if not usual or usual != len(re.findall(rb"<c[\s>]", xml)) or re.search(rb":[cfv][\s>]", xml):
+        return False
+    if "0" in kinds or (kinds and re.search(rb"""s\s*=\s*["']""", xml)):
+        return False
+    valued = rb"(?:</f>|<f [^>]*/>)<v>" + (rb"(?!0<)[^<]" if stale else rb"[^<]")
+    formulas = len(re.findall(rb"<f[\s>]", xml))
+    if formulas and formulas != len(re.findall(valued, xml)):
+        return False
+    return not (_ERROR.search(xml) or _FAR.search(xml))
+
+
+class _Cells:
+    """Follows the elements of a sheet. A row or cell that gives no place follows the last."""
+
+    def __init__(self, hidden: Hidden, kinds: dict[str, type[Formatted]], stale: bool) -> None:
+        self.hidden, self._kinds = hidden, kinds
+        self._no_values = ("", "0") if stale else ("",)
+        self._row = self._column = -1
+        self._cell: dict[str, str] = {}
+        self._parts: dict[str, str] = {}  # The texts of the cell's formula and value.
+        self._open = ""
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        name = self._open = tag.rpartition(":")[2]
+        if name == "c":
+            self._cell, self._parts = attributes, {}
+            self._column += 1
+            if place := attributes.get("r"):
+                letters = place.rstrip("0123456789")
+                self._row, self._column = int(place[len(letters) :]) - 1, _column_index(letters)
+        elif name == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+        else:
+            self._parts[name] = ""
+
+    def text(self, text: str) -> None:
+        if self._open in self._parts:
+            self._parts[self._open] += text
+
+    def end(self, tag: str) -> None:
+        self._open = ""
+        if self._parts and (tag == "c" or tag.endswith(":c")):
+            hidden, place = self.hidden, (self._row, self._column)
+            form, value = self._cell.get("t"), self._parts.get("v", "").strip()
+            if form == "e":
+                hidden.add_text(*place, value or "#VALUE!")
+            elif "f" in self._parts and value in self._no_values and form not in _TEXTS:
+                hidden.add_text(*place, f"={self._parts['f']}")
+            elif value or "is" in self._parts:
+                hidden.reach(*place)
+                if form in (None, "n") and (kind := self._kinds.get(self._cell.get("s", "0"))):
+                    hidden.add_unit(*place, kind)
+
+
+@functools.lru_cache(maxsize=1024)
+def _column_index(letters: str) -> int:
     number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
     return number - 1
