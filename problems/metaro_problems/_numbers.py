@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import InputError, read_text
+from metaro_problems._time_limit import awaited
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -139,10 +140,14 @@ def require_finite(table: Floats, what: str) -> None:
 
 
 def first_alike(table: Floats) -> NDArray[np.int64]:
-    """For each row, the index of the first row that equals it."""
+    """For each row, the index of the first row that equals it. Raises TimeUpError."""
     rows = np.ascontiguousarray(table).view(f"V{table[0].nbytes}").ravel()
-    _, first, kinds = np.unique(rows, return_index=True, return_inverse=True)
-    return first[kinds]
+
+    def find() -> NDArray[np.int64]:
+        _, first, kinds = np.unique(rows, return_index=True, return_inverse=True)
+        return first[kinds]
+
+    return awaited(find, table.size)
 
 
 def read_only(values: Any) -> Any:

@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 import numpy as np
 
 from metaro import Solution, State, compiled
 from metaro_problems._numbers import Floats
+from metaro_problems._time_limit import TimeUpError, awaited, blocks
+
+_STEPS_A_BLOCK = 5 * 10**8
+
+
+def _terms(flows: Floats, distances: Floats) -> tuple[Floats, Floats]:
+    symmetric = (flows == flows.T).all() or (distances == distances.T).all()
+    signs = (1.0,) if symmetric else (1.0, -1.0)
+    apart = ~np.eye(len(flows), dtype=bool)
+    return (
+        np.array([(flows + sign * flows.T) * apart for sign in signs]),
+        np.array([(distances + sign * distances.T) * apart / 2 for sign in signs]),
+    )
 
 
 @compiled
@@ -21,16 +35,21 @@ class Layout(State):
 
     def __init__(self, solution: Solution, flows: Floats, distances: Floats) -> None:
         super().__init__(solution)
-        symmetric = (flows == flows.T).all() or (distances == distances.T).all()
-        signs = (1.0,) if symmetric else (1.0, -1.0)
-        apart = ~np.eye(len(solution), dtype=bool)
-        self._flows = np.array([(flows + sign * flows.T) * apart for sign in signs])
-        self._distances = np.array([(distances + sign * distances.T) * apart / 2 for sign in signs])
+        size = len(solution)
+        self._flows, self._distances = np.zeros((2, 1, size, size))
         self._costs = np.outer(flows.diagonal(), distances.diagonal())
-        for flow, distance in zip(self._flows, self._distances, strict=True):
-            self._costs += flow.T @ distance[solution]
+        # Past the time limit `Swap` has no moves, so nothing reads the table.
+        with contextlib.suppress(TimeUpError):
+            self._tabulate(flows, distances)
         self._tabled = solution.copy()
         self._shift = np.zeros(len(solution))
+
+    def _tabulate(self, flows: Floats, distances: Floats) -> None:
+        self._flows, self._distances = awaited(lambda: _terms(flows, distances), flows.size)
+        for flow, distance in zip(self._flows, self._distances, strict=True):
+            placed = distance[self.solution]
+            for block in blocks(len(flow), _STEPS_A_BLOCK // flow.size + 1):
+                self._costs[block] += flow.T[block] @ placed
 
     def refresh(self, problem: Any) -> None:
         """Catch up with `solution` swap by swap: from nothing, the table would take n^3 steps."""

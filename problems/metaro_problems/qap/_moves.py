@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from metaro import Neighbourhood, compiled
 from metaro_problems._numbers import first_alike
+from metaro_problems._time_limit import TimeUpError, awaited
 from metaro_problems.qap._layout import Layout
 
 Pair: TypeAlias = tuple[int, int]
@@ -23,8 +24,12 @@ class Swap(Neighbourhood):
     _pairs: NDArray[np.uint16] = attrs.Factory(lambda: np.empty((0, 2), np.uint16))
 
     def bind(self, problem: Any) -> Swap:
-        # Swaps of facilities with the same flows change nothing, and would trap a tabu search.
-        kinds = first_alike(np.hstack((problem.flows, problem.flows.T)))
+        flows = problem.flows
+        try:
+            # Swaps of facilities with the same flows change nothing, and would trap a tabu search.
+            kinds = first_alike(awaited(lambda: np.hstack((flows, flows.T)), flows.size))
+        except TimeUpError:
+            return Swap()
         pairs = np.argwhere(np.triu(kinds[:, None] != kinds))
         return Swap(np.ascontiguousarray(pairs, np.uint16))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import Literal, NamedTuple, TypeAlias
 
 import attrs
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from metaro import InputError
 from metaro_problems.reliability._catalogue import Catalogue, Resource
+from metaro_problems.reliability._catalogue._resource import EXACT
 from metaro_problems.reliability._display import format_amount, format_reliability
 
 Amount: TypeAlias = float | str | Decimal
@@ -67,7 +68,7 @@ class Goal:
         if min_reliability is None:
             return cls(catalogue, tuple(ordered), None, -math.inf)
         floor = _probability(min_reliability)
-        least_log = float(floor.ln()) * (1 + _TOLERANCE)
+        least_log = float(EXACT.ln(floor)) * (1 + _TOLERANCE)
         return cls(catalogue, tuple(ordered), float(floor), least_log)
 
     def unfloored(self) -> Goal:
@@ -188,7 +189,9 @@ def _probability(value: Amount) -> Decimal:
     """As a decimal, since the float nearest to 0.999999999 has lost digits of its unreliability."""
     text = str(value).strip()
     try:
-        number = Decimal(text[:-1]) / 100 if text.endswith("%") else Decimal(text)
+        number = Decimal(text.removesuffix("%"))
+        if text.endswith("%"):
+            number = number.scaleb(-2, Context(prec=len(text)))
         if 0 <= number <= 1:
             return number
     except ArithmeticError:

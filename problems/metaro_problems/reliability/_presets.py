@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import bisect
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
@@ -13,9 +14,26 @@ from metaro import Frontier, LinearModel, Problem, Random, Solution, Unsupported
 from metaro_plugins import frontier_of
 from metaro_problems.reliability._goal import Goal
 
+_BELOW_FLOOR = -1.0
 _OUTLINE_STATES = 100_000
 _FEWEST_BUDGETS, _MOST_BUDGETS = 8, 40
 _ROWS_AN_OUTLINE = 1_000_000
+
+
+@attrs.frozen
+class _AboveFloor(Problem):
+    """Reports all that misses the floor alike, and as worse than all that meets it.
+
+    Of points that are reported alike only the cheapest stays, and near 1 a reliability has too few
+    digits to tell on which side of the floor it lies.
+    """
+
+    sense = "max"
+
+    _least_log: float
+
+    def report(self, objective: float) -> float:
+        return math.exp(min(objective, 0.0)) if objective >= self._least_log else _BELOW_FLOOR
 
 
 def frontier(unfloored: Problem, model: LinearModel, goal: Goal, **cap: Any) -> Frontier:
@@ -23,10 +41,12 @@ def frontier(unfloored: Problem, model: LinearModel, goal: Goal, **cap: Any) -> 
 
     `model` has a constraint named after the goal's cost, in whole units, with or without a limit.
     """
-    whole = frontier_of(unfloored, model, goal.cost.name, amount=goal.cost.to_amount, **cap)
-    first = bisect.bisect_left(whole.solutions, goal.least_log, key=unfloored.objective)
+    floor, cost = _AboveFloor(goal.least_log), goal.cost
+    whole = frontier_of(floor, model, cost.name, amount=cost.to_amount, **cap)
+    first = bisect.bisect_right(whole.objectives, _BELOW_FLOOR)
     return attrs.evolve(
         whole,
+        problem=unfloored,
         amounts=whole.amounts[first:],
         objectives=whole.objectives[first:],
         solutions=whole.solutions[first:],
@@ -60,7 +80,7 @@ def outline(aimed: Callable[[Goal], Problem], model: LinearModel, goal: Goal) ->
     return undominated(unfloored, goal, [one for one in designs if not unfloored.violation(one)])
 
 
-def undominated(unfloored: Problem, goal: Goal, designs: list[Solution]) -> Frontier:
+def undominated(unfloored: Problem, goal: Goal, designs: Iterable[Solution]) -> Frontier:
     """Those of some feasible designs that meet the floor, and that no other of them beats."""
     amounts: list[float] = []
     objectives: list[float] = []

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import Solution
+from metaro_problems._time_limit import FEW, TimeUpError, awaited, out_of_time, require_time
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -31,7 +32,8 @@ _MOST_TRIALS = 2000  # of rows to spend the slack on
 class Relaxation:
     """`subsystems` and `alternatives` list the rows that are not dominated, by `reduced` cost.
 
-    No design that is better than `start` holds a row whose reduced cost is above `gap`.
+    No design that is better than `start` holds a row whose reduced cost is above `gap`. Past the
+    time limit the prices are rough, and the list may hold all rows in any order, with no gap.
     """
 
     prices: Floats
@@ -46,21 +48,24 @@ class Relaxation:
         cls, starts: Integers, profit: Floats, usage: Integers, capacity: Integers
     ) -> Relaxation:
         owners = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        rows = undominated(owners, profit, usage)
-        knapsack = _Knapsack(owners[rows], profit[rows], usage[rows], capacity)
+        try:
+            rows = undominated(owners, profit, usage)
+            knapsack = _Knapsack(owners[rows], profit[rows], usage[rows], capacity)
+        except TimeUpError:
+            rows, knapsack = np.arange(len(owners)), _Knapsack(owners, profit, usage, capacity)
         prices = knapsack.price()
         net = knapsack.net(prices)
         reduced = np.maximum.reduceat(net, knapsack.first)[knapsack.owners] - net
-        order = np.argsort(reduced, kind="stable")
-        designs = [knapsack.best(knapsack.raised(prices, lambda slack: (slack >= 0).all()))]
-        if len(prices) > 1:
-            designs.append(knapsack.repair(knapsack.best(prices), net))
-        chosen = min(
-            (knapsack.fill(design, order) for design in designs),
-            key=lambda design: (knapsack.overrun(design), -knapsack.profit[design].sum()),
-        )
+        designs = knapsack.designs(prices, net)
+        try:
+            order = awaited(lambda: np.argsort(reduced, kind="stable"), len(rows))
+            designs, is_sorted = [knapsack.fill(design, order) for design in designs], True
+        except TimeUpError:
+            order, is_sorted = np.arange(len(rows)), False
+        chosen = min(designs, key=lambda one: (knapsack.overrun(one), -knapsack.profit[one].sum()))
         slack = knapsack.slack(chosen)
-        gap = float(reduced[chosen].sum() + prices @ slack) if (slack >= 0).all() else math.inf
+        has_gap = is_sorted and (slack >= 0).all()
+        gap = float(reduced[chosen].sum() + prices @ slack) if has_gap else math.inf
         subsystems = knapsack.owners[order]
         return cls(
             prices=prices,
@@ -85,11 +90,15 @@ class Relaxation:
 
 
 def undominated(owners: Integers, profit: Floats, usage: Integers) -> Integers:
-    """The rows that no other of their subsystem matches in everything, most profitable first."""
-    order = np.lexsort((*usage.T, -profit, owners))
+    """The rows that no other of their subsystem matches in everything, most profitable first.
+
+    Raises TimeUpError.
+    """
+    order = awaited(lambda: np.lexsort((*usage.T, -profit, owners)), len(owners))
     owners, columns = owners[order], usage[order].T.copy()
     beaten = np.zeros(len(order), np.bool_)
     for step in range(1, min(int(np.bincount(owners).max()), _MOST_RIVALS)):
+        require_time(len(order))
         rivals = owners[:-step] == owners[step:]
         for column in columns:
             rivals &= column[:-step] <= column[step:]
@@ -106,6 +115,7 @@ class _Knapsack:
         self._amounts = usage.T.astype(np.float64)
         least = np.minimum.reduceat(usage, self.first).sum(axis=0)
         self._per_unit: Floats = 1 / np.maximum(capacity - least, 1)
+        self._fitting: tuple[float, Integers] | None = None
 
     def net(self, prices: Floats) -> Floats:
         net = self.profit.copy()
@@ -115,9 +125,21 @@ class _Knapsack:
 
     def best(self, prices: Floats) -> Integers:
         """Each subsystem's row with the most net profit."""
-        net = self.net(prices)
-        tops = np.flatnonzero(net == np.maximum.reduceat(net, self.first)[self.owners])
+        return self._tops(self.net(prices))
+
+    def _tops(self, scores: Floats) -> Integers:
+        tops = np.flatnonzero(scores == np.maximum.reduceat(scores, self.first)[self.owners])
         return tops[np.searchsorted(tops, self.first)]
+
+    def _tried(self, prices: Floats) -> tuple[float, Integers]:
+        """The profit and slack of the best rows. The best design that fits is kept, in case the
+        time runs out.
+        """
+        chosen = self.best(prices)
+        profit, slack = float(self.profit[chosen].sum()), self.slack(chosen)
+        if (slack >= 0).all() and (self._fitting is None or profit > self._fitting[0]):
+            self._fitting = profit, chosen
+        return profit, slack
 
     def slack(self, chosen: Integers) -> Integers:
         slack: Integers = self.capacity - self.usage[chosen].sum(axis=0)
@@ -128,12 +150,14 @@ class _Knapsack:
 
     def raised(self, prices: Floats, suffices: Callable[[Integers], Any]) -> Floats:
         """The least multiple of the prices at which the best rows' slack suffices, by bisection."""
-        if (self.slack(self.best(0 * prices)) >= 0).all():
+        if not self._is_late() and (self._tried(0 * prices)[1] >= 0).all():
             return 0 * prices
         low, high = -60.0, 20.0
         for _ in range(32):
+            if self._is_late():
+                break
             middle = (low + high) / 2
-            enough = suffices(self.slack(self.best(math.exp(middle) * prices)))
+            enough = suffices(self._tried(math.exp(middle) * prices)[1])
             low, high = (low, middle) if enough else (middle, high)
         return math.exp(high) * prices
 
@@ -144,10 +168,26 @@ class _Knapsack:
         prices = self.raised(even, lambda slack: slack @ even >= 0)
         return self._refine(prices) if len(prices) > 1 and prices.any() else prices
 
+    def designs(self, prices: Floats, net: Floats) -> list[Integers]:
+        """Some that are good at about these prices, and likely to fit."""
+        raised = self.raised(prices, lambda slack: (slack >= 0).all())
+        if self._is_late():
+            return [self._fitting[1] if self._fitting else self._lightest()]
+        designs = [self.best(raised)]
+        if len(prices) > 1:
+            designs.append(self.repair(self.best(prices), net))
+        return [*designs, self._lightest()] if out_of_time() else designs
+
+    def _lightest(self) -> Integers:
+        return self._tops(-(self._per_unit @ self._amounts))
+
+    def _is_late(self) -> bool:
+        return len(self.profit) >= FEW and out_of_time()
+
     def repair(self, chosen: Integers, net: Floats) -> Integers:
         """While the design does not fit, take the row that mends most for its loss of profit."""
         for _ in range(min(_MOST_REPAIRS, _MOST_WORK // self.usage.size)):
-            if not (before := self.overrun(chosen)):
+            if not (before := self.overrun(chosen)) or out_of_time():
                 break
             held = chosen[self.owners]
             after = np.maximum(self.usage - self.usage[held] - self.slack(chosen), 0)
@@ -164,12 +204,14 @@ class _Knapsack:
         centre, shape = np.ones(count), np.eye(count) * (4.0 * count) ** 2
         best, tightest = rough, math.inf
         for _ in range(min(25 * count**2, _MOST_CUTS, _MOST_WORK // len(self.profit))):
+            if out_of_time():
+                break
             if centre.min() < 0:
                 slope = -np.eye(count)[centre.argmin()]
             else:
-                chosen = self.best(centre * rough)
-                slope = self.slack(chosen) * rough
-                if (bound := self.profit[chosen].sum() + slope @ centre) < tightest:
+                profit, slack = self._tried(centre * rough)
+                slope = slack * rough
+                if (bound := profit + float(slope @ centre)) < tightest:
                     best, tightest = centre * rough, bound
             reach = shape @ slope
             if not slope @ reach > 0:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro_problems._numbers import Floats
+from metaro_problems._time_limit import awaited, blocks, require_time
 from metaro_problems.tsp._distances import Distances
 
 Cities: TypeAlias = NDArray[np.int64]
@@ -17,7 +18,7 @@ _WIDTH = 8
 _SPREAD = 4  # of a list's places, those that go to cities in different directions
 _LEAST_POOL = 10
 _MOST_PAIRS = 1_100_000
-_BATCH = 50_000  # of queries, between which Ctrl-C is heard
+_BATCH = 10_000  # of queries, between which the time limit and Ctrl-C are heard
 _BLOCK_PAIRS = 30_000  # few enough to stay in the processor's cache
 
 
@@ -26,16 +27,21 @@ def neighbour_lists(distances: Distances, spot_of: Cities) -> Cities:
 
     Lists of only the nearest would never lead out of a cluster or off a line of cities, so some
     places go to the nearest in each direction. Nor would lists of twins lead off their spot, so one
-    city stands for each spot, and a city lists only one twin of its own.
+    city stands for each spot, and a city lists only one twin of its own. Raises TimeUpError.
     """
     cities = np.arange(distances.size)
     if len(cities) == 1:
         return np.empty((1, 0), np.int64)
+    require_time(len(cities))
     if np.count_nonzero(spot_of == cities) <= _WIDTH:
         spot_of = cities
     spots = cities[spot_of == cities]
-    blocks = pools(distances, spots, max(_MOST_PAIRS // len(spots), _LEAST_POOL))
-    of_spots = np.concatenate([_choose(distances, *block) for block in blocks])
+    parts = pools(distances, spots, max(_MOST_PAIRS // len(spots), _LEAST_POOL))
+    chosen = [_choose(distances, *part) for part in parts]
+    return awaited(lambda: _with_twins(np.concatenate(chosen), spots, spot_of), len(cities))
+
+
+def _with_twins(of_spots: Cities, spots: Cities, spot_of: Cities) -> Cities:
     lists: Cities = of_spots[spots.searchsorted(spot_of)]
     by_spot = spot_of.argsort(kind="stable")
     later = spot_of[by_spot[1:]] == spot_of[by_spot[:-1]]
@@ -61,10 +67,10 @@ def pools(distances: Distances, cities: Cities, size: int) -> Iterator[tuple[Cit
     by_tree = _needs_tree(distances, count)
     found = _nearest_points(distances.places()[cities], size) if by_tree else None
     height = max(_BLOCK_PAIRS // (count if found is None else size), 1)
-    for top in range(0, count, height):
-        rows = np.arange(top, min(top + height, count))[:, None]
+    for block in blocks(count, height):
+        rows = np.arange(block.start, block.stop)[:, None]
         if found is not None:
-            yield cities[rows], cities[found[top : top + height]]
+            yield cities[rows], cities[found[block]]
             continue
         # Each row starts after its own city, so that ties do not all fall to the same few.
         pool = cities[(rows + np.arange(1, count)) % count]
@@ -77,12 +83,14 @@ def _nearest_points(points: Floats, size: int) -> Cities:
     from scipy.spatial import KDTree
 
     # A tree cannot split equal points, and would compare them all with each other.
+    require_time(len(points))
     blur = 1e-12 * (np.abs(points).max() or 1.0)
     points = points + blur * np.random.default_rng(0).random(points.shape)
-    tree = KDTree(points, balanced_tree=False)
+    tree = awaited(lambda: KDTree(points, balanced_tree=False), len(points))
     found = np.empty((len(points), size), np.int64)
     # In the tree's own order, one query finds in the cache what the last one read.
-    for batch in np.array_split(tree.indices, len(points) // _BATCH + 1):
+    for block in blocks(len(points), _BATCH):
+        batch = tree.indices[block]
         found[batch] = tree.query(points[batch], size + 1)[1][:, 1:]
     return found
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from typing import Any, TypeAlias
 
@@ -9,6 +10,7 @@ import attrs
 import numpy as np
 
 from metaro import Neighbourhood, Random, compiled
+from metaro_problems._time_limit import FEW, TimeUpError, blocks
 from metaro_problems.tsp._tour import Edge, Tour, edge
 from metaro_problems.tsp._trail import city_at, exchange, is_cut, is_tour, stub_of
 
@@ -40,8 +42,13 @@ class _Chains(Neighbourhood):
     """Row k of `_stubs` and `_gains` holds the `_open[k]` untried choices for edge k of a trail."""
 
     def __init__(self, problem: Any) -> None:
-        cities, width = problem.neighbours.shape
-        self._lengths = problem.distance(np.arange(cities)[:, None], problem.neighbours)
+        neighbours = problem.neighbours
+        cities, width = neighbours.shape
+        self._lengths = np.full((cities, width), np.inf)
+        with contextlib.suppress(TimeUpError):  # no chain takes an edge of endless length
+            for block in blocks(cities, FEW):
+                rows = np.arange(block.start, block.stop)[:, None]
+                self._lengths[block] = problem.distance(rows, neighbours[block])
         self._spot_of = problem._spot_of
         self._most_twins = int(np.bincount(self._spot_of).max()) - 1
         self._spare = np.empty(cities, np.int64)

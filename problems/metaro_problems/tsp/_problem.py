@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import os
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
@@ -20,20 +21,22 @@ from metaro import (
     Solver,
     Table,
     compiled,
+    seconds_left,
 )
 from metaro_problems._numbers import first_alike, naming, read_only
 from metaro_problems._permutation import PermutationProblem
+from metaro_problems._time_limit import FEW, TimeUpError, cached_in_time, out_of_time
 from metaro_problems.tsp import _tsplib
 from metaro_problems.tsp._candidates import Cities, load_libraries, neighbour_lists
 from metaro_problems.tsp._distances import Distances, of_coordinates, of_matrix
-from metaro_problems.tsp._greedy import greedy_tour
+from metaro_problems.tsp._greedy import by_strips, greedy_tour
 from metaro_problems.tsp._lin_kernighan import LinKernighan
 from metaro_problems.tsp._moves import DoubleBridge, OrOpt, TwoOpt
 from metaro_problems.tsp._tour import Tour
 
 
 @compiled
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False, getstate_setstate=True)
 class TravellingSalesman(PermutationProblem):
     """The shortest round trip through all cities, from a TSPLIB file.
 
@@ -81,16 +84,24 @@ class TravellingSalesman(PermutationProblem):
     def representation(self) -> Permutation:
         return Permutation(self._distances.size)
 
-    @functools.cached_property
+    @cached_in_time
     def neighbours(self) -> Cities:
         """For each city a row of up to eight others, nearest first, to which moves may join it."""
-        lists: Cities = read_only(neighbour_lists(self._distances, self._spot_of))
-        return lists
+        try:
+            lists = neighbour_lists(self._distances, self._spot_of)
+        except TimeUpError:
+            # The run is over, so any other city will do.
+            lists = np.roll(np.arange(self._distances.size), -1)[:, None]
+        sealed: Cities = read_only(lists)
+        return sealed
 
-    @functools.cached_property
+    @cached_in_time
     def _spot_of(self) -> Cities:
         """For each city, the first that lies at the very same spot."""
-        return first_alike(self._distances.places())
+        try:
+            return first_alike(self._distances.places())
+        except TimeUpError:
+            return np.arange(self._distances.size)
 
     def distance(self, first: Any, second: Any) -> Any:
         """Between two cities numbered from 0, or between two arrays of them."""
@@ -107,7 +118,13 @@ class TravellingSalesman(PermutationProblem):
         return Tour(solution)
 
     def construct(self, rng: Random) -> Solution:
-        return greedy_tour(self._distances, self.neighbours, rng)
+        spare = functools.cache(lambda: by_strips(self._distances))
+        if self._distances.size >= FEW and seconds_left() < math.inf:
+            spare()  # now, as there may be no time for it later
+        neighbours = self.neighbours
+        if neighbours.shape[1] == 1 and out_of_time():
+            return spare()
+        return greedy_tour(self._distances, neighbours, rng, spare)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
         return {

@@ -12,7 +12,7 @@ import metaro
 import metaro.testing
 from metaro_problems.reliability import RedundantSystem, SeriesSystem
 from metaro_problems.reliability._rap import _branching, _presets
-from metaro_problems.reliability._rap._configurations import enumerate_all
+from metaro_problems.reliability._rap._enumeration import enumerate_all
 from metaro_problems.reliability._rap._model import model_of
 from tests.benchmarks import fyffe, networks
 from tests.benchmarks._common import read_rows

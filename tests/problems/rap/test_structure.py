@@ -97,6 +97,13 @@ def test_names_may_hold_spaces_and_signs():
     assert found["reliability"] == pytest.approx(1 - 0.28 * 0.5)
 
 
+def test_a_diagram_wider_than_a_word_of_bits_is_exact():
+    """Seventy branches of two blocks each, side by side."""
+    edges = [edge for at in range(1, 71) for edge in (("in", at), (at, at + 70), (at + 70, "out"))]
+    system = RedundantSystem.from_arrays([[0.1]] * 140, [[1]] * 140, edges=edges, budget=140)
+    assert system.measures(np.ones(140, int))["reliability"] == pytest.approx(1 - 0.99**70)
+
+
 def test_a_network_keeps_the_digits_of_both_tails():
     assert measures([1 - 1e-12] * 5, paths=BRIDGE)["unreliability"] / 2e-24 == pytest.approx(1)
     assert measures([1e-12] * 5, paths=BRIDGE)["reliability"] / 2e-24 == pytest.approx(1)

@@ -1,7 +1,5 @@
 """The instance, its full evaluation and its linear model."""
 
-import functools
-
 import attrs
 import numpy as np
 
@@ -26,7 +24,7 @@ def _whole(values):
 
 
 @metaro.compiled
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Knapsack(metaro.Problem):
     """One item from each group, for the most value within every capacity.
 
@@ -86,20 +84,31 @@ class Knapsack(metaro.Problem):
 
     # The part above is enough for every solver. The rest makes searches fast.
 
-    @functools.cached_property
-    def _prices(self):
-        return lagrangian_prices(self.values, self.weights, self.capacities)
+    def prices(self):
+        """They are worked out once, unless the time limit has cut that short."""
+        prices = vars(self).get("_prices")
+        if prices is None:
+            prices = lagrangian_prices(self.values, self.weights, self.capacities)
+            if metaro.seconds_left() > 0:
+                vars(self)["_prices"] = prices
+        return prices
 
     def net_values(self):
         """Each item's value less the price of its weights."""
-        return self.values - self.weights @ self._prices
+        return self.values - self.weights @ self.prices()
 
     def construct(self, rng):
-        return self.net_values().argmax(axis=1)
+        best = self.net_values().argmax(axis=1)
+        used = self.weights[np.arange(len(best)), best].sum(axis=0)
+        if metaro.seconds_left() == 0 and (used > self.capacities).any():
+            # No search follows that could mend it, so take each group's lightest item.
+            return (self.weights @ (1 / np.maximum(self.capacities, 1))).argmin(axis=1)
+        return best
 
     def new_state(self, solution):
-        stiffness = _STIFFNESS * self._prices / spread_of(self.weights)
-        return Load(solution, np.zeros_like(self.capacities), self._prices, stiffness)
+        prices = self.prices()
+        stiffness = _STIFFNESS * prices / spread_of(self.weights)
+        return Load(solution, np.zeros_like(self.capacities), prices, stiffness)
 
     def neighbourhoods(self):
         return {"replace": Replace(), "replace-two": ReplaceTwo()}

@@ -131,7 +131,7 @@ class Catalogue:
             unreliability=self.unreliability[mask],
             log_reliability=self.log_reliability[mask],
             resources={
-                name: attrs.evolve(resource, units=resource.units[mask])
+                name: resource.select(mask, self._columns.get(name), starts)
                 for name, resource in self.resources.items()
             },
             columns={name: values[mask] for name, values in self._columns.items()},

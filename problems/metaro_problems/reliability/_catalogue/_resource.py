@@ -19,10 +19,12 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 LARGEST_TOTAL = 2**60
 LARGEST_LIMIT = 2**62
+EXACT_WHOLE = 2**53  # below this, a float holds every whole number
 # The caller's own decimal context may round sooner, or trap.
 EXACT = Context(prec=60, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
 _DIGITS = 15
 _FINEST_DECIMALS = 100
+_EXACT_POWERS = 22
 
 
 def read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
@@ -70,6 +72,15 @@ class Resource:
         whole, rest = divmod(int(units), scale)
         return int(units) / scale if rest else whole
 
+    def select(self, keep: NDArray[np.bool_], column: Floats | None, starts: Integers) -> Resource:
+        """Some rows, grouped by `starts`. If a huge amount goes, the others get digits back."""
+        kept = attrs.evolve(self, units=self.units[keep])
+        if self._rounded and column is not None:
+            amounts = column[keep]
+            if (amounts - kept.units / 10.0**self.decimals > 1e-12 * amounts).any():
+                return on_grid(self.name, amounts, starts) or kept
+        return kept
+
     def _parse(self, limit: object) -> Decimal:
         value = Decimal("NaN")
         if isinstance(limit, Decimal | str | np.floating):
@@ -108,8 +119,8 @@ def on_grid(name: str, amounts: Floats, starts: Integers) -> Resource | None:
     if decimals is not None and decimals <= finest:
         return Resource(name, np.rint(amounts * 10.0**decimals).astype(np.int64), decimals, terms)
 
-    digits, places = _significant_digits(amounts)
-    rounded = bool((digits / 10.0**places != amounts).any())
+    digits, places = significant_digits(amounts)
+    rounded = not _are_written(amounts, digits, places)
     decimals = min(max(int(places.max()), 0), finest)
     up, down = 10 ** np.clip(decimals - places, 0, 18), 10 ** np.clip(places - decimals, 0, 18)
     units = digits * up // down
@@ -125,7 +136,7 @@ def _short_decimals(amounts: Floats) -> int | None:
     rest, largest = amounts, float(amounts.max())
     for decimals in range(7):
         scale = 10.0**decimals
-        if largest * scale >= (10**_DIGITS if decimals else 2**53):
+        if largest * scale >= (10**_DIGITS if decimals else EXACT_WHOLE):
             break
         rest = rest[np.rint(rest * scale) / scale != rest]
         if not len(rest):
@@ -133,12 +144,26 @@ def _short_decimals(amounts: Floats) -> int | None:
     return None
 
 
-def _significant_digits(amounts: Floats) -> tuple[Integers, Integers]:
-    """Each amount to 15 significant digits, as digits * 10**-places with no trailing zeros."""
+def _are_written(amounts: Floats, digits: Integers, places: Integers) -> bool:
+    """Whether each amount is the float nearest to its digits * 10**-places."""
+    # One operation on exact numbers rounds correctly, and a float holds the powers up to 10**22.
+    scale = 10.0 ** np.abs(places)
+    differs = np.where(places < 0, digits * scale, digits / scale) != amounts
+    if (differs & (places <= _EXACT_POWERS)).any():
+        return False
+    rows = np.flatnonzero(differs)
+    return all(float(f"{digits[row]}e{-places[row]}") == amounts[row] for row in rows)
+
+
+def significant_digits(amounts: Floats) -> tuple[Integers, Integers]:
+    """Each amount as digits * 10**-places with no trailing zeros: to 15 significant digits, or 16
+    of a whole number that a float holds exactly.
+    """
     visible = amounts >= 10.0**-_FINEST_DECIMALS
     amounts = np.where(visible, amounts, 1.0)
     places = _DIGITS - 1 - np.floor(np.log10(amounts)).astype(np.int64)
     places += amounts * 10.0**places < 10.0 ** (_DIGITS - 1)  # log10 rounds up below a power of ten
+    places[(places < 0) & (amounts < EXACT_WHOLE) & (amounts == np.rint(amounts))] = 0
     digits = np.rint(amounts * 10.0**places).astype(np.int64)
     for step in (8, 4, 2, 1):
         shorter = digits // 10**step

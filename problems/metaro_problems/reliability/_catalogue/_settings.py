@@ -11,6 +11,7 @@ from metaro_problems.reliability._catalogue._headers import SETTINGS
 from metaro_problems.reliability._catalogue._lifetimes import probabilities
 from metaro_problems.reliability._catalogue._notation import Notation
 from metaro_problems.reliability._catalogue._numbers import parse
+from metaro_problems.reliability._catalogue._survival import complement
 from metaro_problems.reliability._catalogue._table import Column, Entries, filled
 
 _MOST_UNITS = 10**9
@@ -45,7 +46,12 @@ def _values(column: Column, notation: Notation) -> np.ndarray:
         return np.array([" ".join(name.lower().split()) for name in names], dtype=object)[codes]
     numbers = parse(column, notation)
     if column.key == "switch":
-        return probabilities(numbers)[0]
+        chances, failures = probabilities(numbers)
+        numbers.require(
+            np.isclose(failures, complement(chances), rtol=0.01, atol=0),
+            "{} has more digits than a switch can keep. Round it to 15 decimals.",
+        )
+        return chances
     values, least = numbers.values, 0 if column.key == "min_units" else 1
     numbers.require(
         (values == np.rint(values)) & (values >= least) & (values <= _MOST_UNITS),

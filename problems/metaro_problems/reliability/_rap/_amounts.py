@@ -29,7 +29,7 @@ def _coarser(catalogue: Catalogue, resource: Resource) -> Resource:
             f"{catalogue.source}: the amounts of {resource.name} are too large to add up exactly "
             "over many units. Give them in thousands or millions."
         )
-    # Rounding down admits every design that fits.
+    # Rounding down admits every design that fits, and `check_digits` judges what is lost.
     return attrs.evolve(
         resource,
         units=resource.units // 10**dropped,

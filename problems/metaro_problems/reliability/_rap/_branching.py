@@ -19,9 +19,11 @@ from metaro import (
     UnsupportedError,
     run_compiled,
 )
+from metaro_problems._time_limit import awaited, out_of_time
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._rap._boxes import Boxes
-from metaro_problems.reliability._rap._configurations import Configurations, Toll, enumerate_all
+from metaro_problems.reliability._rap._configurations import Configurations
+from metaro_problems.reliability._rap._enumeration import Toll, enumerate_all
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._subsystems import Integers
 
@@ -54,13 +56,15 @@ class BranchAndBound(Solver):
     def search(self, run: Run) -> None:
         problem = cast("RedundantSystem", run.problem)
         measure = problem._measure
-        run.offer(problem.construct(run.rng))
+        run.offer(run.set_up(lambda: problem.construct(run.rng)))
         try:
             every = _in_order(measure, _toll(measure, run.objective), run.should_stop)
         except UnsupportedError:
-            if run.should_stop():
+            if run.should_stop() or out_of_time():
                 return
             raise
+        if run.should_stop():
+            return
         boxes = Boxes.over(every, np.append(1.0, problem._plan.prices[measure.floored :]))
         boxes.restart()
         steps = 16
@@ -82,22 +86,25 @@ class BranchAndBound(Solver):
             run.prove(run.solution)
 
 
-def sweep(problem: RedundantSystem, goal: Goal) -> tuple[list[Solution], bool]:
+def sweep(
+    problem: RedundantSystem, goal: Goal, halted: Callable[[], bool]
+) -> tuple[list[Solution], bool]:
     """The most reliable design, the most reliable one that costs less, and so on down to the floor.
 
-    Also gives whether it got there within its allowance of work. `problem` has no floor.
+    Also gives whether it got there within its allowance of work, and before `halted` said so.
+    `problem` has no floor.
     """
     measure = problem._measure
     try:
         _require_small(measure)
-        every = _in_order(attrs.evolve(measure, cost=goal.cost.units))
+        every = _in_order(attrs.evolve(measure, cost=goal.cost.units), None, halted)
     except UnsupportedError:
         return [], False
     boxes = Boxes.over(every, 1 / np.maximum([every.cost.mean(), *every.usage.mean(axis=0)], 1))
     allowance, budget = _FRONTIER_WORK * boxes_for(measure), int(boxes.room[0])
     floor = math.nextafter(goal.least_log * (1 + 1e-12), -math.inf)
     designs: list[Solution] = []
-    best = every.find(problem._plan.pool.design(problem._plan.start))
+    best = every.find(problem._plan.design())
     while budget >= 0:
         best, log = (None, floor) if best is None else _nearby(every, best, budget)
         best = best if log > floor else None
@@ -106,7 +113,7 @@ def sweep(problem: RedundantSystem, goal: Goal) -> tuple[list[Solution], bool]:
         give_up = max(allowance - _POINT_WORK * boxes_for(measure), 0)
         while boxes.count > 0:
             allowance -= run_compiled(Boxes.explore, boxes, boxes_for(measure) // _SLICES + 1)
-            if allowance < give_up:
+            if allowance < give_up or halted():
                 return designs, False
             if boxes.found:
                 best = boxes.best.copy()
@@ -150,8 +157,7 @@ def _toll(measure: Measure, known: float | None) -> Toll | None:
     return Toll(measure.cost.astype(np.float64), (known - least.sum() + least) * (1 + 1e-9))
 
 
-def _in_order(
-    measure: Measure, toll: Toll | None = None, halted: Callable[[], bool] = lambda: False
-) -> Configurations:
+def _in_order(measure: Measure, toll: Toll | None, halted: Callable[[], bool]) -> Configurations:
     every = enumerate_all(measure, toll, halted=halted).undominated()
-    return every.take(np.lexsort((every.works, -every.fails, every.owners)))
+    keys = every.works, -every.fails, every.owners
+    return every.take(awaited(lambda: np.lexsort(keys), len(every.owners)))

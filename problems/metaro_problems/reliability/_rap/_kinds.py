@@ -91,13 +91,14 @@ def _queue(units: Units) -> NDArray[np.float64]:
     rates = np.empty(units.counts.sum())
     size = 0
     for j in range(len(units.counts)):
-        for _ in range(units.counts[j] if units.hazard[j] < math.inf else 0):
+        count, rate = units.counts[j], units.k * units.hazard[j]
+        if count > 0 and rate < math.inf:
             at = size
-            while at > 0 and rates[at - 1] > units.k * units.hazard[j]:
-                rates[at] = rates[at - 1]
+            while at > 0 and rates[at - 1] > rate:
                 at -= 1
-            rates[at] = units.k * units.hazard[j]
-            size += 1
+                rates[at + count] = rates[at]
+            rates[at : at + count] = rate
+            size += count
     return rates[: max(size - units.k + 1, 0)]
 
 
@@ -106,6 +107,9 @@ def _outlasts(rates: NDArray[np.float64], switch: float) -> tuple[float, float]:
     last, pace = len(rates) - 1, rates[-1]
     running = np.zeros(len(rates))
     running[0] = 1.0
+    # The float nearest to 0.999999 has lost digits of what the decimal leaves of 1.
+    digits = math.floor(switch * 1e15 + 0.5)
+    jams = (1e15 - digits) / 1e15 if digits / 1e15 == switch else 1.0 - switch
     works = fails = down = 0.0
     alive, log_weight, events = 1.0, -pace, 0
     while True:
@@ -120,7 +124,7 @@ def _outlasts(rates: NDArray[np.float64], switch: float) -> tuple[float, float]:
             running[unit] *= (pace - rates[unit]) / pace
             saved = switch if unit < last else 0.0
             running[min(unit + 1, last)] += failing * saved
-            down += failing * (1.0 - saved)
+            down += failing * (jams if unit < last else 1.0)
             alive += running[unit] + failing * saved
         events += 1
         log_weight += math.log(pace) - math.log(events)

@@ -7,10 +7,12 @@ import math
 import attrs
 import numpy as np
 
-from metaro import Part, Solution, compiled, run_compiled
+from metaro import InputError, Part, Solution, compiled, run_compiled
+from metaro_problems.reliability._catalogue._survival import complement
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._subsystems import (
+    LEAST_FAILURE,
     Floats,
     Integers,
     Sealed,
@@ -20,6 +22,8 @@ from metaro_problems.reliability._rap._subsystems import (
 
 # Nearer to 0 than the log reliability of any units that can fail.
 _ALMOST_ZERO = -1e-305
+# So far above LEAST_FAILURE that this stand-in cannot decide whether a floor is met.
+_FINEST_FLOOR = 1e-180
 
 
 @compiled
@@ -49,6 +53,11 @@ class Measure(Sealed, Part):
 
     @classmethod
     def of(cls, goal: Goal, subsystems: Subsystems, network: Network) -> Measure:
+        if 0 < -goal.least_log < _FINEST_FLOOR:
+            raise InputError(
+                f"rap cannot tell unreliabilities below {_FINEST_FLOOR:g} apart. "
+                "Give a lower --min-reliability."
+            )
         floored, nothing = goal.min_reliability is not None, np.zeros_like(subsystems.owners)
         columns = [(limit.resource.units, limit.capacity) for limit in goal.limits]
         if floored:
@@ -97,13 +106,23 @@ class Measure(Sealed, Part):
         return self.combine(works, fails)
 
     def utmost(self) -> float:
-        """The log reliability with the most units of the best alternatives, whatever they use."""
+        """A log reliability that no design beats, whatever it uses. All kinds are built in.
+
+        Where only our own cap bounds the units, it counts on endlessly many.
+        """
         subsystems = self.subsystems
         best = np.lexsort((subsystems.hazard, subsystems.owners))[subsystems.starts[:-1]]
+        endless = subsystems.unbounded & np.isfinite(subsystems.hazard[best])
         design = np.zeros(len(self.usage), np.int64)
-        design[best] = subsystems.most
+        design[best] = np.where(endless, 0, subsystems.most)
         works, fails = np.empty((2, len(best)))
         run_compiled(Measure.fill_chances, self, design, works, fails)
+        # Endless spares leave only the failures of a standby switch.
+        hazard = np.where(endless, subsystems.hazard[best], 0.0)
+        left = subsystems.standby() * subsystems.k * hazard * complement(subsystems.switch)
+        least = np.where(hazard > 0, LEAST_FAILURE, 0.0)
+        works = np.where(endless, np.exp(-left), works)
+        fails = np.where(endless, np.maximum(-np.expm1(-left), least), fails)
         return self.combine(works, fails)[0]
 
     def risk(self, log: float) -> int:

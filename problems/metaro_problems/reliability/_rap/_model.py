@@ -7,11 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from metaro import Constraint, LinearModel, Solution
-from metaro_problems.reliability._rap._configurations import (
-    Configurations,
-    Toll,
-    enumerate_all,
-)
+from metaro_problems._time_limit import require_time
+from metaro_problems.reliability._rap._configurations import Configurations
+from metaro_problems.reliability._rap._enumeration import Toll, enumerate_all
 from metaro_problems.reliability._rap._plan import Plan
 from metaro_problems.reliability._rap._subsystems import Floats
 
@@ -26,6 +24,7 @@ def contenders(plan: Plan) -> Configurations:
     the gap between that bound and a known design. A log reliability is at most 0, which turns this
     into a toll that ends the enumeration.
     """
+    require_time()
     pool, prices, measure = plan.pool, plan.prices, plan.pool.measure
     if (pool.slack(plan.start) < 0).any():
         return enumerate_all(measure).undominated()

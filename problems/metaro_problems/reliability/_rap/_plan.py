@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 
 import attrs
 import numpy as np
 
 from metaro import Random, Solution, UnsupportedError, run_compiled
-from metaro_problems.reliability._rap._configurations import (
-    Configurations,
-    Toll,
-    enumerate_all,
-    ladder,
-)
+from metaro_problems._time_limit import FEW, TimeUpError, awaited, out_of_time, require_time
+from metaro_problems.reliability._rap._configurations import Configurations
+from metaro_problems.reliability._rap._enumeration import Toll, enumerate_all, ladder
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._subsystems import Floats, Integers
@@ -47,9 +45,7 @@ class Plan:
             start = _climb(rungs, np.ones(len(measure.subsystems.least)))
             profit, usage, capacity = _linearised(rungs, start)
         relaxed = Relaxation.of(rungs.starts, profit, usage, capacity)
-        by_promise = np.lexsort((usage @ relaxed.prices - profit, rungs.owners))
-        rows = rungs.tree.rows[rungs.nodes[by_promise]]
-        rows = rows[np.sort(np.unique(rows, return_index=True)[1])]
+        rows = _by_promise(rungs, usage @ relaxed.prices - profit)
         bounds = np.searchsorted(measure.subsystems.owners[rows], np.arange(len(rungs.starts)))
         if not measure.network.series:
             # A network's reduced costs hold only near one design, so it has no core.
@@ -57,15 +53,32 @@ class Plan:
 
         pool = _with_mixtures(rungs, relaxed.prices, rows, bounds)
         if pool is not rungs:
-            relaxed = Relaxation.of(pool.starts, pool.profit, pool.usage, capacity)
+            finer = Relaxation.of(pool.starts, pool.profit, pool.usage, capacity)
+            # What the time limit cut short may be worse than the ladder's.
+            pool, relaxed = (rungs, relaxed) if out_of_time() else (pool, finer)
         start = pool.starts[:-1] + relaxed.start
         subsystems, members = relaxed.rows(_CORE)
         core = pool.take((pool.starts[subsystems] + members)[: 2 * _CORE])
         return cls(pool, start, relaxed.prices, core, rows, bounds)
 
+    def design(self) -> Solution:
+        """The start, as counts by row."""
+        return self.pool.design(self.start)
+
     def scatter(self, rng: Random) -> Solution:
         """On a network, a greedy design with random favourites, so that it backs other routes."""
         return self.pool.design(_climb(self.pool, rng.numpy().lognormal(size=len(self.start))))
+
+
+def _by_promise(rungs: Configurations, shortfall: Floats) -> Integers:
+    """The ladder's rows, by subsystem and then by their best rung. Past the time limit, by row."""
+    rows = rungs.tree.rows[rungs.nodes]
+    try:
+        rows = rows[awaited(lambda: np.lexsort((shortfall, rungs.owners)), len(rows))]
+        first = awaited(lambda: np.unique(rows, return_index=True)[1], len(rows))
+    except TimeUpError:
+        return np.flatnonzero(np.bincount(rows))
+    return rows[np.sort(first)]
 
 
 def _with_mixtures(
@@ -73,7 +86,7 @@ def _with_mixtures(
 ) -> Configurations:
     """The configurations within about a unit's price of the best, of as many rows as is quick."""
     measure = rungs.measure
-    if not measure.subsystems.mixing or not prices.any():
+    if not measure.subsystems.mixing or not prices.any() or out_of_time():
         return rungs
     charges = measure.usage @ prices + measure.cost
     ceiling = charges[rows[bounds[:-1]]] - np.maximum.reduceat(rungs.net(prices), rungs.starts[:-1])
@@ -83,14 +96,22 @@ def _with_mixtures(
     for width in sorted({min(width, np.diff(bounds).max()) for width in (2, 4, 12)}, reverse=True):
         with contextlib.suppress(UnsupportedError):
             toll = Toll(np.where(rank < width, charges, math.inf), ceiling)
-            return rungs.join(enumerate_all(measure, toll, cap)).undominated()
+            require_time()
+            return Configurations.joined([rungs, enumerate_all(measure, toll, cap)]).undominated()
     return rungs
 
 
 def _slopes(network: Network, works: Floats, fails: Floats) -> tuple[float, Floats]:
     """The log reliability, and each subsystem's importance."""
-    log = network.log_reliability(works, fails, np.empty(len(network.asks)))
-    return log, network.importances(works, fails)
+    slopes = np.empty(len(works))
+    return run_compiled(_fill_slopes, network, works, fails, slopes), slopes
+
+
+def _fill_slopes(network: Network, works: Floats, fails: Floats, slopes: Floats) -> float:
+    # Returning the array would run Python code within the compiled call, where Ctrl-C is lost.
+    values, reach = np.empty(len(network.asks)), np.empty(len(network.asks))
+    network.gradient(works, fails, values, reach, slopes)
+    return network.log_reliability(works, fails, values)
 
 
 def _climb(rungs: Configurations, favour: Floats) -> Integers:
@@ -101,9 +122,11 @@ def _climb(rungs: Configurations, favour: Floats) -> Integers:
     if measure.floored:
         burden += rungs.cost / max(rungs.cost.mean() * len(favour), 1)
     chosen = np.lexsort((burden, rungs.works == 0, owners))[rungs.starts[:-1]]
-    while True:
+    for step in itertools.count():
+        if step * (len(owners) + len(measure.network.asks)) >= FEW and out_of_time():
+            break
         works, fails = rungs.works[chosen], rungs.fails[chosen]
-        log, slopes = run_compiled(_slopes, measure.network, works, fails)
+        log, slopes = _slopes(measure.network, works, fails)
         if measure.floored and measure.risk(log) <= measure.capacity[0]:
             return chosen
         gain = (favour * slopes)[owners] * (fails[owners] - rungs.fails)
@@ -114,12 +137,13 @@ def _climb(rungs: Configurations, favour: Floats) -> Integers:
         extra = np.maximum(burden[open_] - burden[chosen[owners[open_]]], 1e-30)
         best = open_[np.argmax(gain[open_] / extra)]
         chosen[owners[best]] = best
+    return chosen
 
 
 def _linearised(rungs: Configurations, chosen: Integers) -> tuple[Floats, Integers, Integers]:
     """The profit, usage and capacity of the series system that matches a network at one design."""
     measure = rungs.measure
-    log, slopes = run_compiled(_slopes, measure.network, rungs.works[chosen], rungs.fails[chosen])
+    log, slopes = _slopes(measure.network, rungs.works[chosen], rungs.fails[chosen])
     # The elasticity of the system's reliability, which is 1 for a subsystem in series.
     weights = np.minimum(slopes * rungs.works[chosen] / max(np.exp(log), 1e-300), 1.0)
     logs = weights[rungs.owners] * rungs.logs

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import attrs
@@ -14,12 +17,15 @@ from metaro import (
     Iterations,
     Random,
     Restart,
+    Seconds,
     Solution,
     Solver,
     Termination,
+    seconds_left,
     solve,
 )
 from metaro_plugins import Auto, SimulatedAnnealing
+from metaro_problems._time_limit import after_share, out_of_time
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._presets import undominated
 from metaro_problems.reliability._rap._branching import BranchAndBound, boxes_for, sweep
@@ -30,6 +36,8 @@ if TYPE_CHECKING:
 _STARTS = 5
 _QUICK_SHARE = 0.2  # of the boxes that bnb takes by default
 _WITHIN_REACH = 20  # subsystems, up to which a proof is worth a second try
+_PROVING_SHARE = 0.7  # of a frontier's time limit
+_LEAST_SEARCH_SECONDS = 0.02
 _BUDGETS = 24
 _MOVES_A_BUDGET = 100_000
 
@@ -60,22 +68,35 @@ PRESETS = {"auto": _auto, "bnb": lambda problem: BranchAndBound()}
 
 def network_frontier(unfloored: RedundantSystem, goal: Goal) -> Frontier:
     """Whole and proved where branch and bound is quick, and otherwise sampled by search."""
-    designs, proved = sweep(unfloored, goal)
-    if not proved:
-        designs += _sampled(unfloored, goal)
-    return attrs.evolve(undominated(unfloored, goal, designs), proved=proved)
+    designs, proved = sweep(unfloored, goal, after_share(_PROVING_SHARE))
+    found = itertools.chain(designs, () if proved else _sampled(unfloored, goal))
+    return attrs.evolve(undominated(unfloored, goal, found), proved=proved)
 
 
-def _sampled(unfloored: RedundantSystem, goal: Goal) -> list[Solution]:
+def _sampled(unfloored: RedundantSystem, goal: Goal) -> Iterator[Solution]:
     """The best that search finds within the limits, and within evenly spaced lower budgets."""
-    search, cost = _search(Iterations(_MOVES_A_BUDGET)), goal.cost
-    dearest = solve(unfloored, search, seed=0).solution
+    cost, subsystems = goal.cost, unfloored._measure.subsystems
+    dearest = _searched(unfloored, 1 / _BUDGETS)
     if dearest is None:
-        return []
-    subsystems = unfloored._measure.subsystems
+        return
+    yield dearest
     least = np.minimum.reduceat(cost.units, subsystems.starts[:-1]) @ subsystems.least
-    designs: list[Solution | None] = [dearest]
-    for budget in np.unique(np.linspace(least, cost.units @ dearest, _BUDGETS, False, dtype=int)):
-        tighter = unfloored._with_goal(goal.within(int(budget)))
-        designs.append(solve(tighter, search, seed=0).solution)
-    return [design for design in designs if design is not None]
+    budgets = np.unique(np.linspace(least, cost.units @ dearest, _BUDGETS, False, dtype=int))
+    # Any beginning of this order is spread over the whole range.
+    for done, at in enumerate(sorted(range(len(budgets)), key=lambda at: f"{at:08b}"[::-1])):
+        if out_of_time():
+            return
+        tighter = unfloored._with_goal(goal.within(int(budgets[at])))
+        if (design := _searched(tighter, 1 / (len(budgets) - done))) is not None:
+            yield design
+
+
+def _searched(problem: RedundantSystem, share: float) -> Solution | None:
+    """Under a time limit: the greedy design, improved for that share of the time then left."""
+    search = _search(Iterations(_MOVES_A_BUDGET))
+    if seconds_left() == math.inf:
+        return solve(problem, search, seed=0).solution
+    start = problem.construct(Random(0))
+    if (seconds := share * seconds_left()) < _LEAST_SEARCH_SECONDS:
+        return None if problem.violation(start) else start
+    return solve(problem, search, start=start, seed=0, stop=Seconds(seconds)).solution

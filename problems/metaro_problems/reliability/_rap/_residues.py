@@ -84,7 +84,7 @@ class PathResidues:
             return gained, ~needless
 
         for first in range(0, len(residues), _BATCH):
-            children = []
+            children: list[Any] = []
             for residue in residues[first : first + _BATCH]:
                 through = residue & holders
                 others = residue ^ through
@@ -150,7 +150,8 @@ class ArrowResidues:
         """Each point's bit, and how many words a mask has. The sink's bit is 0."""
         first = dict.fromkeys([self._sink, *self._leads[self._source]])
         bit_of = {point: bit for bit, point in enumerate(first)}
-        free, size = [], len(bit_of)
+        free: list[int] = []
+        size = len(bit_of)
         for level, entering in enumerate(self._entering):
             for point in entering:
                 for other in point, *self._leads[point]:

@@ -22,6 +22,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 MOST_UNITS = 10_000
 # Units that can fail never add up to certainty, however many there are.
 LEAST_FAILURE = 1e-200
+_UNKNOWN_EFFORT = 1000.0
 
 
 def logarithm(works: float, fails: float) -> float:
@@ -138,6 +139,16 @@ class Subsystems(Sealed, Part):
     def parallel(self) -> Mask:
         """Where the unreliability is the product of the units'."""
         return np.where(self.k == 1, self._of_type(Active), False)
+
+    def standby(self) -> Mask:
+        return self._of_type(ColdStandby)
+
+    def efforts(self) -> Floats:
+        """About how many steps of arithmetic one unit adds to a subsystem's `chances`."""
+        finite = np.where(np.isfinite(self.hazard), self.hazard, 0.0)
+        events = 40 + 2 * self.k * np.maximum.reduceat(finite, self.starts[:-1])
+        known = np.where(self.standby(), events, self.k)
+        return np.where(self.monotone(), known, _UNKNOWN_EFFORT)
 
     def signature(self, number: int) -> str:
         """A kind's name and settings, the same in every process."""

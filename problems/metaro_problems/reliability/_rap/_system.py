@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import functools
+import math
 import os
 from collections.abc import Callable, Mapping
 from typing import Any, Self
@@ -23,15 +23,19 @@ from metaro import (
     Table,
     UnsupportedError,
     compiled,
+    seconds_left,
 )
+from metaro_problems._time_limit import after_share, cached_in_time, out_of_time
 from metaro_problems.reliability import _designs, _totals
 from metaro_problems.reliability._catalogue import Catalogue
+from metaro_problems.reliability._digits import check_digits, require_traded_digits
 from metaro_problems.reliability._goal import Amount, Goal, Limits
 from metaro_problems.reliability._names import Picks, restrict
 from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._rap import _moves
 from metaro_problems.reliability._rap._amounts import with_headroom
-from metaro_problems.reliability._rap._configurations import Configurations, enumerate_all
+from metaro_problems.reliability._rap._configurations import Configurations
+from metaro_problems.reliability._rap._enumeration import enumerate_all, ladder
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._model import contenders, model_of
 from metaro_problems.reliability._rap._network import Network
@@ -44,6 +48,7 @@ from metaro_problems.reliability._rap._subsystems import MOST_UNITS, Integers, S
 from metaro_problems.reliability._rap._table import design_table
 
 _DRAWN_SPARES = 3
+_ENUMERATING_SHARE = 0.5  # of a frontier's time limit
 
 
 @attrs.frozen(eq=False)
@@ -108,7 +113,9 @@ class RedundantSystem(CatalogueProblem):
         network = read_structure(catalogue, paths, edges)
         rules: dict[str, Any] = {"k": k, "min_units": min_units, "max_units": max_units}
         rules |= {"redundancy": redundancy, "switch": switch}
-        self._aim(goal, subsystems_of(catalogue, rules, mixing, network.series), network)
+        subsystems = subsystems_of(catalogue, rules, mixing, network.series)
+        check_digits(goal, int(subsystems.most.sum()))
+        self._aim(goal, subsystems, network)
 
     def _aim(self, goal: Goal, subsystems: Subsystems, network: Network) -> None:
         counts = _Allocation(np.full(len(subsystems.owners), MOST_UNITS), subsystems=subsystems)
@@ -146,7 +153,7 @@ class RedundantSystem(CatalogueProblem):
         return RedundantState.of(self._measure, solution, self._plan.prices)
 
     def construct(self, rng: Random) -> Solution:
-        return self._plan.pool.design(self._plan.start)
+        return self._plan.design()
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
         return _moves.BY_NAME
@@ -161,7 +168,7 @@ class RedundantSystem(CatalogueProblem):
         return PRESETS
 
     def linear_model(self) -> LinearModel:
-        """Raises UnsupportedError for a network, and past a million configurations."""
+        """Raises UnsupportedError for a network, past a million configurations, or out of time."""
         if not self._measure.network.series:
             raise UnsupportedError(
                 "A network has no linear model, so dp, scip and cvxpy cannot take it. Use auto."
@@ -182,16 +189,26 @@ class RedundantSystem(CatalogueProblem):
     def frontier(self) -> Frontier:
         """Every non-dominated pair of cost and reliability that meets the limits and the floor.
 
-        On a network it comes from one solve a point, and may be neither whole nor proved.
+        On a network it comes from one solve a point, and may be neither whole nor proved. Nor
+        is one that `metaro.frontier` had to end at its time limit.
         """
         from metaro_problems.reliability._presets import frontier
         from metaro_problems.reliability._rap._presets import network_frontier
 
+        require_traded_digits(self._goal, int(self._measure.subsystems.most.sum()))
         unfloored = self.frontier_problem()
         unfloored._require_bounds()
         if not self._measure.network.series:
             return network_frontier(unfloored, self._goal)
-        return frontier(unfloored, unfloored._model_with_cost(), self._goal)
+        try:
+            model = unfloored._model_with_cost(after_share(_ENUMERATING_SHARE))
+        except UnsupportedError:
+            if seconds_left() == math.inf:
+                raise
+            rungs = ladder(attrs.evolve(unfloored._measure, cost=self._goal.cost.units))
+            rough = frontier(unfloored, unfloored._costed_model(rungs), self._goal)
+            return attrs.evolve(rough, proved=False)
+        return frontier(unfloored, model, self._goal)
 
     def frontier_outline(self) -> Frontier:
         from metaro_problems.reliability._presets import outline
@@ -202,12 +219,14 @@ class RedundantSystem(CatalogueProblem):
         unfloored._require_bounds()
         return outline(self._with_goal, unfloored._model_with_cost(), self._goal)
 
-    def _model_with_cost(self) -> LinearModel:
+    def _model_with_cost(self, halted: Callable[[], bool] = out_of_time) -> LinearModel:
         """Every configuration that a frontier may need, and a constraint on the cost."""
-        cost = self._goal.cost
-        every = enumerate_all(attrs.evolve(self._measure, cost=cost.units)).undominated()
-        names, unlimited = self._resource_names(), Constraint(every.cost, name=cost.name)
-        return model_of(every, names, *([] if cost.name in names else [unlimited]))
+        measure = attrs.evolve(self._measure, cost=self._goal.cost.units)
+        return self._costed_model(enumerate_all(measure, halted=halted).undominated())
+
+    def _costed_model(self, some: Configurations) -> LinearModel:
+        name, names = self._goal.cost.name, self._resource_names()
+        return model_of(some, names, *([] if name in names else [Constraint(some.cost, name=name)]))
 
     def describe(self, solution: Solution) -> list[dict[str, Any]]:
         return _designs.describe(self.catalogue, solution)
@@ -250,11 +269,11 @@ class RedundantSystem(CatalogueProblem):
                 "limit on a resource that it uses."
             )
 
-    @functools.cached_property
+    @cached_in_time
     def _plan(self) -> Plan:
         self._require_bounds()
         return Plan.of(self._measure)
 
-    @functools.cached_property
+    @cached_in_time
     def _contenders(self) -> Configurations:
         return contenders(self._plan)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import Neighbourhood, Random, Solution, compiled
+from metaro_problems._time_limit import FEW, TimeUpError, awaited, out_of_time
 from metaro_problems.reliability._ropcc._replacement import Changes, Replacement
 
 if TYPE_CHECKING:
@@ -23,8 +24,18 @@ _DRAWS = 5
 def _ladder(problem: SeriesSystem) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The paper numbers alternatives by cost: the alternative at each rank, and each row's rank."""
     owners = np.repeat(np.arange(len(problem.sizes)), problem.sizes)
-    order = np.lexsort((problem.value, problem.usage @ problem._per_unit, owners))
-    return order - problem.starts[owners], np.argsort(order) - problem.starts[owners]
+    keys = problem.value, problem.usage @ problem._per_unit, owners
+    try:
+        order = awaited(lambda: np.lexsort(keys), len(owners))
+    except TimeUpError:
+        # No move follows, and a start needs only the lightest alternative in its place.
+        order, first = np.arange(len(owners)), problem.starts[:-1]
+        lightest = np.flatnonzero(keys[1] == np.minimum.reduceat(keys[1], first)[owners])
+        lightest = lightest[lightest.searchsorted(first)]
+        order[first], order[lightest] = lightest, first
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order))
+    return order - problem.starts[owners], ranks - problem.starts[owners]
 
 
 def random_start(problem: SeriesSystem, rng: Random) -> Solution:
@@ -39,7 +50,7 @@ def random_start(problem: SeriesSystem, rng: Random) -> Solution:
         return design
 
     too_few, enough = -1, len(steps)
-    while enough - too_few > 1:
+    while enough - too_few > 1 and not (len(steps) >= FEW and out_of_time()):
         middle = (too_few + enough) // 2
         fits = (problem.usage[first + after(middle)].sum(axis=0) <= problem.capacity).all()
         too_few, enough = (too_few, middle) if fits else (middle, enough)

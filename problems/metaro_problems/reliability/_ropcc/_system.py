@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, Self
@@ -24,8 +23,10 @@ from metaro import (
     Table,
     compiled,
 )
+from metaro_problems._time_limit import cached_in_time
 from metaro_problems.reliability import _designs, _totals
 from metaro_problems.reliability._catalogue import Catalogue
+from metaro_problems.reliability._digits import check_digits, require_traded_digits
 from metaro_problems.reliability._goal import UNDERFLOW, Amount, Goal, Limits
 from metaro_problems.reliability._names import Picks, restrict
 from metaro_problems.reliability._problem import CatalogueProblem
@@ -72,7 +73,9 @@ class SeriesSystem(CatalogueProblem):
         pin: Picks | None = None,
         exclude: Picks | None = None,
     ) -> None:
-        self._aim(Goal.of(restrict(catalogue, pin, exclude), budget, limits, min_reliability))
+        goal = Goal.of(restrict(catalogue, pin, exclude), budget, limits, min_reliability)
+        check_digits(goal, len(goal.catalogue.subsystems))
+        self._aim(goal)
 
     def _with_goal(self, goal: Goal) -> Self:
         other = object.__new__(type(self))
@@ -174,6 +177,7 @@ class SeriesSystem(CatalogueProblem):
         """Every non-dominated pair of cost and reliability that meets the limits and the floor."""
         from metaro_problems.reliability._presets import frontier
 
+        require_traded_digits(self._goal, len(self.sizes))
         unfloored = self.frontier_problem()
         return frontier(unfloored, unfloored._model_with_cost(), self._goal)
 
@@ -217,7 +221,7 @@ class SeriesSystem(CatalogueProblem):
     def _counts(self, solution: Solution) -> NDArray[np.int64]:
         return np.bincount(self.starts[:-1] + solution, minlength=len(self.value))
 
-    @functools.cached_property
+    @cached_in_time
     def _relaxed(self) -> Relaxation:
         return Relaxation.of(self.starts, self._sign * self.value, self.usage, self.capacity)
 

@@ -1,0 +1,193 @@
+"""The ways to fill each subsystem: all that are not dominated, or a quick ladder of pure ones."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from metaro import UnsupportedError
+from metaro_problems._time_limit import TimeUpError, out_of_time, require_time
+from metaro_problems.reliability._rap._configurations import Configurations, Tree, front
+from metaro_problems.reliability._rap._measure import Measure
+from metaro_problems.reliability._rap._subsystems import LEAST_FAILURE, MOST_UNITS, Floats, Integers
+
+MOST_CONFIGURATIONS = 1_000_000
+
+_PERFECT = 1e6  # stands for -log(0)
+_SATURATED = -math.log(LEAST_FAILURE)
+_RUNG_GROWTH = 8  # past this many units, a ladder's rungs are an eighth apart
+_FAIR_SHARES = 16
+
+
+class Toll(NamedTuple):
+    """The `charges` of a subsystem's units, by row, may add up to at most its `ceiling`.
+
+    An infinite charge leaves a row out.
+    """
+
+    charges: Floats
+    ceiling: Floats
+
+
+def useful_rows(measure: Measure) -> Integers:
+    """In order, the rows but those that a better and cheaper one can always replace."""
+    subsystems = measure.subsystems
+    useful = ~subsystems.monotone()[subsystems.owners]
+    useful[front(subsystems.owners, -subsystems.hazard, measure.amounts)] = True
+    return np.flatnonzero(useful)
+
+
+def _room(measure: Measure) -> tuple[Integers, Integers]:
+    """The least that each subsystem takes of each resource, and the slack that this leaves."""
+    subsystems = measure.subsystems
+    least = np.minimum.reduceat(measure.usage, subsystems.starts[:-1]) * subsystems.least[:, None]
+    return least, measure.capacity - least.sum(axis=0)
+
+
+def ladder(measure: Measure) -> Configurations:
+    """For each useful row alone, a range of counts: enough for prices and a start, at any size.
+
+    Past the time limit it has only the lower rungs, or one light configuration a subsystem.
+    """
+    rungs: list[Configurations] = []
+    with contextlib.suppress(TimeUpError):
+        for rung in _rungs(measure):
+            rungs.append(rung)
+    return Configurations.joined(rungs) if rungs else _lightest(measure)
+
+
+def _rungs(measure: Measure) -> Iterator[Configurations]:
+    subsystems = measure.subsystems
+    least, slack = _room(measure)
+    rows = useful_rows(measure)
+    share = np.minimum(_FAIR_SHARES / len(least), 1.0) * slack
+    fails, extra, work = np.full(len(rows), 2.0), 0, 0
+    while len(rows):
+        require_time(work)
+        owners = subsystems.owners[rows]
+        numbers = np.minimum(subsystems.least[owners] + extra, subsystems.most[owners])
+        rung = _pure(measure, rows, numbers)
+        above = measure.usage[rows] * numbers[:, None] - least[owners]
+        fits = (above <= (slack if extra < _RUNG_GROWTH else share)).all(axis=1)
+        kept = (fits & ((rung.fails < fails) | (numbers <= subsystems.k[owners]))) | (extra == 0)
+        yield rung.take(kept)
+        kept &= numbers < subsystems.most[owners]
+        if measure.floored:
+            kept &= rung.usage[:, 0] > 0
+        rows, fails = rows[kept], rung.fails[kept]
+        extra += max(extra // _RUNG_GROWTH, 1)
+        work += int(numbers.sum())
+
+
+def _lightest(measure: Measure) -> Configurations:
+    subsystems = measure.subsystems
+    burden, first = measure.usage @ (1 / np.maximum(measure.capacity, 1)), subsystems.starts[:-1]
+    rows = np.flatnonzero(burden == np.minimum.reduceat(burden, first)[subsystems.owners])
+    return _pure(measure, rows[rows.searchsorted(first)], subsystems.least, lambda: False)
+
+
+def _pure(
+    measure: Measure, rows: Integers, numbers: Integers, halted: Callable[[], bool] = out_of_time
+) -> Configurations:
+    tree = Tree(np.full(len(rows), -1), rows, numbers.copy())
+    return Configurations.of(measure, tree, np.arange(len(rows)), halted)
+
+
+def enumerate_all(
+    measure: Measure,
+    toll: Toll | None = None,
+    cap: int = MOST_CONFIGURATIONS,
+    halted: Callable[[], bool] = out_of_time,
+) -> Configurations:
+    """Every configuration within the limits and the toll, less dominated ones, a unit at a time.
+
+    Each subsystem gets at least one, fitting or not. Raises UnsupportedError, before it evaluates
+    any, if more than `cap` would have to be looked at, and TimeUpError as soon as `halted` says so.
+    """
+    subsystems, rows = measure.subsystems, useful_rows(measure)
+    count = len(subsystems.least)
+    toll = toll or Toll(np.zeros(len(measure.usage)), np.zeros(count))
+    rows = rows[toll.charges[rows] < math.inf]
+    least, slack = _room(measure)
+    amounts = measure.amounts
+    room = np.column_stack((least + slack, np.full(count, 2**62)))
+    bounds = np.searchsorted(rows, subsystems.starts)
+    # In plain parallel, what is better now stays better with any further units.
+    parallel, strength = subsystems.parallel(), _strengths(measure)
+    pruned = parallel & subsystems.mixing
+
+    sure = _sure_units(
+        np.maximum.reduceat(np.column_stack((amounts, toll.charges, strength))[rows], bounds[:-1]),
+        np.column_stack((room, toll.ceiling, np.full(count, _SATURATED))),
+    ).clip(max=subsystems.most)
+
+    trees = [Tree(np.full(count, -1), rows[bounds[:-1]], subsystems.least)]
+    complete, size = [np.arange(count)], count
+    nodes, owners, first, end = np.full(count, -1), np.arange(count), bounds[:-1], bounds[1:]
+    used = np.zeros((count, amounts.shape[1]), np.int64)
+    paid, strong = np.zeros(count), np.zeros(count)
+    for units in range(1, MOST_UNITS + 1):
+        cap -= int((end - first).sum())
+        if halted():
+            raise TimeUpError
+        if cap < (end - first) @ np.maximum(sure[owners] - units, 0):
+            raise _too_many()
+        below = np.repeat(np.arange(len(nodes)), end - first)
+        picks = np.arange(len(below)) + (end - np.cumsum(end - first))[below]
+        added, owners = rows[picks], owners[below]
+        used, paid = used[below] + amounts[added], paid[below] + toll.charges[added]
+        strong = strong[below] + strength[added]
+        fits = (used <= room[owners]).all(axis=1) & (paid <= toll.ceiling[owners])
+        rivals = np.flatnonzero(fits & pruned[owners])
+        fits[rivals] = False
+        fits[rivals[front(owners[rivals], strong[rivals], used[rivals])]] = True
+
+        trees.append(Tree(nodes[below][fits], added[fits], np.ones(fits.sum(), np.int64)))
+        nodes = size + np.cumsum(fits) - 1
+        size += int(fits.sum())
+        enough = units >= subsystems.least[owners]
+        complete.append(nodes[fits & enough])
+        saturated = enough & parallel[owners] & (strong > _SATURATED)
+        growing = fits & ~saturated
+        if units == MOST_UNITS and (growing & subsystems.unbounded[owners]).any():
+            raise UnsupportedError(
+                f"A subsystem may need more than the {MOST_UNITS:,} units that rap takes, so "
+                "nothing is proved. Give --max-units, or let one row stand for a batch of units."
+            )
+        growing &= units < subsystems.most[owners]
+        if not growing.any():
+            break
+        nodes, owners, picks, used, paid, strong = (
+            array[growing] for array in (nodes, owners, picks, used, paid, strong)
+        )
+        first = np.where(pruned[owners], bounds[owners], picks)
+        end = bounds[owners + 1] if subsystems.mixing else picks + 1
+    tree = Tree(*map(np.concatenate, zip(*trees, strict=True)))
+    return Configurations.of(measure, tree, np.concatenate(complete), halted)
+
+
+def _sure_units(steps: Floats, ceilings: Floats) -> Floats:
+    """How many of its largest steps each subsystem can take. No configuration stops growing before
+    that, so the work ahead can be foreseen.
+    """
+    with np.errstate(over="ignore"):
+        units = np.divide(ceilings, steps, out=np.full(steps.shape, math.inf), where=steps > 0)
+    return np.asarray(units.min(axis=1))
+
+
+def _strengths(measure: Measure) -> Floats:
+    """-log(unreliability) by row, which adds up over units in parallel."""
+    works, fails = measure.subsystems.reliability, measure.subsystems.unreliability
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.where(fails < 0.5, np.log(fails), np.log1p(-works)), _PERFECT)
+
+
+def _too_many() -> UnsupportedError:
+    return UnsupportedError(
+        f"The subsystems have more configurations than the {MOST_CONFIGURATIONS:,} that exact "
+        "solvers take. For a proof, lower --max-units, add --no-mixing or exclude alternatives."
+    )
