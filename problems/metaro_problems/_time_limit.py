@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 from metaro import UnsupportedError, seconds_left
@@ -54,6 +53,8 @@ def awaited(call: Callable[[], _Value], items: int) -> _Value:
     """
     if items < FEW:
         return call()
+    from concurrent.futures import ThreadPoolExecutor, wait
+
     require_time()
     pool = ThreadPoolExecutor(1)
     future = pool.submit(call)

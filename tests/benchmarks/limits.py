@@ -140,6 +140,14 @@ def delay(problem, job, after):
     return max(time.perf_counter() - began - after, 0)
 
 
+def evaluation(problem):
+    """The engine scores a run's last solution in plain Python, which no limit shortens."""
+    solution = problem.representation.draw(metaro.Random(1))
+    began = time.perf_counter()
+    problem.objective(solution), problem.violation(solution)
+    return time.perf_counter() - began
+
+
 def rows(words):
     for name, (make, size, small, jobs) in CASES.items():
         for job in jobs:
@@ -150,10 +158,10 @@ def rows(words):
             runs = [overrun(make(size), job, limit) for limit in LIMITS]
             cells = [f"{over:.2f}{'' if found else ' (none)'}" for over, found in runs]
             slowest = max(delay(make(size), job, after) for after in CTRL_C_AFTER)
-            yield name, job, *cells, f"{slowest:.2f}"
+            yield name, job, *cells, f"{slowest:.2f}", f"{evaluation(make(size)):.2f}"
 
 
 if __name__ == "__main__":
     print("Seconds past each limit. (none) marks a run with no feasible solution or point.")
-    columns = ["instance", "run", *(f"{limit:g} s" for limit in LIMITS), "Ctrl-C"]
+    columns = ["instance", "run", *(f"{limit:g} s" for limit in LIMITS), "Ctrl-C", "one evaluation"]
     print_table(columns, rows(sys.argv[1:]))
