@@ -20,6 +20,7 @@ from metaro_problems.reliability._goal import Goal
 _TYPED_DIGITS, _COMPUTED_DIGITS = 9, 13
 # Shares of a total: what may be dropped of typed amounts and of others, and what is worth a word.
 _MOST_TYPED, _MOST_COMPUTED, _NOTABLE = 1e-12, 1e-6, 1e-9
+_HUGE = 1000  # times another amount
 _FLOAT_NOISE = 1e-14  # what rounding to 15 digits may change
 
 
@@ -71,7 +72,7 @@ def _loss(
         return None
     row, largest = int(rows[shares.argmax()]), int(amounts.argmax())
     remedy = f"Round the amounts of {resource.name} to fewer digits"
-    if largest != row:
+    if amounts[largest] > _HUGE * amounts[row]:
         remedy += f", or remove or exclude {_named(catalogue, largest)}, at {amounts[largest]:g}"
     return _Loss(
         f"{catalogue.source}: the {resource.name} of {_named(catalogue, row)} is "
