@@ -70,7 +70,7 @@ class Configurations:
                 _evaluate, measure, *tree, nodes, chances, usage, cost, efforts, done, work
             )
             growth = _SLICE_SECONDS / max(time.perf_counter() - began, _SLICE_SECONDS / 8)
-            work = min(max(work * growth, FEW), _MOST_WORK)
+            work = float(min(max(work * growth, FEW), _MOST_WORK))
         works, fails, logs = chances
         return cls(measure, tree, nodes, owners[order], works, fails, logs, usage, cost)
 
