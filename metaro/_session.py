@@ -11,6 +11,7 @@ from typing import NamedTuple
 import attrs
 
 from metaro._arrays import Solution
+from metaro._jit import current_mode
 from metaro._observer import Observer
 from metaro._result import Stage, TracePoint
 
@@ -27,6 +28,8 @@ class Clock:
     """Wall time, less the time in which any thread was compiling or loading a library."""
 
     def __init__(self) -> None:
+        # A `solve` within a `solve` or a frontier stops that one's clock with its own.
+        self._outer_pause = current_mode.get().starting
         self._lock = threading.Lock()
         self._origin = time.perf_counter()
         self._pauses = 0
@@ -43,7 +46,8 @@ class Clock:
                 self._paused_at = time.perf_counter()
             self._pauses += 1
         try:
-            yield
+            with self._outer_pause():
+                yield
         finally:
             with self._lock:
                 self._pauses -= 1

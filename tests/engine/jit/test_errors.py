@@ -1,6 +1,8 @@
 """Code that cannot be compiled gets a few lines that point at the author's own."""
 
+import _thread
 import re
+import signal
 import sys
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 
 import metaro
 from metaro import CompileError, run_compiled
+from metaro._jit import call_back
 
 THING = """
 @metaro.compiled
@@ -123,3 +126,16 @@ def test_insisting_on_machine_code_names_the_part_that_is_not_marked():
     with pytest.raises(CompileError, match="Plain is not marked"):
         metaro.solve(Plain(), "sa", compiled=True)
     assert not metaro.solve(Plain(), "sa", stop=metaro.Iterations(9)).compiled
+
+
+def test_ctrl_c_that_comes_before_arrays_are_handed_back_stays_ctrl_c():
+    def interrupted(address, number):
+        call_back(address, number)
+        return np.zeros(2), np.ones(2)
+
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            metaro.run_compiled(interrupted, id(_thread.interrupt_main), int(signal.SIGINT))
+    finally:
+        signal.signal(signal.SIGINT, earlier)
