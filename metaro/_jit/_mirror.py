@@ -130,12 +130,6 @@ def _raising(entry: Callable[..., Any], program: Program) -> Callable[..., Any]:
         try:
             return entry(*arguments)
         except BaseException as error:
-            # Handing back an array runs Python, where a waiting Ctrl-C ends up in a SystemError.
-            cause: BaseException = error
-            while isinstance(cause, SystemError) and cause.__cause__:
-                cause = cause.__cause__
-            if cause is not error:
-                raise cause from None
             # Machine code holds a copy of a script's exception class, which `except` won't know.
             meant = classes.get(type(error).__name__, BaseException)
             raised = error if isinstance(error, meant) else meant(*error.args)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import operator
 from collections.abc import Mapping
+from types import ModuleType
 from typing import Any
 
 from llvmlite import ir
@@ -15,6 +16,7 @@ from numba.core import (
     compiler_machinery,
     cpu,
     lowering,
+    pythonapi,
     typed_passes,
     types,
     untyped_passes,
@@ -22,7 +24,7 @@ from numba.core import (
 from numba.cpython import slicing
 from numba.np.arrayobj import make_array, make_array_flat_cls
 
-from metaro._jit import _idioms, _sites
+from metaro._jit import _idioms, _primitives, _sites
 
 
 def pipeline(sites: Mapping[int | None, int], *, with_super: bool) -> type:
@@ -110,8 +112,7 @@ class _Reporting(callconv.CPUCallConv):  # type: ignore[misc]
 
     def raise_error(self, builder: Any, python: Any, status: Any) -> None:
         with builder.if_then(status.is_user_exc):
-            name = self.context.insert_const_string(builder.module, _sites.__name__)
-            module = python.import_module(name)
+            module = python.imported(_sites)
             with builder.if_then(cgutils.is_not_null(builder, module)):
                 failed = python.object_getattr_string(module, "failed")
                 site = python.long_from_signed_int(status.code)
@@ -121,5 +122,30 @@ class _Reporting(callconv.CPUCallConv):  # type: ignore[misc]
         super().raise_error(builder, python, status)
 
 
+class _Python(pythonapi.PythonAPI):  # type: ignore[misc]
+    def imported(self, module: ModuleType) -> Any:
+        return self.import_module(self.context.insert_const_string(self.module, module.__name__))
+
+    def from_native_return(self, kind: Any, value: Any, environment: Any) -> Any:
+        """Numba runs Python code to hand back an array, and crashes if Ctrl-C is raised in it.
+
+        So an interrupt that came during the call is let out first, by a call that does nothing.
+        """
+        if not isinstance(kind, types.Number | types.Boolean | types.NoneType):
+            module = self.imported(_primitives)
+            answer = self.call_method(module, _primitives.present.__name__, [self.borrow_none()])
+            self.decref(module)
+            with cgutils.if_unlikely(self.builder, cgutils.is_null(self.builder, answer)):
+                self.context.nrt.decref(self.builder, kind, value)
+                self.builder.ret(answer)
+            self.decref(answer)
+        return super().from_native_return(kind, value, environment)
+
+
 class _WrapperContext(cpu.CPUContext):  # type: ignore[misc]
+    """For the code that stands between Python and a program."""
+
     call_conv = property(_Reporting)
+
+    def get_python_api(self, builder: Any) -> Any:
+        return _Python(self, builder)
