@@ -1,9 +1,8 @@
-"""Numba's passes with ours: `super()`, the indices of `array.flat`, and each failure's site."""
+"""Numba's passes with ours: `super()`, quicker index checks, and each failure's site."""
 
 from __future__ import annotations
 
 import copy
-import operator
 from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
@@ -21,10 +20,8 @@ from numba.core import (
     types,
     untyped_passes,
 )
-from numba.cpython import slicing
-from numba.np.arrayobj import make_array, make_array_flat_cls
 
-from metaro._jit import _idioms, _primitives, _sites
+from metaro._jit import _idioms, _indexing, _primitives, _sites
 
 
 def pipeline(sites: Mapping[int | None, int], *, with_super: bool) -> type:
@@ -74,26 +71,20 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         super().lower_inst(statement)
 
     def lower_getitem(self, kind: Any, expression: Any, held: Any, index: Any, call: Any) -> Any:
-        if isinstance(self.typeof(held.name), types.NumpyFlatType):
-            return self._on_flat(operator.getitem, call, held, index)
-        return super().lower_getitem(kind, expression, held, index, call)
+        if not _indexing.is_item(*call.args):
+            return super().lower_getitem(kind, expression, held, index, call)
+        return self.context.cast(
+            self.builder, self._access(call, held, index), call.return_type, kind
+        )
 
     def lower_setitem(self, held: Any, index: Any, value: Any, call: Any) -> Any:
-        if isinstance(self.typeof(held.name), types.NumpyFlatType):
-            return self._on_flat(operator.setitem, call, held, index, value)
-        return super().lower_setitem(held, index, value, call)
+        if not _indexing.is_item(*call.args[:2]):
+            return super().lower_setitem(held, index, value, call)
+        return self._access(call, held, index, value)
 
-    def _on_flat(self, operation: Any, call: Any, *variables: Any) -> Any:
-        """Numba checks no index of `array.flat`, and counts none from the end."""
-        context, builder, kind = self.context, self.builder, call.args[0]
-        call = call.replace(args=(kind, types.intp, *call.args[2:]))
-        flat, index, *value = map(self._cast_var, variables, call.args)
-        array = make_array_flat_cls(kind)(context, builder, value=flat).array
-        size = make_array(kind.array_type)(context, builder, value=array).nitems
-        index = slicing.fix_index(builder, index, size)
-        if context.enable_boundscheck:
-            cgutils.do_boundscheck(context, builder, index, size)
-        return context.get_function(operation, call)(builder, (flat, index, *value))
+    def _access(self, call: Any, *variables: Any) -> Any:
+        arguments = list(map(self._cast_var, variables, call.args))
+        return _indexing.access(self.context, self.builder, call, arguments)
 
     def create_cpython_wrapper(self, release_gil: bool = False) -> None:
         self.context: Any = copy.copy(self.context)

@@ -11,6 +11,8 @@ from metaro_plugins import SimulatedAnnealing
 
 SLIPS = {
     "read": "return cells[place]",
+    "unsigned": "return cells[np.uint64(place)]",
+    "unsigned and huge": "return cells[np.uint64(3) - np.uint64(place)]",
     "write": "cells[place] = 1",
     "before the first": "return cells[-1 - place]",
     "within a row": "return cells.reshape(2, 2)[0, place - 2]",
@@ -37,9 +39,11 @@ def test_an_index_past_the_end_is_refused_at_its_line(cell, line):
     assert not memory.any()
 
 
-def test_a_flat_index_counts_from_the_end(cell):
-    last = cell("def last(cells): return cells.flat[-1]")["last"]
-    assert metaro.run_compiled(last, np.arange(6).reshape(2, 3)) == 5
+@pytest.mark.parametrize("checks", ["1", "0"])
+def test_a_negative_index_counts_from_the_end(cell, monkeypatch, checks):
+    monkeypatch.setenv("METARO_INDEX_CHECKS", checks)
+    ends = cell("def ends(m, i):\n m[i, -3] = 9\n return m.flat[i], m[-2, i], m.T[0, 1]")["ends"]
+    assert metaro.run_compiled(ends, np.arange(6).reshape(2, 3), -1) == (5, 2, 9)
 
 
 def test_the_line_is_the_innermost_and_follows_source_that_moved_without_a_compile(cell):

@@ -1,0 +1,76 @@
+"""Reads and writes one item of an array, at the cost of one comparison for each index.
+
+Numba counts from the end and then checks both bounds, on every access. It checks no index of
+`array.flat`.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+from numba.core import cgutils, types
+from numba.cpython import slicing
+from numba.np import arrayobj
+
+
+def is_item(held: Any, index: Any) -> bool:
+    """Whether an index of this type picks one number from a value of that type."""
+    kinds = _axes(index)
+    if not all(isinstance(kind, types.Integer) for kind in kinds):
+        return False
+    if isinstance(held, types.Array) and isinstance(held.dtype, types.Number | types.Boolean):
+        return len(kinds) == held.ndim > 0
+    return isinstance(held, types.NumpyFlatType)
+
+
+def access(context: Any, builder: Any, call: Any, arguments: Sequence[Any]) -> Any:
+    """`held[index]` or, with a third argument, `held[index] = value`."""
+    (kind, index_kind, *value_kind), (held, index, *value) = call.args, arguments
+    several = isinstance(index_kind, types.BaseTuple)
+    indices = zip(
+        cgutils.unpack_tuple(builder, index) if several else [index], _axes(index_kind), strict=True
+    )
+    if isinstance(kind, types.NumpyFlatType):
+        flat = arrayobj.make_array_flat_cls(kind)(context, builder, value=held)
+        size = arrayobj.make_array(kind.array_type)(context, builder, value=flat.array).nitems
+        place = _within(context, builder, *next(indices), size)
+        call = call.replace(args=(kind, types.intp, *value_kind))
+        operation = context.get_function(operator.setitem if value else operator.getitem, call)
+        return operation(builder, (held, place, *value))
+    array = arrayobj.make_array(kind)(context, builder, held)
+    sizes = cgutils.unpack_tuple(builder, array.shape)
+    places = [
+        _within(context, builder, *one, size) for one, size in zip(indices, sizes, strict=True)
+    ]
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, places)
+    if not value:
+        return arrayobj.load_item(context, builder, kind, pointer)
+    item = context.cast(builder, value[0], value_kind[0], kind.dtype)
+    arrayobj.store_item(context, builder, kind, item, pointer)
+    return context.get_dummy_value()
+
+
+def _axes(index: Any) -> Sequence[Any]:
+    return tuple(index) if isinstance(index, types.BaseTuple) else (index,)
+
+
+def _within(context: Any, builder: Any, index: Any, kind: Any, size: Any) -> Any:
+    """The index counted from 0. As an unsigned number, a negative one is past the end too."""
+    index = context.cast(builder, index, kind, types.intp)
+    if not context.enable_boundscheck:
+        return slicing.fix_index(builder, index, size) if kind.signed else index
+    usual = builder.block
+    with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", index, size)):
+        wrapped = builder.add(index, size)
+        sound = builder.and_(
+            cgutils.is_neg_int(builder, index), builder.not_(cgutils.is_neg_int(builder, wrapped))
+        )
+        with cgutils.if_unlikely(builder, builder.not_(sound) if kind.signed else cgutils.true_bit):
+            context.call_conv.return_user_exc(builder, IndexError, ("index is out of bounds",))
+        unusual = builder.block
+    place = builder.phi(index.type)
+    place.add_incoming(index, usual)
+    place.add_incoming(wrapped, unusual)
+    return place
