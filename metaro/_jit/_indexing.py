@@ -21,7 +21,7 @@ def is_item(held: Any, index: Any) -> bool:
     if not all(isinstance(kind, types.Integer) for kind in kinds):
         return False
     if isinstance(held, types.Array) and isinstance(held.dtype, types.Number | types.Boolean):
-        return len(kinds) == held.ndim > 0
+        return bool(len(kinds) == held.ndim > 0)
     return isinstance(held, types.NumpyFlatType)
 
 
