@@ -23,8 +23,19 @@ def _indices(values: ArrayLike | None) -> NDArray[np.int64] | None:
 
 
 def _coefficients(values: ArrayLike) -> NDArray[Any]:
-    whole = np.asarray(values).dtype.kind in "biu"
+    given = np.asarray(values)
+    whole = given.dtype.kind in "bi" or (given.dtype.kind == "u" and given.max(initial=0) < 2**63)
     return frozen_array(values, np.int64 if whole else np.float64)
+
+
+def _costs(values: ArrayLike) -> NDArray[Any]:
+    """Floats, unless they are whole numbers of which a float would drop a digit."""
+    costs = _coefficients(values)
+    if costs.dtype.kind == "i":
+        large = costs[(costs > 2**53) | (costs < -(2**53))].tolist()
+        if any(float(cost) != cost for cost in large):
+            return costs
+    return _floats(costs)
 
 
 @attrs.frozen(eq=False)
@@ -57,7 +68,7 @@ class LinearModel:
     that need not be whole.
     """
 
-    objective: NDArray[np.float64] = attrs.field(converter=_floats)
+    objective: NDArray[Any] = attrs.field(converter=_costs)
     constraints: tuple[Constraint, ...] = attrs.field(converter=_constraints)
     decode: Callable[[NDArray[np.float64]], Solution] = attrs.field(kw_only=True)
     encode: Callable[[Solution], ArrayLike | None] = attrs.field(kw_only=True)

@@ -20,10 +20,11 @@ from typing import Any, ClassVar
 
 import attrs
 
-from metaro import InputError, PluginError, Run, UnsupportedError
+from metaro import InputError, LinearModel, PluginError, Run, UnsupportedError
 from metaro_plugins._exact._formulation import Mip
-from metaro_plugins._exact._model import ModelSolver
-from metaro_plugins._exact._proof import UNBOUNDED, Answer, Referee, formulate, prove_optimum
+from metaro_plugins._exact._model import ModelSolver, ProvedError, StoppedError
+from metaro_plugins._exact._proof import Prover, formulate
+from metaro_plugins._exact._referee import Answer, Referee
 
 _FIRST_ROUND_SECONDS = 2.0
 _LENGTHENING = 5
@@ -49,8 +50,8 @@ class Cvxpy(ModelSolver):
 
     backend: str = attrs.field(default="HIGHS", converter=_backend)
 
-    def search(self, run: Run) -> None:
-        formulation = formulate(run, str(self))
+    def _solve(self, run: Run, model: LinearModel) -> None:
+        prover = Prover(run, formulate(run, model))
         with _borrowed(run) as worker:
             if self.backend not in worker.backends:
                 raise UnsupportedError(
@@ -58,9 +59,10 @@ class Cvxpy(ModelSolver):
                     f"one of: {', '.join(worker.backends).lower()}."
                 )
             rounds = _Rounds(run, worker, self.backend, _FIRST_ROUND_SECONDS)
-            while rounds.more and not run.should_stop():
+            while rounds.more:
                 rounds.more = False
-                prove_optimum(run, formulation, rounds.solve)
+                prover.attempt(rounds.solve)
+        prover.explain()
 
 
 @attrs.define
@@ -84,18 +86,20 @@ class _Rounds:
             return Answer()
         status, timed_out = reply["status"], time.perf_counter() - began >= seconds
         if status == "broken" or (status == "failed" and not timed_out):
-            raise PluginError(f"CVXPY failed with {self._backend.lower()}: {reply['error']}")
+            return Answer(failure=f"CVXPY failed with {self._backend.lower()}: {reply['error']}")
         if status == "infeasible" or (status == "infeasible_or_unbounded" and mip.is_bounded()):
             return Answer(math.inf, finished=True)
         if "unbounded" in status:
-            raise PluginError(UNBOUNDED)
+            return Answer(finished=True)
         if reply["values"] is not None:
             referee.found(reply["values"])
         if not reply["exact"]:
             run.note(f"{self._backend.lower()} ran with its own gap, so no optimum is proved.")
             return Answer()
         if status != "optimal":
-            self.more = timed_out and not last
+            if not timed_out:
+                return Answer(failure=f"CVXPY's {self._backend.lower()} ended as {status}.")
+            self.more = not last
             self._seconds *= _LENGTHENING
         return Answer(reply["bound"], finished=status == "optimal")
 
@@ -175,7 +179,7 @@ def _borrowed(run: Run) -> Iterator[_Worker]:
             with run.off_the_clock():
                 worker.greet()
         yield worker
-    except UnsupportedError:
+    except (UnsupportedError, ProvedError, StoppedError):
         raise
     except BaseException:
         worker.close()

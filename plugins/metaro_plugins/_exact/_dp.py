@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from typing import ClassVar
+from typing import ClassVar, NoReturn
 
 import attrs
 import numpy as np
 
-from metaro import Run, Solution, UnsupportedError
+from metaro import LinearModel, Run, Solution, UnsupportedError
 from metaro_plugins import _settings
 from metaro_plugins._exact._core import Core
 from metaro_plugins._exact._knapsack import Knapsack, resources_of
 from metaro_plugins._exact._model import (
-    NO_SOLUTION,
     TIE,
     ModelSolver,
+    cost_of,
+    has_whole_costs,
+    heed,
     incumbent_cost,
-    model_of,
-    require_admitted,
+    offer,
+    prove,
+    prove_infeasible,
     sign_of,
-    start_somewhere,
 )
 from metaro_plugins._exact._prices import best_prices
+from metaro_plugins._exact._rigorous import Rigorous
 from metaro_plugins._exact._sweep import Sweep, Trail, require_addressable
 
 _FIRST_WIDTH = 1024
@@ -30,6 +34,7 @@ _WIDENING = 16
 _STEPS_A_STATE = 250
 _NODES_A_STATE = 16
 _AGREEMENT = 1e-10
+_FIRST_REPORT = 50_000
 
 
 @attrs.frozen(kw_only=True)
@@ -53,33 +58,33 @@ class DynamicProgramme(ModelSolver):
     def __attrs_post_init__(self) -> None:
         require_addressable(self.max_states or 1)
 
-    def search(self, run: Run) -> None:
-        model = model_of(run.problem, str(self))
-        require_admitted(run, model)
-        knapsack = Knapsack.of(model, sign_of(run.problem), resources_of(model, model.constraints))
-        if knapsack is None:
-            run.prove_infeasible(NO_SOLUTION)
-            return
-        resources = len(knapsack.capacities)
-        cap = self.max_states or (2_000_000, 200_000, 200_000, 10_000)[min(resources, 4) - 1]
-        width = min(_FIRST_WIDTH, cap)
-        while True:
-            attempt = _Attempt(run, knapsack, width, cap)
-            attempt.sweep()
-            if attempt.is_exact() and attempt.is_precise():
-                attempt.prove()
-                return
-            attempt.prove_bound()
-            if run.should_stop():
-                start_somewhere(run)
-                return
-            if not attempt.is_exact():
-                if width == cap or attempt.gave_up():
-                    raise UnsupportedError(
-                        f"dp stopped at its cap of {cap:,} states. Raise it with "
-                        "dp:max_states=N, or use scip."
-                    )
-                width = min(width * _WIDENING, cap)
+    def _solve(self, run: Run, model: LinearModel) -> None:
+        sweep_to_proof(run, model, self.max_states)
+
+
+def sweep_to_proof(run: Run, model: LinearModel, cap: int | None = None) -> NoReturn:
+    """Raises ProvedError, StoppedError at a limit, or UnsupportedError."""
+    awake = functools.partial(heed, run)
+    limits = resources_of(model, model.constraints, awake)
+    if (knapsack := Knapsack.of(model, sign_of(run.problem), limits, awake)) is None:
+        prove_infeasible(run)
+    cap = cap or (2_000_000, 200_000, 200_000, 10_000)[min(len(knapsack.capacities), 4) - 1]
+    width = min(_FIRST_WIDTH, cap)
+    while True:
+        heed(run)
+        attempt = _Attempt(run, knapsack, width, cap)
+        attempt.sweep()
+        if attempt.is_exact() and attempt.is_precise():
+            attempt.prove()
+        attempt.prove_bound()
+        heed(run)
+        if not attempt.is_exact():
+            if width == cap or attempt.gave_up():
+                raise UnsupportedError(
+                    f"dp stopped at its cap of {cap:,} states. Raise it with "
+                    "dp:max_states=N, or use scip."
+                )
+            width = min(width * _WIDENING, cap)
 
 
 class _Attempt:
@@ -87,17 +92,23 @@ class _Attempt:
 
     def __init__(self, run: Run, knapsack: Knapsack, width: int, cap: int) -> None:
         self._run, self._cap = run, cap
-        self._knapsack = knapsack
+        self._knapsack, self._report_at = knapsack, _FIRST_REPORT
         self._reach = self._incumbent()
         knapsack = knapsack.within(self._reach)
         prices, fitting = best_prices(knapsack, run.should_stop)
         if fitting is not None:
-            run.offer(knapsack.solution(fitting))
-        self._noise = prices.noise
+            offer(run, knapsack.solution(fitting))
+        self._noise, self._prices = prices.noise, prices
+        self._bound_at(prices.floor)
+        heed(run)
         self._base_cost = float(knapsack.costs[prices.base].sum())
         ceiling = min(self._incumbent(), knapsack.dearest() * (1 + _AGREEMENT)) + prices.noise
         core = Core.of(knapsack, prices, ceiling - prices.floor)
+        heed(run)
+        self._whole = has_whole_costs(knapsack.model)
         whole = ceiling + self._base_cost < 2**52 and (core.costs == np.rint(core.costs)).all()
+        # Whole costs are told apart to the unit, unless floats cannot hold them or their sums.
+        self._blurred = self._whole and not (whole and knapsack.model.objective.dtype.kind == "f")
         self._sweep = sweep = Sweep.over(
             core,
             width,
@@ -112,17 +123,21 @@ class _Attempt:
 
     def sweep(self) -> None:
         run, sweep, offered = self._run, self._sweep, -1
-        self.prove_bound()
-        for _ in sweep.slices():
-            if sweep.best_node != offered:
-                offered = sweep.best_node
-                run.offer(self._best())
+        counted = 0
+        # Slices follow the clock. Reports fall at fixed steps, so that their counts do not.
+        for _ in sweep.slices(lambda: self._report_at):
+            if sweep.steps >= self._report_at:
+                run.count(evaluations=sweep.steps - counted)
+                counted, self._report_at = sweep.steps, sweep.steps * 5 // 4
+                if sweep.best_node != offered:
+                    offered = sweep.best_node
+                    offer(run, self._best())
             self.prove_bound()
             if self.gave_up() or self.is_exact() or run.should_stop():
                 break
-        run.count(iterations=1, evaluations=sweep.steps)
+        run.count(iterations=1, evaluations=sweep.steps - counted)
         if sweep.best_node != offered:
-            run.offer(self._best())
+            offer(run, self._best())
 
     def gave_up(self) -> bool:
         """Whether the sweep has had all the time or memory that goes with the cap on states."""
@@ -135,35 +150,47 @@ class _Attempt:
             return True
         # At the floor nothing is better, and each unit left unused would cost its price.
         at_floor = sweep.best_cost - sweep.floor <= self._noise <= 100 * TIE * self._magnitude()
-        return at_floor and sweep.core.prices[0] > 4 * self._noise
+        sharp = not self._whole or 3 * self._noise < 1
+        return at_floor and sharp and sweep.core.prices[0] > 4 * self._noise
 
     def is_precise(self) -> bool:
         """False if huge costs, which the incumbent now rules out, drowned the ones that matter."""
         return min(self._base_cost, self._reach) <= 4 * self._magnitude()
 
     def prove_bound(self) -> None:
-        cost = self._knapsack.constant + self._base_cost + self._sweep.bound() - 2 * self._noise
+        self._bound_at(self._base_cost + self._sweep.bound())
+
+    def _bound_at(self, floor: float) -> None:
+        cost = self._knapsack.constant + floor - 2 * self._noise
         # A bound that met the incumbent would end the run before ties are broken.
         if cost < incumbent_cost(self._run):
             self._run.prove_bound(sign_of(self._run.problem) * cost)
 
-    def prove(self) -> None:
+    def prove(self) -> NoReturn:
         run, sweep = self._run, self._sweep
         if sweep.best_node < 0 and run.objective is None:
-            run.prove_infeasible(NO_SOLUTION)
-            return
-        if sweep.best_node >= 0:
-            best, problem = self._best(), run.problem
+            prove_infeasible(run)
+        if sweep.best_node >= 0 and run.problem.violation(best := self._best()) == 0:
             cost = self._knapsack.constant + self._base_cost + sweep.best_cost
-            error = abs(sign_of(problem) * problem.objective(best) - cost)
-            if problem.violation(best) == 0 and error <= 10 * _AGREEMENT * sweep.magnitude + (
-                10 * _AGREEMENT * abs(sweep.best_cost)
-            ):
-                run.prove(best)
-                return
+            allowed = 10 * _AGREEMENT * (sweep.magnitude + abs(sweep.best_cost))
+            if abs(cost_of(run, best) - cost) <= allowed:
+                if self._blurred:
+                    self._confirm()
+                prove(run, best)
         raise UnsupportedError(
             f"dp proves nothing, as this {run.problem.name}'s own evaluation refutes the optimum "
             "of its linear model. scip can go on from there."
+        )
+
+    def _confirm(self) -> NoReturn:
+        """Leave the last units to exact arithmetic."""
+        self.prove_bound()
+        gap = self._incumbent() - self._prices.floor + 2 * self._noise
+        doubted = (self._prices.regrets <= gap).astype(np.float64)
+        Rigorous(self._run, self._knapsack.model, np.zeros(len(doubted)), doubted).finish()
+        raise UnsupportedError(
+            "dp proves nothing, as the objective is in whole numbers whose sums pass 2^52, and a "
+            "search in exact arithmetic did not finish. Use a coarser unit for the objective."
         )
 
     def _best(self) -> Solution:

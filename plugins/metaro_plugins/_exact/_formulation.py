@@ -1,14 +1,17 @@
-"""A linear model in the numbers that a MIP solver can be trusted with.
+"""A linear model in the numbers that a MIP solver is best at.
 
 Solvers work in floats, with tolerances near a millionth. So costs are counted from each group's
 least and scaled by what is still in doubt, and a constraint with large or fractional coefficients
-is given first as a coarse relaxation, and digit by digit if that lets a wrong solution through.
+is given as a coarse relaxation. Wrong solutions that it lets through are cut off one by one, and if
+they keep coming it is given digit by digit. That finds good solutions, but proves nothing.
 """
 
 from __future__ import annotations
 
+import bisect
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import attrs
@@ -16,12 +19,23 @@ import numpy as np
 
 from metaro import Constraint, LinearModel
 from metaro_plugins._exact._limits import LARGEST, Limit, limits_of
-from metaro_plugins._exact._model import Floats, Integers, Mask
+from metaro_plugins._exact._model import (
+    EXACT_FLOATS,
+    TIE,
+    Floats,
+    Integers,
+    Mask,
+    has_whole_costs,
+    whole_variables,
+)
 from metaro_plugins._exact._prices import Prices
 
 _COST_BITS = 20
 _COARSE_BITS = 20
 _DIGIT_BITS = 10
+_SINGLE_CUTS = 5
+_WIDEST_CUT = 2**20 - 1
+_FAINT_COST = 1e-3
 
 
 class _Row(NamedTuple):
@@ -56,6 +70,12 @@ class Mip:
         """The model's cost for a solver's objective."""
         return self.constant + objective / self.scale
 
+    @functools.cached_property
+    def faint_reach(self) -> float:
+        """The summed ranges of the variables whose costs a solver may take for 0."""
+        faint = (self.costs != 0) & (np.abs(self.costs) < _FAINT_COST)
+        return float((self.most - self.least)[faint].sum())
+
     def is_bounded(self) -> bool:
         """Whether the variables' own bounds keep the cost from falling without end."""
         return bool((self.most[self.costs < 0] < math.inf).all())
@@ -72,42 +92,74 @@ class Mip:
 class Formulation:
     """A model, and the cuts that have been learnt about it. Costs are `constant` too low.
 
-    `prices`, if there are any, have a floor in the model's own costs.
+    `prices`, if there are any, have a floor in the model's own costs. `heed` is called often while
+    the rows are made, and may raise. `restated` names a constraint that is given digit by digit.
     """
 
-    def __init__(self, model: LinearModel, sign: float, prices: Prices | None) -> None:
+    def __init__(
+        self, model: LinearModel, sign: float, prices: Prices | None, heed: Callable[[], None]
+    ) -> None:
         self.model, self.prices = model, prices
-        count = len(model.objective)
-        self.whole = np.ones(count, bool)
-        if model.continuous is not None:
-            self.whole[model.continuous] = False
+        self.whole = whole_variables(model)
+        self.restated: str | None = None
         self.most = np.where(self.whole, np.floor(model.upper), model.upper)
         self.costs = sign * model.objective
         self.constant = sign * model.offset
         self.magnitude = abs(model.offset)
         self._rows: list[_Row] = []
-        self._coarse: list[Limit] = []
+        self._ends: list[int] = []
+        self._coarse: dict[Limit, int] = {}
+        self._single_cuts = 0
         self._extras: list[tuple[float, float]] = []
         self._stacked: tuple[int, Any, Floats, Floats] | None = None
         if model.groups is not None:
             self._add_groups(model.groups)
         for constraint in model.constraints:
+            heed()
             self._add(constraint)
+            self._ends.append(len(self._rows))
+
+    @functools.cached_property
+    def step(self) -> int:
+        """If costs are whole, the least by which two solutions can differ."""
+        costs = self.model.objective
+        if np.abs(costs).max(initial=0) >= EXACT_FLOATS:
+            return 1
+        return int(np.gcd.reduce(costs.astype(np.int64))) or 1
+
+    def source(self, row: int) -> str:
+        """What a row of the matrix stands for, in the user's words."""
+        groups = 0 if self.model.groups is None else len(self.model.groups) - 1
+        number = bisect.bisect_right(self._ends, row - groups)
+        if number == len(self._ends):
+            return "the cut for a refuted solution"
+        return f"constraint {self.model.constraints[number].name or number}"
 
     def cost(self, values: Floats) -> float:
         return self.constant + float(self.costs @ values)
 
-    def reach(self, cost: float) -> float:
-        """How far a cost is above the least that the variables' bounds allow."""
-        gains = self.costs < 0
-        return max(cost - self.constant - float(self.costs[gains] @ self.most[gains]), 0.0)
+    def is_least(self, cost: float, least: Floats, most: Floats) -> bool:
+        """Whether these bounds alone leave no lower cost."""
+        if self.costs[least < most].any():
+            return False
+        terms = self.magnitude + float(np.abs(self.costs) @ least)
+        rounding = 250 * TIE * terms
+        if has_whole_costs(self.model):
+            return cost - self.cost(least) + 2 * TIE * terms < self.step
+        return cost - self.cost(least) <= rounding
 
     def box(self, cost: float) -> tuple[Floats, Floats]:
         """Bounds that hold for every solution that costs no more than this."""
-        reach = self.reach(cost)
-        fixed = self.whole & (np.abs(self.costs) > reach + 1e-11 * (reach + self.magnitude))
-        least = np.where(fixed & (self.costs < 0), self.most, 0.0)
-        most = np.where(fixed & (self.costs > 0), 0.0, self.most)
+        gains, priced = self.costs < 0, self.whole & (self.costs != 0)
+        gain = -float(self.costs[gains] @ self.most[gains])
+        reach = max(cost - self.constant + gain, 0.0)
+        reach += 1e-11 * (reach + gain + self.magnitude)
+        least, most = np.zeros(len(self.most)), self.most.copy()
+        if reach < math.inf:
+            with np.errstate(over="ignore", invalid="ignore"):
+                steps = np.floor(reach / np.abs(self.costs[priced]))
+                least[priced] = np.where(gains[priced], np.maximum(most[priced] - steps, 0), 0)
+            most[priced] = np.where(gains[priced], most[priced], np.minimum(most[priced], steps))
         if (prices := self.prices) is not None:
             gap = cost - prices.floor + 2 * prices.noise + 1e-11 * (abs(cost) + self.magnitude)
             most[prices.regrets > gap] = 0.0
@@ -170,42 +222,40 @@ class Formulation:
 
     def cut_off(self, values: Floats) -> bool:
         """Keep a solver from giving these values again. False if no linear constraint can."""
-        return self._sharpen(values) or self._exclude(values)
-
-    def demand_less(self, cost: float) -> bool:
-        """Admit only solutions a unit cheaper than this. False if costs are not whole numbers."""
-        most = cost - self.constant - 1
-        size = max(np.abs(self.costs).max(), abs(cost) + self.magnitude)
-        if not self.whole.all() or size > 2**52 or most % 1 or (self.costs % 1).any():
-            return False
-        variables = np.flatnonzero(self.costs)
-        limit = Limit(variables, self.costs[variables].astype(np.int64), int(most))
-        self._rows.extend(self._digit_rows(limit))
+        broken = [limit for limit in self._coarse if _breaks(limit, values)]
+        if not broken:
+            everything = np.ones(len(values), bool)
+            return bool(self.whole.all()) and self._demand_change(values, everything, everything)
+        self._single_cuts += 1
+        if self._single_cuts <= _SINGLE_CUTS:
+            weights = broken[0].spread(len(values)).weights
+            if self._demand_change(values, weights > 0, weights < 0):
+                return True
+        for limit in broken:
+            number = self._coarse.pop(limit)
+            self.restated = f"constraint {self.model.constraints[number].name or number}"
+            self._rows.extend(self._digit_rows(limit))
         return True
 
-    def _sharpen(self, values: Floats) -> bool:
-        """Give in full each coarse constraint that these values break. False if there is none."""
-        broken = [limit for limit in self._coarse if _breaks(limit, values)]
-        for limit in broken:
-            self._coarse.remove(limit)
-            self._rows.extend(self._digit_rows(limit))
-        return bool(broken)
-
-    def _exclude(self, values: Floats) -> bool:
-        """Cut off this one solution. False if no linear constraint can."""
-        if not self.whole.all() or (self.most[values > 0] == math.inf).any():
+    def _demand_change(self, values: Floats, falling: Mask, rising: Mask) -> bool:
+        """One of the `falling` must be lower, or of the `rising` higher. False if no row can."""
+        falling, rising = falling & (values > 0), rising & (values < self.most)
+        if (self.most[falling] > _WIDEST_CUT).any() or (values[rising] > _WIDEST_CUT).any():
             return False
-        at_least, at_most = values == 0, (values == self.most) & (values > 0)
+        from_least, from_most = rising & (values == 0), falling & (values == self.most)
         switches = []
-        for variable in np.flatnonzero(~at_least & ~at_most):
-            value, most = values[variable], self.most[variable]
-            up, down = self._extra(0, 1), self._extra(0, 1)
-            self._rows.append(_Row(np.array([variable, up]), [1, -value - 1], 0, math.inf))
-            self._rows.append(_Row(np.array([variable, down]), [1, most - value + 1], 0, most))
-            switches += [up, down]
-        variables = np.append(np.flatnonzero(at_least | at_most), switches).astype(np.int64)
-        signs = np.append(np.where(at_most, -1, 1)[at_least | at_most], np.ones(len(switches)))
-        self._rows.append(_Row(variables, signs, 1 - self.most[at_most].sum(), math.inf))
+        for variable in np.flatnonzero(rising & ~from_least):
+            switches.append(self._extra(0, 1))
+            pair = np.array([variable, switches[-1]])
+            self._rows.append(_Row(pair, [1, -values[variable] - 1], 0, math.inf))
+        for variable in np.flatnonzero(falling & ~from_most):
+            switches.append(self._extra(0, 1))
+            pair, most = np.array([variable, switches[-1]]), self.most[variable]
+            self._rows.append(_Row(pair, [1, most - values[variable] + 1], 0, most))
+        ends = from_least | from_most
+        variables = np.append(np.flatnonzero(ends), switches).astype(np.int64)
+        signs = np.append(np.where(from_most, -1, 1)[ends], np.ones(len(switches)))
+        self._rows.append(_Row(variables, signs, 1 - self.most[from_most].sum(), math.inf))
         return True
 
     def _add_groups(self, groups: Integers) -> None:
@@ -242,6 +292,8 @@ class Formulation:
     def _add_coarse(self, limit: Limit) -> None:
         variables, weights, capacity = limit.variables, limit.weights, limit.capacity
         if weights.min(initial=0) >= 0:
+            if 0 <= capacity < EXACT_FLOATS:
+                np.minimum.at(self.most, variables[weights > 0], capacity // weights[weights > 0])
             self.most[variables[weights > capacity]] = 0
             weights = np.where(weights > capacity, 0, weights)
         heaviest = weights[weights > 0] @ self.most[variables[weights > 0]]
@@ -249,7 +301,7 @@ class Formulation:
             return
         divisor = int(np.gcd.reduce(weights)) or 1
         weights, capacity = weights // divisor, max(capacity // divisor, -(LARGEST**2))
-        self._coarse.append(Limit(variables, weights, capacity))
+        self._coarse[Limit(variables, weights, capacity)] = len(self._ends)
         bits = max(int(np.abs(weights).max(initial=0)).bit_length() - _COARSE_BITS, 0)
         self._rows.append(_Row(variables, weights >> bits, -math.inf, capacity >> bits))
 

@@ -9,24 +9,20 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from metaro import Problem, Run, Stall, Termination
+from metaro import LinearModel, Problem, Run, Stall, Termination
 from metaro_plugins import _settings
 from metaro_plugins._exact._formulation import Formulation, Mip
 from metaro_plugins._exact._model import (
     Floats,
     Integers,
     ModelSolver,
+    heed,
     incumbent_cost,
     incumbent_values,
 )
 from metaro_plugins._exact._parts import Parts
-from metaro_plugins._exact._proof import (
-    Answer,
-    Referee,
-    consult,
-    formulate,
-    prove_optimum,
-)
+from metaro_plugins._exact._proof import Prover, formulate
+from metaro_plugins._exact._referee import Answer, Referee, consult
 from metaro_plugins._exact._scip import ScipCall, load_scip
 
 # In a small tree, cuts, restarts and heuristics cost more than they save.
@@ -61,12 +57,11 @@ class FixAndOptimise(ModelSolver):
     def default_stop(self, problem: Problem) -> Termination:
         return Stall(50)
 
-    def search(self, run: Run) -> None:
-        formulation = formulate(run, str(self))
+    def _solve(self, run: Run, model: LinearModel) -> None:
+        formulation = formulate(run, model)
         load_scip(run)
         search = _Search(run, formulation, self.nodes)
-        if not search.begin():
-            return
+        search.begin()
         parts = Parts(run, formulation)
         ways = [_Way(parts.promising, self.size, 1.0), _Way(parts.linked, self.size, 0.25)]
         while not run.should_stop():
@@ -96,14 +91,17 @@ class _Search:
     def __init__(self, run: Run, formulation: Formulation, nodes: int) -> None:
         self._run, self._formulation, self._nodes = run, formulation, nodes
         self._values = incumbent_values(run, formulation.model)
+        self._prover = Prover(run, formulation)
         self._idle = 0
         self._finished = False
 
-    def begin(self) -> bool:
-        """Find a first feasible solution if there is none. False if that ended the search."""
-        if self._values is None:
-            prove_optimum(self._run, self._formulation, self._first)
-        return self._values is not None and not self._run.should_stop()
+    def begin(self) -> None:
+        """Find a first feasible solution if there is none."""
+        while self._values is None:
+            self._prover.attempt(self._first)
+            if self._values is None:
+                self._values = incumbent_values(self._run, self._formulation.model)
+        heed(self._run)
 
     def step(self, parts: Parts, way: _Way) -> None:
         run, formulation, values = self._run, self._formulation, self._values
@@ -114,7 +112,7 @@ class _Search:
         candidates = parts.candidates(values, least < most)
         if way.size >= len(candidates):
             way.size = max(len(candidates), 1)
-            prove_optimum(run, formulation, self._limited)
+            self._prover.attempt(self._limited)
         else:
             free = parts.freed(values, way.pick(values, candidates, int(way.size)))
             mip = formulation.mip(
@@ -123,8 +121,8 @@ class _Search:
             referee = Referee(run, formulation, mip)
             self._finished = True
             consult(self._limited, mip, referee)
-            if referee.refuted and referee.last is not None:
-                formulation.cut_off(referee.last)
+            if referee.refuted is not None:
+                formulation.cut_off(referee.refuted)
         gained = self._values is not None and formulation.cost(self._values) < cost
         way.learn(gained, self._finished)
         self._idle = 0 if gained else self._idle + 1
@@ -132,7 +130,11 @@ class _Search:
             self._nodes = math.ceil(1.5 * self._nodes)
 
     def _first(self, mip: Mip, referee: Referee) -> Answer:
-        return self._call(mip, referee, lambda scip: scip.setParam("limits/solutions", 1))
+        limits = {
+            "limits/solutions": 1,
+            "limits/totalnodes": self._nodes if referee.rivalled else -1,
+        }
+        return self._call(mip, referee, lambda scip: scip.setParams(limits))
 
     def _limited(self, mip: Mip, referee: Referee) -> Answer:
         from pyscipopt import SCIP_PARAMSETTING

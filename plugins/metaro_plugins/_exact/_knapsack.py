@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 import numpy as np
@@ -35,17 +35,22 @@ class Knapsack:
     capacities: Integers
 
     @classmethod
-    def of(cls, model: LinearModel, sign: float, limits: Sequence[Limit]) -> Knapsack | None:
-        """None if some group has no option that fits."""
+    def of(
+        cls,
+        model: LinearModel,
+        sign: float,
+        limits: Sequence[Limit],
+        heed: Callable[[], None] = lambda: None,
+    ) -> Knapsack | None:
+        """None if some group has no option that fits. `heed` is called often, and may raise."""
         groups, count = groups_of(model), len(model.objective)
         starts, sizes = groups[:-1], groups[1:] - groups[:-1]
-        limits = [
-            limit.spread(count).above_lightest(groups)
-            for limit in limits or [Limit(starts[:0], starts[:0], 0)]
-        ]
+        given, limits = limits or [Limit(starts[:0], starts[:0], 0)], []
         fits = np.full(count, model.upper >= 1)
-        for limit in limits:
-            fits &= limit.weights <= limit.capacity
+        for limit in given:
+            heed()
+            limits.append(limit.spread(count).above_lightest(groups))
+            fits &= limits[-1].weights <= limits[-1].capacity
         costs = np.where(fits, sign * model.objective, math.inf)
         least = np.minimum.reduceat(costs, starts)
         if least.max() == math.inf:
@@ -53,6 +58,7 @@ class Knapsack:
         rows: list[Integers] = []
         capacities = []
         for limit in limits:
+            heed()
             weights = limit.weights * fits
             heaviest = total(np.maximum.reduceat(weights, starts))
             if heaviest > limit.capacity or not rows:
@@ -127,8 +133,14 @@ def groups_of(model: LinearModel) -> Integers:
     return model.groups
 
 
-def resources_of(model: LinearModel, constraints: Iterable[Constraint]) -> list[Limit]:
+def resources_of(
+    model: LinearModel, constraints: Iterable[Constraint], heed: Callable[[], None] = lambda: None
+) -> list[Limit]:
     """The limits of a choice model's constraints, which whole numbers can always express."""
     groups_of(model)
     bounded = model if model.upper.max() <= 1 else attrs.evolve(model, upper=1.0)
-    return [limit for row in constraints for limit in limits_of(row, bounded) or ()]
+    limits: list[Limit] = []
+    for row in constraints:
+        heed()
+        limits += limits_of(row, bounded) or ()
+    return limits

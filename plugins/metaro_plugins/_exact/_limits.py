@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import Constraint, LinearModel
-from metaro_plugins._exact._model import TIE, Floats, Integers
+from metaro_plugins._exact._model import EXACT_FLOATS, TIE, Floats, Integers
 
 LARGEST = 2**62
+FLOAT_SLACK = 1e-13
+"""The share by which a sum of floats may pass a limit, and the problem still accept it."""
+
 _FLOAT_BITS = 56
-_FLOAT_SLACK = 1e-13
+_UNIT_NOISE = 1e-6
 
 
 @attrs.frozen(eq=False)
@@ -74,8 +77,9 @@ def limit_of(constraint: Constraint, model: LinearModel, sign: int, side: float)
     if coefficients.dtype.kind == "i" and np.abs(coefficients).max(initial=0) < LARGEST:
         return Limit(variables, coefficients, _floor(side))
     coefficients = coefficients.astype(np.float64)
-    if scale := _decimal_scale(coefficients):
-        capacity = side * scale if side == math.inf else side * scale + TIE * abs(side * scale)
+    if scale := decimal_scale(coefficients):
+        capacity = float(side) * scale
+        capacity += TIE * abs(capacity)
         weights = np.rint(coefficients * scale).astype(np.int64)
         return Limit(variables, weights, _floor(capacity), scale)
     most = np.broadcast_to(model.upper, model.objective.shape)[variables]
@@ -83,17 +87,22 @@ def limit_of(constraint: Constraint, model: LinearModel, sign: int, side: float)
 
 
 def _floor(side: float) -> int:
+    if isinstance(side, np.integer):
+        return int(side)
     return LARGEST**2 if side == math.inf else math.floor(side)
 
 
-def _decimal_scale(coefficients: NDArray[Any]) -> int | None:
+def decimal_scale(coefficients: NDArray[Any]) -> int | None:
     """The power of ten that makes them all whole, if a float can tell."""
     largest = np.abs(coefficients).max(initial=0)
     for scale in (10**digits for digits in range(10)):
-        if largest * scale > 1e12:
+        if largest * scale > (1e12 if scale > 1 else EXACT_FLOATS - 1):
             break
         scaled = coefficients * scale
-        if (np.abs(scaled - np.rint(scaled)) <= TIE * np.abs(scaled)).all():
+        units = np.rint(scaled)
+        # In a large number, what looks like noise may be a digit.
+        noise = np.minimum(TIE * np.abs(scaled), _UNIT_NOISE)
+        if ((np.abs(scaled - units) <= noise) | (units / scale == coefficients)).all():
             return int(scale)
     return None
 
@@ -111,4 +120,4 @@ def _rounded_down(
     scale = 2.0 ** (_FLOAT_BITS - math.frexp(reach)[1])
     # A coefficient beyond `reach` breaks the limit alone, however large it is.
     weights = np.floor(np.minimum(coefficients, 2 * reach) * scale).astype(np.int64)
-    return Limit(variables, weights, math.floor((side + _FLOAT_SLACK * reach) * scale), scale)
+    return Limit(variables, weights, math.floor((side + FLOAT_SLACK * reach) * scale), scale)

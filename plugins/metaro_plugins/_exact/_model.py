@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from typing import TypeAlias
+from typing import NoReturn, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from metaro import LinearModel, PluginError, Problem, Run, Solver, UnsupportedError
+from metaro import LinearModel, PluginError, Problem, Run, Solution, Solver, UnsupportedError
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
@@ -18,11 +19,22 @@ Mask: TypeAlias = NDArray[np.bool_]
 TIE = 4e-15
 """Sums of floats that differ by this share of their terms are the same sum, rounded otherwise."""
 
-NO_SOLUTION = "No solution meets all the constraints."
+EXACT_FLOATS = 2**53
+"""Floats hold every whole number up to this."""
+
+_AGREEMENT = 1e-6
 
 
 class NoModelError(UnsupportedError):
     """The problem has no linear model. If it gave a reason, that is this error's cause."""
+
+
+class StoppedError(Exception):
+    """Ends a solver's search with no proof, from any depth."""
+
+
+class ProvedError(Exception):
+    """Ends a solver's search, once the run has its proof."""
 
 
 @attrs.frozen(kw_only=True)
@@ -33,14 +45,97 @@ class ModelSolver(Solver):
         if type(problem).linear_model is Problem.linear_model:
             raise _no_model(problem, str(self))
 
+    def search(self, run: Run) -> None:
+        with contextlib.suppress(StoppedError, ProvedError):
+            # The construction comes first, so that an early stop has something to show.
+            if run.solution is None:
+                offer(run, run.set_up(lambda: run.problem.construct(run.rng)))
+            heed(run)
+            model = _model_of(run, str(self))
+            _require_admitted(run, model)
+            self._solve(run, model)
 
-def model_of(problem: Problem, reader: str) -> LinearModel:
+    def _solve(self, run: Run, model: LinearModel) -> None:
+        raise NotImplementedError
+
+
+def heed(run: Run) -> None:
+    """Raise StoppedError if the run has ended."""
+    if run.should_stop():
+        raise StoppedError
+
+
+def offer(run: Run, solution: Solution) -> bool:
+    run.count(evaluations=1)
+    return run.offer(solution)
+
+
+def prove(run: Run, solution: Solution | None) -> NoReturn:
+    run.count(evaluations=1)
+    run.prove(solution)
+    raise ProvedError
+
+
+def prove_infeasible(run: Run) -> NoReturn:
+    run.prove_infeasible("No solution meets all the constraints.")
+    raise ProvedError
+
+
+def judge(run: Run, model: LinearModel, values: Floats) -> tuple[Solution, float]:
+    """Offer the solution for these values. Its cost is infinite if the problem refuses it."""
+    solution = model.decode(values)
+    if not _is_incumbent(run, solution) and not offer(run, solution):
+        return solution, math.inf
+    return solution, require_agreement(run, model, values)
+
+
+def cost_of(run: Run, solution: Solution) -> float:
+    """By the problem's own objective, which is spared the call for the incumbent."""
+    if _is_incumbent(run, solution):
+        return incumbent_cost(run)
+    run.count(evaluations=1)
+    problem = run.problem
+    return sign_of(problem) * float(problem.objective(problem.representation.validate(solution)))
+
+
+def _is_incumbent(run: Run, solution: Solution) -> bool:
+    best = run.solution
+    return run.objective is not None and best is not None and np.array_equal(best, solution)
+
+
+def require_agreement(run: Run, model: LinearModel, values: Floats) -> float:
+    """The true cost for these values. A model that undervalues them would prove a false optimum."""
+    sign, solution = sign_of(run.problem), model.decode(values)
+    actual, modelled = cost_of(run, solution), sign * (model.objective @ values + model.offset)
+    terms = np.abs(model.objective) @ values + abs(model.offset)
+    if actual < modelled - _AGREEMENT * terms and whole_variables(model).all():
+        raise PluginError(
+            f"{type(run.problem).__name__}'s linear model gives {solution} the objective "
+            f"{sign * modelled}, but its own evaluation gives {sign * actual}. They must agree."
+        )
+    return actual
+
+
+def whole_variables(model: LinearModel) -> Mask:
+    whole = np.ones(len(model.objective), bool)
+    if model.continuous is not None:
+        whole[model.continuous] = False
+    return whole
+
+
+def has_whole_costs(model: LinearModel) -> bool:
+    """Whether the objectives of any two solutions differ by a whole number."""
+    costs = model.objective
+    return bool((costs == np.rint(costs)).all() and not costs[~whole_variables(model)].any())
+
+
+def _model_of(run: Run, reader: str) -> LinearModel:
     try:
-        model = problem.linear_model()
+        model = run.set_up(run.problem.linear_model)
     except UnsupportedError as refusal:
         raise NoModelError(str(refusal)) from refusal
     if model is None:
-        raise _no_model(problem, reader)
+        raise _no_model(run.problem, reader)
     return model
 
 
@@ -72,12 +167,13 @@ def incumbent_values(run: Run, model: LinearModel) -> Floats | None:
     return None if values is None else np.asarray(values, np.float64)
 
 
-def require_admitted(run: Run, model: LinearModel) -> None:
+def _require_admitted(run: Run, model: LinearModel) -> None:
     """A model that rules out the feasible incumbent would pass it for an optimum."""
     if (values := incumbent_values(run, model)) is None:
         return
     faults = [f"the `upper` of variable {at}" for at in np.flatnonzero(values > model.upper + 1e-6)]
     for number, row in enumerate(model.constraints):
+        heed(run)
         terms = row.coefficients * (values if row.variables is None else values[row.variables])
         rounding = 1e-6 * np.abs(terms).sum() + 1e-9
         if not row.lower - rounding <= terms.sum() <= row.upper + rounding:
@@ -88,9 +184,3 @@ def require_admitted(run: Run, model: LinearModel) -> None:
             f"breaks {faults[0]}. Mend the model or, if it leaves such solutions out on purpose, "
             "let `encode` give None for them."
         )
-
-
-def start_somewhere(run: Run) -> None:
-    """Offer the problem's own construction, so that an early stop has something to show."""
-    if run.solution is None:
-        run.offer(run.problem.construct(run.rng))

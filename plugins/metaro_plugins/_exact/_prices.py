@@ -16,6 +16,7 @@ from metaro_plugins._exact._knapsack import Knapsack
 from metaro_plugins._exact._model import TIE, Floats, Integers
 
 _PIVOTS_A_RESOURCE = 150
+_LARGE = 100_000
 
 
 @attrs.frozen(eq=False)
@@ -51,6 +52,7 @@ def best_prices(knapsack: Knapsack, stopped: Callable[[], bool]) -> tuple[Prices
     master = _Master(count, 1e3 * knapsack.dearest())
     best, highest = np.zeros(count), -math.inf
     fitting, cheapest = None, math.inf
+    asking = 1 if shares.size > _LARGE else 16
     for pivot in range(_PIVOTS_A_RESOURCE * count):
         prices, value = master.duals()
         if prices.min() < 0:
@@ -66,7 +68,7 @@ def best_prices(knapsack: Knapsack, stopped: Callable[[], bool]) -> tuple[Prices
                 fitting, cheapest = design, cost
             if value - highest <= 1e-13 * value:
                 break
-        if not master.enter(column, cost) or (pivot % 16 == 15 and stopped()):
+        if not master.enter(column, cost) or (pivot % asking == asking - 1 and stopped()):
             break
     return Prices.at(knapsack, best / units), fitting
 

@@ -1,174 +1,214 @@
-"""From what a MIP solver says to what is true: the problem's own evaluation has the last word."""
+"""The road to a proof: a MIP solver where its word can be trusted, and else the exact search."""
 
 from __future__ import annotations
 
 import contextlib
+import functools
 import importlib
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from metaro import LinearModel, PluginError, Problem, Run, Solution, UnsupportedError
+from metaro import LinearModel, PluginError, Run, UnsupportedError
+from metaro_plugins._exact import _trust
+from metaro_plugins._exact._dp import sweep_to_proof
 from metaro_plugins._exact._formulation import Formulation, Mip
 from metaro_plugins._exact._knapsack import Knapsack, resources_of
 from metaro_plugins._exact._model import (
-    NO_SOLUTION,
-    TIE,
-    Floats,
+    StoppedError,
+    heed,
     incumbent_cost,
     incumbent_values,
-    model_of,
-    require_admitted,
+    offer,
+    prove,
+    prove_infeasible,
+    require_agreement,
     sign_of,
-    start_somewhere,
 )
 from metaro_plugins._exact._prices import Prices, best_prices
+from metaro_plugins._exact._referee import Answer, Backend, Referee, consult
+from metaro_plugins._exact._rigorous import ITERATION, Rigorous
+from metaro_plugins._exact._tree import MOST_REDUCED
 
-UNBOUNDED = "the linear model is unbounded. Give its variables an `upper`."
+_UNBOUNDED = "the linear model is unbounded. Give its variables an `upper`."
+_UNCUT = (
+    "Nothing is proved: this {}'s own evaluation refutes the optimum of its linear model, and a "
+    "solution with continuous or very wide variables cannot be cut off. Check that the two agree."
+)
 
-_PROOF = 1e-10
-_CONTINUOUS_PROOF = 1e-7
-_SOLVER_NOISE = 1e-5
-_SHARP_UNITS = 1e8
-
-
-class Answer(NamedTuple):
-    """A solver's bound, in its own terms, whether it searched to the end, and through how much."""
-
-    bound: float = -math.inf
-    finished: bool = False
-    nodes: int = 0
-
-
-class Referee:
-    """Judges a solver's findings on one MIP, and hands them to the run."""
-
-    def __init__(self, run: Run, formulation: Formulation, mip: Mip) -> None:
-        self._run, self._formulation, self._mip = run, formulation, mip
-        self._ceiling = incumbent_cost(run)
-        self.last: Floats | None = None
-        self.accepted: Floats | None = None
-        self.refuted = False
-
-    def found(self, found: Floats) -> None:
-        """Take a solution. After one that is `refuted`, the solver may as well stop."""
-        run = self._run
-        self.last = values = self._mip.values(found)
-        solution = self._formulation.model.decode(values)
-        self.refuted = not run.offer(solution)
-        if not self.refuted:
-            self.accepted = values
-            _require_agreement(run.problem, self._formulation, values, solution)
-
-    def bounded(self, bound: float) -> None:
-        """Take a bound, less what the solver's tolerances may have added to it."""
-        mip = self._mip
-        cost = mip.cost(bound - _SOLVER_NOISE - 1e-9 * abs(bound))
-        cost -= TIE * (self._formulation.magnitude + abs(cost))
-        # Solutions that were cut off or left out are no better than the incumbent was.
-        if cost < min(self._ceiling, incumbent_cost(self._run)):
-            self._run.prove_bound(sign_of(self._run.problem) * cost)
+_FIRST_TURN = 4 * ITERATION
+_CHECKED_VARIABLES = 32
+_RUNNERS_UP = 5
+_UNTRUSTED_CUTS = 50
 
 
-def _require_agreement(
-    problem: Problem, formulation: Formulation, values: Floats, solution: Solution
-) -> None:
-    """A model that undervalues a solution would prove a false optimum."""
-    sign, modelled = sign_of(problem), formulation.cost(values)
-    actual = sign * problem.objective(solution)
-    terms = formulation.magnitude + np.abs(formulation.costs) @ values
-    if actual < modelled - 1e-6 * terms and formulation.whole.all():
-        raise PluginError(
-            f"{type(problem).__name__}'s linear model gives {solution} the objective "
-            f"{sign * modelled}, but its own evaluation gives {sign * actual}. They must agree."
-        )
-
-
-Backend = Callable[[Mip, Referee], Answer]
-
-
-def formulate(run: Run, reader: str) -> Formulation:
-    """The problem's model for a MIP solver. The run gets a first solution, and perhaps a bound."""
-    model = model_of(run.problem, reader)
-    start_somewhere(run)
-    require_admitted(run, model)
+def formulate(run: Run, model: LinearModel) -> Formulation:
+    """The problem's model for a MIP solver. The run may get a solution and a bound."""
     with run.off_the_clock():
         importlib.import_module("scipy.sparse")
-    formulation = Formulation(model, sign_of(run.problem), _prices(run, model))
     if (values := incumbent_values(run, model)) is not None:
-        _require_agreement(run.problem, formulation, values, model.decode(values))
-    return formulation
+        require_agreement(run, model, values)
+    prices = _prices(run, model)
+    return Formulation(model, sign_of(run.problem), prices, functools.partial(heed, run))
 
 
 def _prices(run: Run, model: LinearModel) -> Prices | None:
     """In a model that is one choice a group, prices rule out most variables in no time."""
-    sign, knapsack = sign_of(run.problem), None
+    sign, knapsack, awake = sign_of(run.problem), None, functools.partial(heed, run)
     with contextlib.suppress(UnsupportedError):
-        knapsack = Knapsack.of(model, sign, resources_of(model, model.constraints))
+        knapsack = Knapsack.of(model, sign, resources_of(model, model.constraints, awake), awake)
     if knapsack is None:
         return None
     prices, fitting = best_prices(knapsack, run.should_stop)
     if fitting is not None:
-        run.offer(knapsack.solution(fitting))
+        offer(run, knapsack.solution(fitting))
     floor = knapsack.constant + prices.floor
     if floor - 2 * prices.noise < incumbent_cost(run):
         run.prove_bound(sign * (floor - 2 * prices.noise))
     return attrs.evolve(prices, floor=floor)
 
 
-def consult(backend: Backend, mip: Mip, referee: Referee) -> Answer:
-    """Solve a MIP, sparing the solver those with nothing to decide."""
-    if (np.diff(mip.matrix.indptr) == 0).any() or (mip.lower > mip.upper).any():
-        return Answer(math.inf, finished=True)
-    if len(mip.free) == 0:
-        referee.found(np.zeros(0))
-        return Answer(0.0, finished=True)
-    return backend(mip, referee)
+class Prover:
+    """Solves and checks, again with a cut or a finer scale if need be.
 
+    It ends by raising ProvedError or StoppedError. The latter comes at a limit, or with a note
+    when all means are spent.
+    """
 
-def prove_optimum(run: Run, formulation: Formulation, backend: Backend) -> None:
-    """Solve and check, again with a cut or a finer scale if need be, until proved or stopped."""
-    while True:
-        box = formulation.box(incumbent_cost(run))
-        mip = formulation.mip(*box, incumbent_values(run, formulation.model))
-        referee = Referee(run, formulation, mip)
+    def __init__(self, run: Run, formulation: Formulation) -> None:
+        self._run, self._formulation = run, formulation
+        self._doubt: str | None = None
+        self._uncut = False
+        self._turn = _FIRST_TURN
+        self._runners_up = self._untrusted_cuts = 0
+
+    def attempt(self, backend: Backend) -> None:
+        """Returns only if the back end stopped at a limit of its own, and may be tried again."""
+        try:
+            while self._consult(backend):
+                pass
+        except StoppedError:
+            self.explain()
+            raise
+
+    def explain(self) -> None:
+        """Say why there is no proof, if the numbers are the cause."""
+        if self._doubt is not None:
+            self._run.note(
+                f"The MIP solver's word is no proof here, as {self._doubt}, and a search in "
+                "exact arithmetic did not finish. Use coarser units or smaller bounds, so that "
+                "six digits hold each constraint and eight the objective."
+            )
+        elif self._uncut:
+            self._run.note(_UNCUT.format(self._run.problem.name))
+
+    def _consult(self, backend: Backend) -> bool:
+        """Ask the back end once, and act on its answer. True if it should be asked again."""
+        run, formulation = self._run, self._formulation
+        heed(run)
+        start, box = incumbent_values(run, formulation.model), formulation.box(incumbent_cost(run))
+        mip = formulation.mip(*box, start)
+        heed(run)
+        self._doubt = _trust.doubt_about_rows(formulation, box[1], start)
+        small = int((box[0] < box[1])[formulation.whole].sum()) <= MOST_REDUCED
+        # A solver can take for ever on these, while the exact search is often quick.
+        rivalled = small and bool(self._doubt or _trust.doubt_about_ranges(mip))
+        if rivalled and self._turn:
+            self._exact.advance(self._turn)
+            self._turn = 0
+            return True
+        heed(run)
+        referee = Referee(run, formulation, mip, trusted=not self._doubt, rivalled=rivalled)
         answer = consult(backend, mip, referee)
         referee.bounded(answer.bound)
-        cost = incumbent_cost(run)
-        if answer.finished and cost == math.inf and referee.last is None:
-            run.prove_infeasible(NO_SOLUTION)
-            return
-        if answer.finished and cost < math.inf:
+        if answer.failure or (answer.finished and answer.bound == -math.inf):
+            self._recover(mip, answer)
+        if answer.finished and self._is_too_coarse(mip):
+            return True
+        if answer.finished and not self._doubt:
+            self._conclude(mip, answer, referee)
+        heed(run)
+        if not answer.finished and referee.refuted is None:
+            self._turn = max(self._exact.spent, _FIRST_TURN) if rivalled else 0
+            return False
+        if not self._cut(referee):
+            self._end()
+        return True
+
+    def _conclude(self, mip: Mip, answer: Answer, referee: Referee) -> None:
+        """Take a trusted solver's word, if that settles the matter."""
+        run, formulation = self._run, self._formulation
+        cost, values = incumbent_cost(run), incumbent_values(run, formulation.model)
+        if cost == math.inf:
+            if referee.last is None:
+                self._doubt = _trust.doubt_about_ranges(mip)
+            settled = referee.last is None
+        else:
             least, most = formulation.box(cost)
-            largest = np.abs(formulation.costs[least < most]).max(initial=0)
-            if 0 < 100 * largest * mip.scale < np.abs(mip.costs).max(initial=0):
-                if run.should_stop():
-                    return
-                continue
-            bound = max(mip.cost(answer.bound), -math.inf if largest else formulation.cost(least))
-            if cost - bound <= _tolerance(formulation, cost, largest):
-                # A solver cannot see one unit in so many, but it can be asked for one less.
-                blurred = max(largest, abs(cost - mip.constant)) > _SHARP_UNITS
-                if largest and blurred and bound < math.inf and formulation.demand_less(cost):
-                    continue
-                run.prove(run.solution)
-                return
-        if run.should_stop() or not (answer.finished or referee.refuted) or referee.last is None:
-            return
-        if not formulation.cut_off(referee.last):
-            run.note(
-                f"Nothing is proved: this {run.problem.name}'s own evaluation refutes the optimum "
-                "of its linear model, and a solution with continuous or unbounded variables "
-                "cannot be cut off."
+            self._doubt = _trust.doubt_about_rows(formulation, most, values)
+            terms = abs(cost - formulation.constant)
+            if values is not None:
+                terms = float(np.abs(formulation.costs) @ values)
+            settled = formulation.is_least(cost, least, most) or _trust.settles(
+                formulation, mip, answer.bound, cost, terms
             )
+        if self._doubt or not settled:
             return
+        if len(mip.free) <= _CHECKED_VARIABLES and not run.should_stop():
+            # Solvers have slips of their own, and here a second opinion is cheap.
+            with contextlib.suppress(StoppedError):
+                self._exact.advance(ITERATION // 2)
+        if incumbent_cost(run) < cost - 1e-9 * abs(cost) or cost == math.inf > incumbent_cost(run):
+            self._doubt = "it missed a solution"
+        elif cost == math.inf:
+            prove_infeasible(run)
+        else:
+            prove(run, run.solution)
 
+    def _is_too_coarse(self, mip: Mip) -> bool:
+        """Whether the incumbent now rules out the costs that set the scale."""
+        least, most = self._formulation.box(incumbent_cost(self._run))
+        largest = np.abs(self._formulation.costs[least < most]).max(initial=0)
+        return bool(0 < 100 * largest * mip.scale < np.abs(mip.costs).max(initial=0))
 
-def _tolerance(formulation: Formulation, cost: float, largest: float) -> float:
-    """How far above a solver's bound a cost may be, and still count as optimal."""
-    share = _PROOF if formulation.whole.all() else _CONTINUOUS_PROOF
-    doubt = min(formulation.reach(cost), abs(cost - formulation.constant))
-    return share * max(doubt, largest) + 250 * TIE * (formulation.magnitude + abs(cost))
+    def _cut(self, referee: Referee) -> bool:
+        """Cut off the solution that stands in the way of a proof. False if that would not help."""
+        formulation = self._formulation
+        if referee.refuted is not None:
+            self._untrusted_cuts += self._doubt is not None
+            if self._untrusted_cuts <= _UNTRUSTED_CUTS and formulation.cut_off(referee.refuted):
+                return True
+            self._uncut = True
+            return False
+        if self._doubt or referee.last is None:
+            return False
+        # A bound that is blurred by some units still proves a solution that has no close rival.
+        self._runners_up += 1
+        return self._runners_up <= _RUNNERS_UP and formulation.cut_off(referee.last)
+
+    def _recover(self, mip: Mip, answer: Answer) -> None:
+        """The solver broke down, or called the model unbounded."""
+        if not self._doubt and answer.failure:
+            raise PluginError(answer.failure)
+        if not mip.is_bounded():
+            self._exact.advance(ITERATION)
+            if self._exact.unbounded or not (self._doubt or answer.failure):
+                raise PluginError(_UNBOUNDED)
+        self._end()
+
+    def _end(self) -> None:
+        """The solver has done what it can, so all is left to exact arithmetic."""
+        run = self._run
+        if not (self._doubt or self._uncut):
+            self._doubt = _trust.OBJECTIVE
+        self._exact.advance(ITERATION)
+        with contextlib.suppress(UnsupportedError):
+            sweep_to_proof(run, self._formulation.model)
+        self._exact.finish()
+        raise StoppedError
+
+    @functools.cached_property
+    def _exact(self) -> Rigorous:
+        box = self._formulation.box(incumbent_cost(self._run))
+        return Rigorous(self._run, self._formulation.model, *box)

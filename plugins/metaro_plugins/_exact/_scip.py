@@ -14,14 +14,17 @@ from typing import Any, ClassVar, TypeVar
 import attrs
 import numpy as np
 
-from metaro import PluginError, Run
+from metaro import LinearModel, Run
 from metaro_plugins._exact._formulation import Mip
 from metaro_plugins._exact._model import ModelSolver
-from metaro_plugins._exact._proof import UNBOUNDED, Answer, Referee, formulate, prove_optimum
+from metaro_plugins._exact._proof import Prover, formulate
+from metaro_plugins._exact._referee import Answer, Referee
 
 _Item = TypeVar("_Item")
 
 _LINGER_SECONDS = 1.0
+_FIRST_TURN_NODES = 5000
+_EXPECTED = ("optimal", "userinterrupt", "timelimit", "totalnodelimit", "sollimit")
 _PARAMETERS = {
     "misc/catchctrlc": False,
     # Any tighter, and SoPlex prints complaints that cannot be turned off.
@@ -40,19 +43,24 @@ class Scip(ModelSolver):
 
     name: ClassVar[str] = "scip"
 
-    def search(self, run: Run) -> None:
-        formulation = formulate(run, str(self))
+    def _solve(self, run: Run, model: LinearModel) -> None:
+        prover = Prover(run, formulate(run, model))
         load_scip(run)
-        prove_optimum(run, formulation, functools.partial(_tree, run))
+        for turn in itertools.count():
+            prover.attempt(functools.partial(_tree, run, _FIRST_TURN_NODES << min(turn, 40)))
 
 
-def _tree(run: Run, mip: Mip, referee: Referee) -> Answer:
+def _tree(run: Run, nodes: int, mip: Mip, referee: Referee) -> Answer:
     def solved_node(bound: float) -> bool:
         run.count(iterations=1, evaluations=1)
         referee.bounded(bound)
         return run.should_stop()
 
-    return ScipCall(mip, referee, solved_node).answer(run)
+    def configure(scip: Any) -> None:
+        if referee.rivalled:
+            scip.setParam("limits/totalnodes", nodes)
+
+    return ScipCall(mip, referee, solved_node, configure).answer(run)
 
 
 def load_scip(run: Run) -> None:
@@ -104,11 +112,14 @@ class ScipCall:
         self._configure(scip)
         try:
             self._build(scip)
-            self._listen(scip)
+            self._listen(run, scip)
             scip.setParam("limits/time", min(run.seconds_left, 1e19))
             with self._lock:
                 self._solving = scip
-            scip.optimizeNogil()
+            try:
+                scip.optimizeNogil()
+            except Exception as error:  # PySCIPOpt has no class of its own for these
+                return Answer(failure=f"SCIP failed: {error}")
             return self._conclude(scip)
         except _CancelledError:
             return Answer()
@@ -154,15 +165,17 @@ class ScipCall:
                 raise _CancelledError
             yield item
 
-    def _listen(self, scip: Any) -> None:
+    def _listen(self, run: Run, scip: Any) -> None:
         from pyscipopt import SCIP_EVENTTYPE
 
         def heard(scip: Any, event: Any) -> None:
             # An exception cannot cross SCIP's C code.
             try:
                 if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-                    self._report(scip)
-                    stop = self._referee.refuted
+                    # The objective may be slow, so after the end only the last find is judged.
+                    if not (stop := run.should_stop()):
+                        self._report(scip)
+                        stop = self._referee.refuted is not None or run.should_stop()
                 else:
                     stop = self._solved_node(self._bound(scip))
             except Exception as error:
@@ -189,9 +202,11 @@ class ScipCall:
         if status == "infeasible" or (status == "inforunbd" and self._mip.is_bounded()):
             return Answer(math.inf, finished=True)
         if status in ("unbounded", "inforunbd"):
-            raise PluginError(UNBOUNDED)
-        if scip.getNSols() and (status == "optimal" or self._referee.last is None):
+            return Answer(finished=True)
+        if scip.getNSols():
             self._report(scip)
+        if status not in _EXPECTED:
+            return Answer(failure=f"SCIP stopped with the status {status}.")
         return Answer(self._bound(scip), status == "optimal", scip.getNTotalNodes())
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
@@ -101,11 +101,11 @@ class Sweep:
         sweep.bounds[0] = sweep.floor
         return sweep
 
-    def slices(self) -> Iterator[None]:
-        """Work in slices of some milliseconds, pausing between them."""
+    def slices(self, pause: Callable[[], int] = lambda: 2**62) -> Iterator[None]:
+        """Work in slices of some milliseconds, and end one at the step that `pause` gives."""
         steps = _FIRST_SLICE
         while True:
-            began = time.perf_counter()
+            began, steps = time.perf_counter(), min(steps, pause() - self.steps)
             run_compiled(Sweep._advance, self, self.steps + steps)
             if self.finished() or self.trail_full:
                 return

@@ -202,15 +202,17 @@ def test_a_stop_between_presolving_and_solving_is_no_failure(capfd):
     def configure(scip):
         scip.includeEventhdlr(StopsAtTheWrongTime(), "stop", "")
 
-    def backend(run, mip, referee):
+    def backend(run, nodes, mip, referee):
         nonlocal call
         call = _scip.ScipCall(mip, referee, configure=configure)
-        return call.answer(run)
+        answer = call.answer(run)
+        run.count(iterations=1)
+        return answer
 
     call = None
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_scip, "_tree", backend)
-        result = solve(HARD, Scip())
+        result = solve(HARD, Scip(), stop=Iterations(1))
     assert stages == [SCIP_STAGE.INITSOLVE, "cancelled"]
     assert result.status == "feasible"
     assert capfd.readouterr().err == ""

@@ -1,0 +1,90 @@
+"""When the word of a MIP solver, which works in floats with tolerances, may stand as a proof."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from metaro_plugins._exact._formulation import Formulation, Mip
+from metaro_plugins._exact._model import TIE, Floats, has_whole_costs
+
+# Each is in units of a row: 1 if its coefficients are whole, and otherwise the smallest of them.
+_PLAIN = 2**10
+_LARGEST_COEFFICIENT = 2**20
+_LARGEST_TERM = 2**26
+
+WIDE = 2**20
+"""A whole variable with more values than this may need more digits than a solver keeps."""
+
+_NARROWEST = 1e-4
+
+# These two are in the solver's terms, where the largest cost is about a million.
+_NOISE = 1e-5
+_DUAL_TOLERANCE = 1e-7
+
+_SHARP = 1e-8
+_PROOF = 1e-9
+_CONTINUOUS_PROOF = 1e-7
+
+OBJECTIVE = "the objective has too many digits, or coefficients of too different sizes"
+
+
+def doubt_about_rows(formulation: Formulation, most: Floats, start: Floats | None) -> str | None:
+    """Why a solver might rule out a solution that is sound, or None if the numbers are tame.
+
+    To let in a solution that is not sound does no harm, as the problem judges each.
+    """
+    if formulation.restated is not None:
+        return f"{formulation.restated} must hold to more digits than a solver keeps"
+    if len(narrow := np.flatnonzero((most > 0) & (most < _NARROWEST))):
+        return f"variable {narrow[0]} has a tiny `upper`"
+    matrix, lower, upper = formulation.matrix()
+    matrix = matrix[:, np.flatnonzero(most)].tocsr()
+    rows = np.flatnonzero(np.diff(matrix.indptr))
+    columns, sizes = np.flatnonzero(most)[matrix.indices], np.abs(matrix.data)
+    if not len(rows):
+        return None
+
+    def largest(amounts: Floats) -> Floats:
+        return np.maximum.reduceat(amounts, matrix.indptr[rows])
+
+    whole = formulation.whole[columns]
+    real = largest(~whole | (sizes != np.rint(sizes)))
+    units = np.where(real, -largest(-sizes), 1.0)
+    spreads = largest(sizes) / units
+    # Small coefficients are safe at any range, as long as the solutions that matter are small.
+    used = np.zeros(len(most)) if start is None else start
+    terms = largest(sizes * np.where(whole, used[columns], 0))
+    terms = np.where(spreads > _PLAIN, largest(sizes * np.where(whole, most[columns], 0)), terms)
+    for side in lower[rows], upper[rows]:
+        terms = np.maximum(terms, np.where(np.isfinite(side), np.abs(side), 0))
+    if len(wild := rows[spreads > _LARGEST_COEFFICIENT]):
+        return f"{formulation.source(wild[0])} has coefficients of too different sizes"
+    if len(wild := rows[terms > _LARGEST_TERM * units]):
+        return f"{formulation.source(wild[0])} has terms that are too large for its unit"
+    return None
+
+
+def doubt_about_ranges(mip: Mip) -> str | None:
+    """Why a solver that finds no solution may have missed one with very large values."""
+    wide = mip.free[mip.whole & (mip.most - mip.least > WIDE)]
+    return f"variable {wide[0]} has too large an `upper`" if len(wide) else None
+
+
+def safe_bound(formulation: Formulation, mip: Mip, bound: float, share: float = _SHARP) -> float:
+    """The model's cost for a solver's bound, less what its tolerances may have added."""
+    if math.isinf(bound):
+        return bound
+    cost = mip.cost(bound - _NOISE - _DUAL_TOLERANCE * mip.faint_reach - share * abs(bound))
+    return cost - 2 * TIE * (formulation.magnitude + abs(mip.constant) + abs(cost))
+
+
+def settles(formulation: Formulation, mip: Mip, bound: float, cost: float, terms: float) -> bool:
+    """Whether a solver's bound leaves no room for a cost below this one, a sum of `terms`."""
+    if has_whole_costs(formulation.model):
+        largest = float(np.abs(mip.costs).max(initial=0))
+        return cost - safe_bound(formulation, mip, bound - _SHARP * largest) < formulation.step
+    share = _PROOF if formulation.whole.all() else _CONTINUOUS_PROOF
+    allowed = share * terms + 250 * TIE * (formulation.magnitude + abs(cost))
+    return cost - safe_bound(formulation, mip, bound, share / 10) <= allowed
