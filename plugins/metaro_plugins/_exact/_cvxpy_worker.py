@@ -22,7 +22,13 @@ _SLACK = 1e-5
 def _options(backend: str, seconds: float) -> dict[str, Any] | None:
     """A time limit and a gap of zero, in the words of each back end whose words we know."""
     known: dict[str, dict[str, Any]] = {
-        "HIGHS": {"time_limit": seconds, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-8},
+        "HIGHS": {
+            "time_limit": seconds,
+            "mip_rel_gap": 0.0,
+            "mip_feasibility_tolerance": 1e-8,
+            # In HiGHS 1.16, presolving by enumeration loses solutions even of small, plain models.
+            "presolve_rule_off": 1 << 16,
+        },
         "SCIP": {"scip_params": {"limits/time": seconds, "numerics/feastol": 1e-7}},
         "SCIPY": {"scipy_options": {"time_limit": seconds, "mip_rel_gap": 0.0}},
         "GUROBI": {"TimeLimit": seconds, "MIPGap": 0.0, "IntFeasTol": 1e-8},

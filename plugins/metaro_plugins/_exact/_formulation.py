@@ -33,6 +33,7 @@ from metaro_plugins._exact._prices import Prices
 _COST_BITS = 20
 _COARSE_BITS = 20
 _DIGIT_BITS = 10
+_MOST_COMPRESSED = 10_000
 _SINGLE_CUTS = 5
 _WIDEST_CUT = 2**20 - 1
 _FAINT_COST = 1e-3
@@ -301,9 +302,11 @@ class Formulation:
             return
         divisor = int(np.gcd.reduce(weights)) or 1
         weights, capacity = weights // divisor, max(capacity // divisor, -(LARGEST**2))
-        self._coarse[Limit(variables, weights, capacity)] = len(self._ends)
-        bits = max(int(np.abs(weights).max(initial=0)).bit_length() - _COARSE_BITS, 0)
-        self._rows.append(_Row(variables, weights >> bits, -math.inf, capacity >> bits))
+        limit = Limit(variables, weights, capacity)
+        if _excess_bits(limit) and len(weights) <= _MOST_COMPRESSED:
+            limit = limit.compressed(self.most)
+        self._coarse[limit], bits = len(self._ends), _excess_bits(limit)
+        self._rows.append(_Row(variables, limit.weights >> bits, -math.inf, limit.capacity >> bits))
 
     def _digit_rows(self, limit: Limit) -> Iterator[_Row]:
         """Long addition: a row for each place, which hands what it cannot hold on to the next."""
@@ -326,6 +329,10 @@ class Formulation:
         """The number of a new whole variable that costs nothing."""
         self._extras.append((least, most))
         return len(self.costs) + len(self._extras) - 1
+
+
+def _excess_bits(limit: Limit) -> int:
+    return max(int(np.abs(limit.weights).max(initial=0)).bit_length() - _COARSE_BITS, 0)
 
 
 def _breaks(limit: Limit, values: Floats) -> bool:

@@ -48,6 +48,24 @@ class Limit:
         shift = total(lightest)
         return Limit(self.variables, weights, self.capacity - shift, self.scale, self.shift + shift)
 
+    def compressed(self, most: Floats) -> Limit:
+        """The same limit for variables up to `most`, with no run of idle zeros in its weights.
+
+        If each weight is a multiple of a power of ten but for a remainder, and all remainders
+        together are less than that power, then any smaller number above them serves in its place.
+        """
+        ranges, digits = most[self.variables], len(str(np.abs(self.weights).max()))
+        for base in (10**power for power in range(digits, 3, -1) if power < 19):
+            multiples = (self.weights + base // 2) // base
+            rests = self.weights - multiples * base
+            if np.abs(rests[rests != 0]) @ ranges[rests != 0] < min(base / 2, EXACT_FLOATS):
+                counts = np.where(rests != 0, ranges, 0).astype(np.int64)
+                lowest, span = int(np.minimum(rests, 0) @ counts), int(np.abs(rests) @ counts)
+                times, left = divmod(self.capacity - lowest, base)
+                capacity = times * (span + 1) + min(left, span) + lowest
+                return Limit(self.variables, multiples * (span + 1) + rests, capacity)
+        return self
+
 
 def total(values: Integers) -> int:
     """A sum that cannot overflow."""

@@ -93,10 +93,10 @@ def programme_of(model: LinearModel, sign: int, least: Floats, most: Floats) -> 
     costs, unit, constant = split((at, sign * Fraction(objective[at])) for at in [*free, *fixed])
     if not all(kinds[at] for at in costs):
         costs, unit = {at: cost * _FINE for at, cost in costs.items()}, unit / _FINE
-    sides = zip(least[free].tolist(), most[free].tolist(), strict=True)
+    ends = zip(least[free].tolist(), most[free].tolist(), strict=True)
     return Programme(
         costs=costs,
-        bounds=[(int(low), ENDLESS if high > ENDLESS else math.ceil(high)) for low, high in sides],
+        bounds=[(int(low), ENDLESS if high > ENDLESS else math.ceil(high)) for low, high in ends],
         rows=rows,
         whole=kinds,
         free=free,

@@ -37,7 +37,8 @@ _UNCUT = (
     "solution with continuous or very wide variables cannot be cut off. Check that the two agree."
 )
 
-_FIRST_TURN = 4 * ITERATION
+_FIRST_TURN = 5 * ITERATION
+_CHECK = ITERATION // 2
 _CHECKED_VARIABLES = 32
 _RUNNERS_UP = 5
 _UNTRUSTED_CUTS = 50
@@ -112,13 +113,12 @@ class Prover:
         heed(run)
         self._doubt = _trust.doubt_about_rows(formulation, box[1], start)
         small = int((box[0] < box[1])[formulation.whole].sum()) <= MOST_REDUCED
-        # A solver can take for ever on these, while the exact search is often quick.
+        # On few variables and large numbers a solver can take for ever, and the exact search is quick.
         rivalled = small and bool(self._doubt or _trust.doubt_about_ranges(mip))
-        if rivalled and self._turn:
+        if self._turn and (rivalled or (small and not _trust.is_plain(mip))):
             self._exact.advance(self._turn)
             self._turn = 0
             return True
-        heed(run)
         referee = Referee(run, formulation, mip, trusted=not self._doubt, rivalled=rivalled)
         answer = consult(backend, mip, referee)
         referee.bounded(answer.bound)
@@ -126,6 +126,7 @@ class Prover:
             self._recover(mip, answer)
         if answer.finished and self._is_too_coarse(mip):
             return True
+        self._doubt = self._doubt or _trust.doubt_about_bound(mip, answer.bound)
         if answer.finished and not self._doubt:
             self._conclude(mip, answer, referee)
         heed(run)
@@ -155,16 +156,21 @@ class Prover:
             )
         if self._doubt or not settled:
             return
-        if len(mip.free) <= _CHECKED_VARIABLES and not run.should_stop():
-            # Solvers have slips of their own, and here a second opinion is cheap.
-            with contextlib.suppress(StoppedError):
-                self._exact.advance(ITERATION // 2)
-        if incumbent_cost(run) < cost - 1e-9 * abs(cost) or cost == math.inf > incumbent_cost(run):
-            self._doubt = "it missed a solution"
+        if cost == math.inf or len(mip.free) <= _CHECKED_VARIABLES:
+            # Solvers have slips of their own even on tame numbers.
+            self._check()
+        if incumbent_cost(run) < cost - (1e-12 * abs(cost) if cost < math.inf else 0):
+            self._doubt = _trust.MISSED
         elif cost == math.inf:
             prove_infeasible(run)
         else:
             prove(run, run.solution)
+
+    def _check(self) -> None:
+        """Give the exact search a short turn, if it has had none and the limit allows."""
+        if not (self._run.should_stop() or self._exact.spent):
+            with contextlib.suppress(StoppedError):
+                self._exact.advance(_CHECK)
 
     def _is_too_coarse(self, mip: Mip) -> bool:
         """Whether the incumbent now rules out the costs that set the scale."""

@@ -24,7 +24,7 @@ from metaro_plugins._exact._programme import Programme, programme_of
 from metaro_plugins._exact._simplex import ENDLESS, Work
 from metaro_plugins._exact._tree import search
 
-ITERATION = 500_000
+ITERATION = 200_000
 """The steps that count as one iteration: about a tenth of a second."""
 
 _MOST_ITERATIONS = 200

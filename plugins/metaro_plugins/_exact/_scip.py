@@ -24,6 +24,7 @@ _Item = TypeVar("_Item")
 
 _LINGER_SECONDS = 1.0
 _FIRST_TURN_NODES = 5000
+_HEAVIEST_KNAPSACK = 2**16
 _EXPECTED = ("optimal", "userinterrupt", "timelimit", "totalnodelimit", "sollimit")
 _PARAMETERS = {
     "misc/catchctrlc": False,
@@ -109,6 +110,9 @@ class ScipCall:
         scip = pyscipopt.Model()
         scip.hideOutput()
         scip.setParams(_PARAMETERS)
+        if np.abs(self._mip.matrix.data).max(initial=0) > _HEAVIEST_KNAPSACK:
+            # SCIP's methods for knapsacks take time in proportion to the weights.
+            scip.setParam("constraints/linear/upgrade/knapsack", False)
         self._configure(scip)
         try:
             self._build(scip)

@@ -17,6 +17,7 @@ MOST_REDUCED = 64
 
 _HEAD_START = 5_000
 _FIRST_TRY = 5_000
+_SEARCH_TO_SET_UP = 12
 _NARROWING_BITS = 4
 _MOST_NODES = 1_000_000
 _ANY = (-(ENDLESS**2), ENDLESS**2)
@@ -75,7 +76,7 @@ def _in_windows(programme: Programme, goal: Goal) -> Work[None]:
         bits = bits if gap >> bits else 0
         most = goal.floor + (gap >> bits) if bits else goal.top
         tree, spent = yield from _counted(_reduced_tree(programme, goal, whole, most))
-        left = allowance + spent
+        left = allowance = max(allowance, _SEARCH_TO_SET_UP * spent)
         for work in tree.explore() if tree else ():
             yield work
             if (left := left - work) < 0:

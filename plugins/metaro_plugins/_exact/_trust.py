@@ -13,10 +13,9 @@ from metaro_plugins._exact._model import TIE, Floats, has_whole_costs
 _PLAIN = 2**10
 _LARGEST_COEFFICIENT = 2**20
 _LARGEST_TERM = 2**26
+_LARGEST_SIDE = 2**32
 
-WIDE = 2**20
-"""A whole variable with more values than this may need more digits than a solver keeps."""
-
+_WIDEST = 2**20
 _NARROWEST = 1e-4
 
 # These two are in the solver's terms, where the largest cost is about a million.
@@ -27,6 +26,7 @@ _SHARP = 1e-8
 _PROOF = 1e-9
 _CONTINUOUS_PROOF = 1e-7
 
+MISSED = "it missed a solution"
 OBJECTIVE = "the objective has too many digits, or coefficients of too different sizes"
 
 
@@ -53,23 +53,39 @@ def doubt_about_rows(formulation: Formulation, most: Floats, start: Floats | Non
     real = largest(~whole | (sizes != np.rint(sizes)))
     units = np.where(real, -largest(-sizes), 1.0)
     spreads = largest(sizes) / units
+    ends = np.abs([lower[rows], upper[rows]])
+    sides = np.where(ends < math.inf, ends, 0).max(axis=0)
+    terms = largest(sizes * np.where(whole, most[columns], 0))
     # Small coefficients are safe at any range, as long as the solutions that matter are small.
-    used = np.zeros(len(most)) if start is None else start
-    terms = largest(sizes * np.where(whole, used[columns], 0))
-    terms = np.where(spreads > _PLAIN, largest(sizes * np.where(whole, most[columns], 0)), terms)
-    for side in lower[rows], upper[rows]:
-        terms = np.maximum(terms, np.where(np.isfinite(side), np.abs(side), 0))
+    used = 0 if start is None else largest(sizes * np.where(whole, start[columns], 0))
+    terms = np.where(spreads > _PLAIN, terms, np.maximum(np.minimum(terms, sides), used))
     if len(wild := rows[spreads > _LARGEST_COEFFICIENT]):
         return f"{formulation.source(wild[0])} has coefficients of too different sizes"
-    if len(wild := rows[terms > _LARGEST_TERM * units]):
+    if len(wild := rows[(terms > _LARGEST_TERM * units) | (sides > _LARGEST_SIDE * units)]):
         return f"{formulation.source(wild[0])} has terms that are too large for its unit"
     return None
 
 
 def doubt_about_ranges(mip: Mip) -> str | None:
     """Why a solver that finds no solution may have missed one with very large values."""
-    wide = mip.free[mip.whole & (mip.most - mip.least > WIDE)]
+    wide = mip.free[mip.whole & (mip.most - mip.least > _WIDEST)]
     return f"variable {wide[0]} has too large an `upper`" if len(wide) else None
+
+
+def doubt_about_bound(mip: Mip, bound: float) -> str | None:
+    """Why a bound is known to be false: the solution that the solver started from beats it."""
+    if (start := mip.start) is None or np.isnan(start).any():
+        return None
+    sums, terms = mip.matrix @ start, float(np.abs(mip.costs) @ start)
+    sound = ((mip.lower <= sums) & (sums <= mip.upper)).all()
+    sound &= ((mip.least <= start) & (start <= mip.most)).all()
+    return MISSED if sound and mip.costs @ start < bound - _NOISE - 1e-6 * terms else None
+
+
+def is_plain(mip: Mip) -> bool:
+    """Whether coefficients and ranges are all small. Solvers are slower where they are not."""
+    ranges = (mip.most - mip.least)[mip.whole]
+    return bool(max(np.abs(mip.matrix.data).max(initial=0), ranges.max(initial=0)) <= _PLAIN)
 
 
 def safe_bound(formulation: Formulation, mip: Mip, bound: float, share: float = _SHARP) -> float:
