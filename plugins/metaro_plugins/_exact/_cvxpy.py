@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import functools
 import math
 import os
 import pickle
@@ -28,6 +29,7 @@ from metaro_plugins._exact._referee import Answer, Referee
 
 _FIRST_ROUND_SECONDS = 2.0
 _LENGTHENING = 5
+_GRACE_SECONDS = 0.15
 _SENT = ("costs", "matrix", "lower", "upper", "least", "most", "whole")
 
 
@@ -128,9 +130,11 @@ class _Worker:
     def ask(self, run: Run, request: dict[str, Any]) -> dict[str, Any] | None:
         """The reply, or None if the run ended first."""
 
+        first_call = functools.cache(time.perf_counter)
+
         def cancel() -> None:
-            # At a time limit the reply is about to come.
-            if run.seconds_left > 0:
+            # At a time limit the reply may be about to come.
+            if run.seconds_left > 0 or time.perf_counter() - first_call() > _GRACE_SECONDS:
                 self._process.kill()
 
         reply = run.wait(lambda: self._exchange(request), cancel)

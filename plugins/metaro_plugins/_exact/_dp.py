@@ -9,21 +9,25 @@ from typing import ClassVar, NoReturn
 import attrs
 import numpy as np
 
-from metaro import LinearModel, Run, Solution, UnsupportedError
+from metaro import Choice, LinearModel, Run, Solution, UnsupportedError
 from metaro_plugins import _settings
 from metaro_plugins._exact._core import Core
 from metaro_plugins._exact._knapsack import Knapsack, resources_of
 from metaro_plugins._exact._model import (
     TIE,
     ModelSolver,
+    ProvedError,
+    StoppedError,
     cost_of,
     has_whole_costs,
     heed,
     incumbent_cost,
+    model_of,
     offer,
     prove,
     prove_infeasible,
     sign_of,
+    start_somewhere,
 )
 from metaro_plugins._exact._prices import best_prices
 from metaro_plugins._exact._rigorous import Rigorous
@@ -57,6 +61,22 @@ class DynamicProgramme(ModelSolver):
 
     def __attrs_post_init__(self) -> None:
         require_addressable(self.max_states or 1)
+
+    def search(self, run: Run) -> None:
+        if not isinstance(run.problem.representation, Choice):
+            super().search(run)
+            return
+        # Here a whole proof often takes less time than a construction, so that is left for need.
+        try:
+            self._solve(run, model_of(run, str(self)))
+        except ProvedError:
+            pass
+        except StoppedError:
+            start_somewhere(run)
+        except BaseException as error:
+            if not isinstance(error, Exception | KeyboardInterrupt | SystemExit):
+                start_somewhere(run)  # The time limit has cut the model off.
+            raise
 
     def _solve(self, run: Run, model: LinearModel) -> None:
         sweep_to_proof(run, model, self.max_states)

@@ -302,8 +302,8 @@ class Formulation:
             return
         divisor = int(np.gcd.reduce(weights)) or 1
         weights, capacity = weights // divisor, max(capacity // divisor, -(LARGEST**2))
-        limit = Limit(variables, weights, capacity)
-        if _excess_bits(limit) and len(weights) <= _MOST_COMPRESSED:
+        decimal, limit = isinstance(limit.scale, int), Limit(variables, weights, capacity)
+        if decimal and _excess_bits(limit) and len(weights) <= _MOST_COMPRESSED:
             limit = limit.compressed(self.most)
         self._coarse[limit], bits = len(self._ends), _excess_bits(limit)
         self._rows.append(_Row(variables, limit.weights >> bits, -math.inf, limit.capacity >> bits))

@@ -48,15 +48,17 @@ class ModelSolver(Solver):
     def search(self, run: Run) -> None:
         with contextlib.suppress(StoppedError, ProvedError):
             # The construction comes first, so that an early stop has something to show.
-            if run.solution is None:
-                offer(run, run.set_up(lambda: run.problem.construct(run.rng)))
+            start_somewhere(run)
             heed(run)
-            model = _model_of(run, str(self))
-            _require_admitted(run, model)
-            self._solve(run, model)
+            self._solve(run, model_of(run, str(self)))
 
     def _solve(self, run: Run, model: LinearModel) -> None:
         raise NotImplementedError
+
+
+def start_somewhere(run: Run) -> None:
+    if run.solution is None:
+        offer(run, run.set_up(lambda: run.problem.construct(run.rng)))
 
 
 def heed(run: Run) -> None:
@@ -129,13 +131,14 @@ def has_whole_costs(model: LinearModel) -> bool:
     return bool((costs == np.rint(costs)).all() and not costs[~whole_variables(model)].any())
 
 
-def _model_of(run: Run, reader: str) -> LinearModel:
+def model_of(run: Run, reader: str) -> LinearModel:
     try:
         model = run.set_up(run.problem.linear_model)
     except UnsupportedError as refusal:
         raise NoModelError(str(refusal)) from refusal
     if model is None:
         raise _no_model(run.problem, reader)
+    _require_admitted(run, model)
     return model
 
 
