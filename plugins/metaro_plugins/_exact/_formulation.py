@@ -72,6 +72,10 @@ class Mip:
         return self.constant + objective / self.scale
 
     @functools.cached_property
+    def largest_cost(self) -> float:
+        return float(np.abs(self.costs).max(initial=0))
+
+    @functools.cached_property
     def faint_reach(self) -> float:
         """The summed ranges of the variables whose costs a solver may take for 0."""
         faint = (self.costs != 0) & (np.abs(self.costs) < _FAINT_COST)
@@ -141,13 +145,13 @@ class Formulation:
 
     def is_least(self, cost: float, least: Floats, most: Floats) -> bool:
         """Whether these bounds alone leave no lower cost."""
-        if self.costs[least < most].any():
+        cheapest = np.where(self.costs < 0, most, least)
+        if cheapest.max(initial=0) == math.inf:
             return False
-        terms = self.magnitude + float(np.abs(self.costs) @ least)
-        rounding = 250 * TIE * terms
+        terms = self.magnitude + float(np.abs(self.costs) @ cheapest)
         if has_whole_costs(self.model):
-            return cost - self.cost(least) + 2 * TIE * terms < self.step
-        return cost - self.cost(least) <= rounding
+            return cost - self.cost(cheapest) + 2 * TIE * terms < self.step
+        return cost - self.cost(cheapest) <= 250 * TIE * terms
 
     def box(self, cost: float) -> tuple[Floats, Floats]:
         """Bounds that hold for every solution that costs no more than this."""

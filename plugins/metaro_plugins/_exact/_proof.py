@@ -113,8 +113,8 @@ class Prover:
         heed(run)
         self._doubt = _trust.doubt_about_rows(formulation, box[1], start)
         small = int((box[0] < box[1])[formulation.whole].sum()) <= MOST_REDUCED
-        # On few variables and large numbers a solver can take for ever, and the exact search is quick.
         rivalled = small and bool(self._doubt or _trust.doubt_about_ranges(mip))
+        # On large numbers a solver can take for ever, while a small exact search is often quick.
         if self._turn and (rivalled or (small and not _trust.is_plain(mip))):
             self._exact.advance(self._turn)
             self._turn = 0
@@ -176,7 +176,7 @@ class Prover:
         """Whether the incumbent now rules out the costs that set the scale."""
         least, most = self._formulation.box(incumbent_cost(self._run))
         largest = np.abs(self._formulation.costs[least < most]).max(initial=0)
-        return bool(0 < 100 * largest * mip.scale < np.abs(mip.costs).max(initial=0))
+        return bool(0 < 100 * largest * mip.scale < mip.largest_cost)
 
     def _cut(self, referee: Referee) -> bool:
         """Cut off the solution that stands in the way of a proof. False if that would not help."""
@@ -196,6 +196,7 @@ class Prover:
     def _recover(self, mip: Mip, answer: Answer) -> None:
         """The solver broke down, or called the model unbounded."""
         if not self._doubt and answer.failure:
+            self._exact.advance(_FIRST_TURN)
             raise PluginError(answer.failure)
         if not mip.is_bounded():
             self._exact.advance(ITERATION)

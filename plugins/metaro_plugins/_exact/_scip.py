@@ -39,7 +39,8 @@ class Scip(ModelSolver):
     """Proves the optimum of any linear model by branch and cut, from the best solution so far.
 
     An iteration is one node of SCIP's tree. A solution that the problem's own evaluation refutes
-    is cut off, and the search goes on.
+    is cut off, and the search goes on. Where the numbers are beyond SCIP's tolerances, the proof
+    comes from a search in exact arithmetic, or a note says why there is none.
     """
 
     name: ClassVar[str] = "scip"

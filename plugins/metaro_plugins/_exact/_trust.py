@@ -14,6 +14,7 @@ _PLAIN = 2**10
 _LARGEST_COEFFICIENT = 2**20
 _LARGEST_TERM = 2**26
 _LARGEST_SIDE = 2**32
+_LARGEST_REAL_EQUALITY = 2**17
 
 _WIDEST = 2**20
 _NARROWEST = 1e-4
@@ -59,9 +60,12 @@ def doubt_about_rows(formulation: Formulation, most: Floats, start: Floats | Non
     # Small coefficients are safe at any range, as long as the solutions that matter are small.
     used = 0 if start is None else largest(sizes * np.where(whole, start[columns], 0))
     terms = np.where(spreads > _PLAIN, terms, np.maximum(np.minimum(terms, sides), used))
+    # Solvers subtract two-sided rows from others, which magnifies the rounding of real numbers.
+    thin = real & (spreads > 1) & (ends < math.inf).all(axis=0)
+    farthest = np.where(thin, _LARGEST_REAL_EQUALITY, _LARGEST_SIDE)
     if len(wild := rows[spreads > _LARGEST_COEFFICIENT]):
         return f"{formulation.source(wild[0])} has coefficients of too different sizes"
-    if len(wild := rows[(terms > _LARGEST_TERM * units) | (sides > _LARGEST_SIDE * units)]):
+    if len(wild := rows[(terms > _LARGEST_TERM * units) | (sides > farthest * units)]):
         return f"{formulation.source(wild[0])} has terms that are too large for its unit"
     return None
 
@@ -88,19 +92,24 @@ def is_plain(mip: Mip) -> bool:
     return bool(max(np.abs(mip.matrix.data).max(initial=0), ranges.max(initial=0)) <= _PLAIN)
 
 
-def safe_bound(formulation: Formulation, mip: Mip, bound: float, share: float = _SHARP) -> float:
-    """The model's cost for a solver's bound, less what its tolerances may have added."""
+def safe_bound(
+    formulation: Formulation, mip: Mip, bound: float, terms: float = 0, share: float = _SHARP
+) -> float:
+    """The model's cost for a solver's bound, less what its tolerances may have added.
+
+    That is a `share` of the largest number in the sum, whose `terms` may cancel.
+    """
     if math.isinf(bound):
         return bound
-    cost = mip.cost(bound - _NOISE - _DUAL_TOLERANCE * mip.faint_reach - share * abs(bound))
+    blur = share * max(abs(bound), mip.largest_cost, terms * mip.scale)
+    cost = mip.cost(bound - _NOISE - _DUAL_TOLERANCE * mip.faint_reach - blur)
     return cost - 2 * TIE * (formulation.magnitude + abs(mip.constant) + abs(cost))
 
 
 def settles(formulation: Formulation, mip: Mip, bound: float, cost: float, terms: float) -> bool:
     """Whether a solver's bound leaves no room for a cost below this one, a sum of `terms`."""
     if has_whole_costs(formulation.model):
-        largest = float(np.abs(mip.costs).max(initial=0))
-        return cost - safe_bound(formulation, mip, bound - _SHARP * largest) < formulation.step
+        return cost - safe_bound(formulation, mip, bound, terms) < formulation.step
     share = _PROOF if formulation.whole.all() else _CONTINUOUS_PROOF
-    allowed = share * terms + 250 * TIE * (formulation.magnitude + abs(cost))
-    return cost - safe_bound(formulation, mip, bound, share / 10) <= allowed
+    allowed = share * min(terms, abs(cost)) + 250 * TIE * (formulation.magnitude + abs(cost))
+    return cost - safe_bound(formulation, mip, bound, terms, share / 10) <= allowed

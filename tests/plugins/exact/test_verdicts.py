@@ -268,6 +268,18 @@ def test_highs_keeps_the_only_solution_of_a_small_equality():
     assert (result.status, result.objective) == ("optimal", 13)
 
 
+@pytest.mark.usefixtures("no_exact_search")
+def test_real_costs_that_cancel_are_not_taken_for_equal():
+    class Fussy(Whole):
+        def violation(self, solution):
+            return sum(solution) % 3 == 1
+
+    problem = Fussy("min", [1e9 + 0.375, 1e9 + 0.625, -1e9 - 1, 1e9 + 0.25], [3, 3, 1, 1], [])
+    result = solve(problem, "scip")
+    assert verdict(problem, -0.75, result) in ("true proof", "no proof")
+    assert not any("bound was dropped" in note for note in result.notes)
+
+
 @pytest.mark.parametrize("start", [None, [0, 1, 0]])
 def test_a_solver_that_slips_on_tame_numbers_is_overruled(start, monkeypatch):
     infeasible = _proof.Answer(INF, finished=True)
