@@ -24,6 +24,7 @@ _NOISE = 1e-5
 _DUAL_TOLERANCE = 1e-7
 
 _SHARP = 1e-8
+_CANCELLING = 10
 _PROOF = 1e-9
 _CONTINUOUS_PROOF = 1e-7
 
@@ -51,7 +52,7 @@ def doubt_about_rows(formulation: Formulation, most: Floats, start: Floats | Non
         return np.maximum.reduceat(amounts, matrix.indptr[rows])
 
     whole = formulation.whole[columns]
-    real = largest(~whole | (sizes != np.rint(sizes)))
+    real = largest(~whole | (sizes != np.rint(sizes))) > 0
     units = np.where(real, -largest(-sizes), 1.0)
     spreads = largest(sizes) / units
     ends = np.abs([lower[rows], upper[rows]])
@@ -112,4 +113,6 @@ def settles(formulation: Formulation, mip: Mip, bound: float, cost: float, terms
         return cost - safe_bound(formulation, mip, bound, terms) < formulation.step
     share = _PROOF if formulation.whole.all() else _CONTINUOUS_PROOF
     allowed = share * min(terms, abs(cost)) + 250 * TIE * (formulation.magnitude + abs(cost))
-    return cost - safe_bound(formulation, mip, bound, terms, share / 10) <= allowed
+    # Solvers round costs that agree to nine digits, which shows where large terms cancel.
+    blur = _SHARP if terms > _CANCELLING * abs(cost - formulation.constant) else share / 10
+    return cost - safe_bound(formulation, mip, bound, terms, blur) <= allowed
