@@ -12,7 +12,7 @@ import numpy as np
 from metaro import Choice, LinearModel, Run, Solution, UnsupportedError
 from metaro_plugins import _settings
 from metaro_plugins._exact._core import Core
-from metaro_plugins._exact._knapsack import Knapsack, resources_of
+from metaro_plugins._exact._knapsack import Knapsack, is_choice, resources_of
 from metaro_plugins._exact._model import (
     TIE,
     ModelSolver,
@@ -66,16 +66,20 @@ class DynamicProgramme(ModelSolver):
         if not isinstance(run.problem.representation, Choice):
             super().search(run)
             return
-        # Here a whole proof often takes less time than a construction, so that is left for need.
+        # Under one constraint, prices give a design, and often the proof, sooner than `construct`.
         try:
-            self._solve(run, model_of(run, str(self)))
+            model = model_of(run, str(self))
+            if len(model.constraints) > 1 or not is_choice(model):
+                start_somewhere(run)
+            self._solve(run, model)
         except ProvedError:
             pass
         except StoppedError:
             start_somewhere(run)
-        except BaseException as error:
-            if not isinstance(error, Exception | KeyboardInterrupt | SystemExit):
-                start_somewhere(run)  # The time limit has cut the model off.
+        except (Exception, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException:  # The time limit has cut the model off.
+            start_somewhere(run)
             raise
 
     def _solve(self, run: Run, model: LinearModel) -> None:
