@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import Constraint, LinearModel
-from metaro_plugins._exact._model import TIE, Floats, Integers
+from metaro_plugins._exact._model import EXACT_FLOATS, TIE, Floats, Integers
 
 LARGEST = 2**62
+FLOAT_SLACK = 1e-13
+"""The share by which a sum of floats may pass a limit, and the problem still accept it."""
+
 _FLOAT_BITS = 56
-_FLOAT_SLACK = 1e-13
+_UNIT_NOISE = 1e-6
 
 
 @attrs.frozen(eq=False)
@@ -45,6 +48,24 @@ class Limit:
         shift = total(lightest)
         return Limit(self.variables, weights, self.capacity - shift, self.scale, self.shift + shift)
 
+    def compressed(self, most: Floats) -> Limit:
+        """The same limit for variables up to `most`, with no run of idle zeros in its weights.
+
+        If each weight is a multiple of a power of ten but for a remainder, and all remainders
+        together are less than that power, then any smaller number above them serves in its place.
+        """
+        ranges, digits = most[self.variables], len(str(np.abs(self.weights).max()))
+        for base in (10**power for power in range(digits, 3, -1) if power < 19):
+            multiples = (self.weights + base // 2) // base
+            rests = self.weights - multiples * base
+            if np.abs(rests[rests != 0]) @ ranges[rests != 0] < min(base / 2, EXACT_FLOATS):
+                counts = np.where(rests != 0, ranges, 0).astype(np.int64)
+                lowest, span = int(np.minimum(rests, 0) @ counts), int(np.abs(rests) @ counts)
+                times, left = divmod(self.capacity - lowest, base)
+                capacity = times * (span + 1) + min(left, span) + lowest
+                return Limit(self.variables, multiples * (span + 1) + rests, capacity)
+        return self
+
 
 def total(values: Integers) -> int:
     """A sum that cannot overflow."""
@@ -74,8 +95,9 @@ def limit_of(constraint: Constraint, model: LinearModel, sign: int, side: float)
     if coefficients.dtype.kind == "i" and np.abs(coefficients).max(initial=0) < LARGEST:
         return Limit(variables, coefficients, _floor(side))
     coefficients = coefficients.astype(np.float64)
-    if scale := _decimal_scale(coefficients):
-        capacity = side * scale if side == math.inf else side * scale + TIE * abs(side * scale)
+    if scale := decimal_scale(coefficients):
+        capacity = float(side) * scale
+        capacity += TIE * abs(capacity)
         weights = np.rint(coefficients * scale).astype(np.int64)
         return Limit(variables, weights, _floor(capacity), scale)
     most = np.broadcast_to(model.upper, model.objective.shape)[variables]
@@ -83,17 +105,22 @@ def limit_of(constraint: Constraint, model: LinearModel, sign: int, side: float)
 
 
 def _floor(side: float) -> int:
+    if isinstance(side, np.integer):
+        return int(side)
     return LARGEST**2 if side == math.inf else math.floor(side)
 
 
-def _decimal_scale(coefficients: NDArray[Any]) -> int | None:
+def decimal_scale(coefficients: NDArray[Any]) -> int | None:
     """The power of ten that makes them all whole, if a float can tell."""
     largest = np.abs(coefficients).max(initial=0)
     for scale in (10**digits for digits in range(10)):
-        if largest * scale > 1e12:
+        if largest * scale > (1e12 if scale > 1 else EXACT_FLOATS - 1):
             break
         scaled = coefficients * scale
-        if (np.abs(scaled - np.rint(scaled)) <= TIE * np.abs(scaled)).all():
+        units = np.rint(scaled)
+        # In a large number, what looks like noise may be a digit.
+        noise = np.minimum(TIE * np.abs(scaled), _UNIT_NOISE)
+        if ((np.abs(scaled - units) <= noise) | (units / scale == coefficients)).all():
             return int(scale)
     return None
 
@@ -111,4 +138,4 @@ def _rounded_down(
     scale = 2.0 ** (_FLOAT_BITS - math.frexp(reach)[1])
     # A coefficient beyond `reach` breaks the limit alone, however large it is.
     weights = np.floor(np.minimum(coefficients, 2 * reach) * scale).astype(np.int64)
-    return Limit(variables, weights, math.floor((side + _FLOAT_SLACK * reach) * scale), scale)
+    return Limit(variables, weights, math.floor((side + FLOAT_SLACK * reach) * scale), scale)
