@@ -10,7 +10,16 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from metaro import LinearModel, PluginError, Problem, Run, Solution, Solver, UnsupportedError
+from metaro import (
+    LinearModel,
+    PluginError,
+    Problem,
+    Run,
+    Solution,
+    Solver,
+    UnsupportedError,
+    seconds_left,
+)
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
@@ -135,6 +144,9 @@ def model_of(run: Run, reader: str) -> LinearModel:
     try:
         model = run.set_up(run.problem.linear_model)
     except UnsupportedError as refusal:
+        if seconds_left() == 0:  # the model gave up at the time limit
+            run.note(str(refusal))
+            raise StoppedError from None
         raise NoModelError(str(refusal)) from refusal
     if model is None:
         raise _no_model(run.problem, reader)
