@@ -106,6 +106,11 @@ class Search:
         """Iterations since the best solution last improved."""
         return self.iterations - self._improved_at
 
+    @property
+    def evaluations_left(self) -> float:
+        """Infinite without an evaluation limit. A scan keeps the last one to make its move."""
+        return self._evaluation_budget - self.evaluations
+
     def bind(self, neighbourhood: Neighbourhood | str) -> Moves:
         """The moves of a further neighbourhood, such as a kick. Only for `Strategy.walk`."""
         return self._binder(neighbourhood)

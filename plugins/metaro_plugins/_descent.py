@@ -46,6 +46,8 @@ class Downhill:
                     change = -2.0 * self._rounding
                 if change < least:
                     chosen, least = move, change
+                if search.evaluations_left == 1:
+                    break
         if chosen is not None:
             moves.price(search, chosen)
             moves.apply(search, chosen)

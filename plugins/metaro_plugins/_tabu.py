@@ -104,6 +104,8 @@ class _Scanning(Walk):
                 ties = ties + 1 if change == least else 1
                 if ties == 1 or search.rng.below(ties) == 0:
                     chosen, least = move, change
+            if search.evaluations_left == 1:
+                break
         if chosen is not None:
             moves.price(search, chosen)
             moves.forbid_undoing(search, chosen, self._tabu)

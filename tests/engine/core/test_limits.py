@@ -13,6 +13,7 @@ from metaro._session import Clock
 from metaro._solver import Composite
 from metaro_plugins import Descent, SimulatedAnnealing, TabuSearch
 from tests.engine.core.toys import Script
+from tests.problems.permutations.test_tsp import scattered
 
 FEW = 4
 SIZES = [6] * 40  # so that one scan is far more than a few calls
@@ -87,11 +88,22 @@ def test_every_solver_ends_within_a_few_calls_of_its_limit(solver, limit, calls,
 
 
 @pytest.mark.parametrize("solver", ["ts", Endless()])
-def test_a_scan_that_is_cut_short_gives_the_best_solution_that_it_evaluated(solver):
+def test_a_scan_that_is_cut_short_gives_the_best_solution_that_it_evaluated(solver, monkeypatch):
     problem = Dear()
-    result = metaro.solve(problem, solver, seed=1, stop=Evaluations(100))
-    assert (result.iterations, result.evaluations) == (0, 100)
+    monkeypatch.setattr(Clock, "now", lambda clock: 60.0 * problem.calls)
+    result = metaro.solve(problem, solver, seed=1, stop=Seconds(6000))
+    assert result.iterations == 0
     assert result.objective == max(problem.feasible) > problem.feasible[0]
+
+
+@pytest.mark.parametrize(
+    "solver", [TabuSearch(neighbourhood="2-opt"), Descent(neighbourhood="2-opt", candidates=9999)]
+)
+def test_the_last_scan_makes_its_move_within_the_evaluation_limit(solver):
+    problem, start = scattered(60), np.arange(60)
+    result = metaro.solve(problem, solver, start=start, seed=1, stop=Evaluations(400))
+    assert (result.iterations, result.evaluations) == (1, 400)
+    assert result.objective < problem.objective(start)
 
 
 def test_a_limit_is_heard_when_a_quick_objective_turns_slow(monkeypatch):
