@@ -27,8 +27,9 @@ class Alarm:
 
     def __init__(self, search: Search, run: Run) -> None:
         self._search, self._run = search, run
-        self._stride = 1.0
-        self._evaluations, self._seconds = search.evaluations, run.seconds
+        self._wound_at = search.evaluations
+        self._sample_began = search.evaluations, run.seconds
+        self._rate = self._stride = self._reach = 1.0
 
     @contextlib.contextmanager
     def armed(self) -> Iterator[None]:
@@ -36,7 +37,7 @@ class Alarm:
         ticker = threading.Thread(target=self._tick, args=[over], daemon=True)
         self._search._ear = id(self)
         try:
-            self.wind(self._evaluations, self._run._pause().evaluations)
+            self.wind(self._wound_at, self._run._pause().evaluations)
             ticker.start()
             yield
         finally:
@@ -47,12 +48,14 @@ class Alarm:
 
     def wind(self, evaluations: int, most: float) -> None:
         """Set the mark, at `most` if that comes sooner."""
-        run, seconds = self._run, self._run.seconds
-        if made := evaluations - self._evaluations:
-            rate = made / max(seconds - self._seconds, 1e-9)
-            ahead = rate * min(_PATIENCE_SECONDS, run.seconds_left)
-            self._stride = max(min(ahead, _MOST_GROWTH * made), 1.0)
-        self._evaluations, self._seconds = evaluations, seconds
+        seconds = self._run.seconds
+        made, lapse = evaluations - self._sample_began[0], seconds - self._sample_began[1]
+        # A shorter sample, such as the rest of a step, would time little but this very call.
+        if made >= self._stride or (made and lapse >= _PATIENCE_SECONDS):
+            self._rate, self._reach = made / max(lapse, 1e-9), _MOST_GROWTH * made
+            self._sample_began = evaluations, seconds
+        ahead = self._rate * min(_PATIENCE_SECONDS, self._run.seconds_left)
+        self._stride, self._wound_at = max(min(ahead, self._reach), 1.0), evaluations
         self._search._alarm[0] = int(min(evaluations + self._stride, most))
 
     def __call__(self, evaluations: int) -> None:
@@ -66,6 +69,6 @@ class Alarm:
         """The pace misleads when evaluations suddenly turn slow."""
         wound = None
         while not over.wait(_PATIENCE_SECONDS):
-            if wound == self._evaluations:
+            if wound == self._wound_at:
                 self._search._alarm[0] = 0
-            wound = self._evaluations
+            wound = self._wound_at

@@ -2,6 +2,7 @@
 
 import math
 import time
+from types import SimpleNamespace
 
 import attrs
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import metaro
 from metaro import Evaluations, Iterations, Seconds, _registry
+from metaro._alarm import Alarm
 from metaro._session import Clock
 from metaro._solver import Composite
 from metaro_plugins import Descent, SimulatedAnnealing, TabuSearch
@@ -141,6 +143,25 @@ def spent(monkeypatch):
     seconds = []
     monkeypatch.setattr(Clock, "now", lambda clock: sum(seconds))
     return seconds
+
+
+def test_a_quick_search_gets_back_to_long_strides_after_a_hold_up(spent):
+    def listen(run):
+        search = SimpleNamespace(evaluations=0, _alarm=np.zeros(1, int))
+        alarm, evaluations = Alarm(search, run), 0
+        spent.append(1)
+        for _ in range(10):
+            mark = int(search._alarm[0])
+            spent.append(1e-4 + 1e-7 * (mark - evaluations))
+            alarm(mark)
+            evaluations = mark + 1  # the step ends, and with it the slice
+            spent.append(1e-4)
+            alarm.wind(evaluations, math.inf)
+        strides.append(search._alarm[0] - evaluations)
+
+    strides = []
+    metaro.solve(Dear(), Script(listen), stop=Seconds(100))
+    assert strides[0] == pytest.approx(500_000, rel=0.01)  # a twentieth of a second
 
 
 def test_a_construction_can_ask_how_long_it_has(spent):
