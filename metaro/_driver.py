@@ -77,6 +77,8 @@ class Driver:
         if search._summing and not search._faulty:
             search._until_iterations, search._closing = 0, True
             kernel()
+        if search.evaluations_left <= 0:  # the last scan may have been cut short
+            self._hand_over_seen()
 
     def _publish(self) -> None:
         search, run = self._search, self._run
@@ -103,12 +105,17 @@ class Driver:
         found.solution.flags.writeable = False
         run._adopt(found, ago=ago)
 
+    def _hand_over_seen(self) -> None:
+        """A scan can evaluate a better solution than the one that it moves to."""
+        search = self._search
+        if search._seen_violation < math.inf:
+            self._hand_over(search._seen, search._sign * search._seen_cost, search._seen_violation)
+
     def _salvage(self) -> None:
         """Keep what a slice had found when it was cut short. The objective may no longer work."""
         search = self._search
         self._publish()
-        if search._seen_violation < math.inf:
-            self._hand_over(search._seen, search._sign * search._seen_cost, search._seen_violation)
+        self._hand_over_seen()
         if search._summing and search._judged < search._improvements:
             self._run.offer(search.state.solution if search._at_best else search._best)
 
