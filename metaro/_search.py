@@ -108,7 +108,10 @@ class Search:
 
     @property
     def evaluations_left(self) -> float:
-        """Infinite without an evaluation limit. A scan keeps the last one to make its move."""
+        """How many more evaluations the limit allows, which is infinite without a limit.
+
+        A scan should stop when one is left, as it must price its chosen move again to make it.
+        """
         return self._evaluation_budget - self.evaluations
 
     def bind(self, neighbourhood: Neighbourhood | str) -> Moves:

@@ -89,12 +89,22 @@ def test_every_solver_ends_within_a_few_calls_of_its_limit(solver, limit, calls,
     assert result.feasible
 
 
-@pytest.mark.parametrize("solver", ["ts", Endless()])
-def test_a_scan_that_is_cut_short_gives_the_best_solution_that_it_evaluated(solver, monkeypatch):
+@pytest.mark.parametrize(
+    ("solver", "stop", "counts"),
+    [
+        ("ts", Evaluations(100), (1, 100)),
+        (Endless(), Evaluations(100), (0, 100)),
+        ("ts", Seconds(6000), (0, 98)),
+        (Endless(), Seconds(6000), (0, 98)),
+    ],
+)
+def test_a_scan_that_is_cut_short_gives_the_best_solution_that_it_evaluated(
+    solver, stop, counts, monkeypatch
+):
     problem = Dear()
     monkeypatch.setattr(Clock, "now", lambda clock: 60.0 * problem.calls)
-    result = metaro.solve(problem, solver, seed=1, stop=Seconds(6000))
-    assert result.iterations == 0
+    result = metaro.solve(problem, solver, seed=1, stop=stop)
+    assert (result.iterations, result.evaluations) == counts
     assert result.objective == max(problem.feasible) > problem.feasible[0]
 
 
@@ -186,6 +196,17 @@ def test_a_construction_that_never_asks_is_cut_off(spent):
     result = metaro.solve(metaro.define(metaro.Choice([2]), sum), solver, stop=Seconds(5))
     assert result.feasible
     assert result.notes == ("The time limit passed while sa was still setting up.",)
+
+
+@pytest.mark.parametrize("solver", ["scip", "cvxpy", "dp", "fix-and-optimise"])
+def test_a_model_that_gives_up_at_the_time_limit_leaves_a_note_and_no_refusal(solver, spent):
+    class Late(Dear):
+        def linear_model(self):
+            spent.append(5)
+            raise metaro.UnsupportedError("There was no time for the model.")
+
+    result = metaro.solve(Late(), solver, start=[0] * len(SIZES), stop=Seconds(5))
+    assert "There was no time for the model." in result.notes
 
 
 def test_the_cut_passes_through_a_solve_within_the_set_up(spent):
