@@ -6,6 +6,8 @@ names are listed in `_api.py`. They load on first use, so that `metaro --help` n
 
 import typing as _typing
 
+__version__ = "0.1.0"
+
 if _typing.TYPE_CHECKING:
     from metaro._api import *  # noqa: F403
 else:

@@ -1,0 +1,96 @@
+"""Stores what a release promises. On that release: python -m tests.promises.record FOLDER."""
+
+import json
+import pickle
+import sys
+from pathlib import Path
+
+import metaro
+import metaro_plugins as plugins
+from tests.promises.surface import is_ours, public_objects, surface
+
+
+def solvers():
+    """Between them they hold every public solver, rule and schedule, and the private wrappers."""
+    tabu = plugins.TabuSearch(tenure=5, constraints=metaro.FeasibleOnly(), stop=metaro.Stall(20))
+    either = metaro.Iterations(500) | metaro.Seconds(60) & metaro.Evaluations(10**6)
+    rules = plugins.Improving(), plugins.Metropolis(), plugins.Threshold()
+    return {
+        "chain": tabu >> plugins.SimulatedAnnealing(cooling=plugins.Linear(), stop=either) >> "dp",
+        "portfolio": metaro.Portfolio(
+            *map(metaro.LocalSearch, (*rules, plugins.Deluge(), plugins.Late())), workers=1
+        ),
+        "restart": metaro.Restart(
+            plugins.SimulatedAnnealing(cooling=plugins.Geometric()),
+            plugins.SimulatedAnnealing(cooling=plugins.LundyMees()),
+            plugins.Descent(neighbourhood=metaro.Mix("change", "change-two")),
+            times=2,
+        ),
+        "repeat": metaro.Repeat(
+            plugins.IteratedLocalSearch(constraints=metaro.AdaptivePenalty(factor=2)),
+            plugins.VariableNeighbourhoodSearch(stop=metaro.Target(1) | metaro.Iterations(5)),
+            plugins.DestroyAndRepair(),
+            plugins.AntSystem(),
+            plugins.GreatDeluge(),
+            plugins.LateAcceptance(),
+            plugins.ThresholdAccepting(),
+            times=1,
+        ),
+        "fallback": metaro.Fallback(
+            plugins.DynamicProgramme(),
+            plugins.Scip(stop=metaro.Gap(0.01)),
+            plugins.Cvxpy(),
+            plugins.FixAndOptimise(),
+            plugins.Auto(),
+        ),
+    }
+
+
+def findings():
+    ropcc = metaro.load("ropcc", "example3", budget=1000)
+    rap = metaro.load("rap", "example3", budget=1000)
+    stop = metaro.Iterations(200)
+    result = metaro.solve(ropcc, solvers()["chain"], seed=1, compiled=False)
+    defined = metaro.define(metaro.Permutation(3), max)
+    unpicklable = metaro.define(metaro.Counts([3, 3]), lambda counts: counts.sum())
+    return {
+        "ropcc": result,
+        "rap": metaro.solve(rap, "descent", seed=1, stop=metaro.Iterations(2), compiled=False),
+        "defined": metaro.solve(defined, "sa", seed=1, stop=stop),
+        "lambda": metaro.solve(unpicklable, "sa", seed=1, stop=stop),
+        "evaluation": metaro.evaluate(ropcc, result),
+    }
+
+
+def parts():
+    """Instances of the private classes that users get from public calls."""
+    ropcc = metaro.load("ropcc", "example3", budget=1000)
+    rap = metaro.load("rap", "example3", budget=1000)
+    kinds = metaro.Permutation(4), metaro.Choice([2, 3]), metaro.Counts([3, 3])
+    return [
+        *(kind.neighbourhoods() for kind in kinds),
+        *(dict(metaro.neighbourhoods(problem)) for problem in (ropcc, rap)),
+        *(make(problem) for problem in (ropcc, rap) for make in problem.presets().values()),
+        metaro.Random(1),
+    ]
+
+
+def record(folder):
+    folder.mkdir(parents=True)
+    lines = [f"{json.dumps(name)}: {json.dumps(taken)}" for name, taken in surface().items()]
+    (folder / "surface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    found = findings()
+    stated = {name: {"text": str(one), "keys": one.to_dict()} for name, one in found.items()}
+    (folder / "findings.json").write_text(json.dumps(stated))
+    names = {name: value for name, value in public_objects().items() if is_ours(value)}
+    for name, value in [
+        ("names", names),
+        ("solvers", solvers()),
+        ("findings", found),
+        ("parts", parts()),
+    ]:
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(value))
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))
