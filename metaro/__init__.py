@@ -6,7 +6,10 @@ names are listed in `_api.py`. They load on first use, so that `metaro --help` n
 
 import typing as _typing
 
-__version__ = "0.1.0"
+from metaro import _moved
+from metaro._base.version import VERSION as __version__  # noqa: F401, N811
+
+_moved.install()
 
 if _typing.TYPE_CHECKING:
     from metaro._api import *  # noqa: F403

@@ -1,11 +1,8 @@
 """The public names. `metaro` loads them all when the first is used."""
 
-from metaro._acceptance import Acceptance
-from metaro._arrays import Solution
-from metaro._composition import Fallback, Portfolio, Repeat, Restart
-from metaro._constraints import AdaptivePenalty, FeasibleOnly
-from metaro._deadline import seconds_left
-from metaro._errors import (
+from metaro._base.arrays import Solution
+from metaro._base.deadline import seconds_left
+from metaro._base.errors import (
     CompileError,
     InputError,
     Interrupted,
@@ -13,27 +10,16 @@ from metaro._errors import (
     PluginError,
     UnsupportedError,
 )
-from metaro._evaluation import Evaluation, evaluate
-from metaro._frontier import Frontier
-from metaro._frontier_run import frontier
-from metaro._hooks import Command, Option, ProblemPlugin, hookimpl
-from metaro._jit import Part, compiled, run_compiled
-from metaro._linear import Constraint, LinearModel
-from metaro._moves import Moves, TabuList
-from metaro._neighbourhood import Mix, Neighbourhood
-from metaro._observer import Observer
-from metaro._problem import Problem, State, define
-from metaro._random import Random
-from metaro._registry import load, neighbourhoods, register, registered
-from metaro._representation import Choice, Counts, Permutation, Representation
-from metaro._result import Result, Stage, TracePoint
-from metaro._run import Run
-from metaro._search import Search
-from metaro._solve import solve
-from metaro._solver import Chain, Solver
-from metaro._strategy import LocalSearch, Strategy, Walk
-from metaro._table import Table
-from metaro._termination import (
+from metaro._base.reading import InputFile, read_text
+from metaro._interfaces.acceptance import Acceptance
+from metaro._interfaces.define import define
+from metaro._interfaces.linear import Constraint, LinearModel
+from metaro._interfaces.neighbourhood import Mix, Neighbourhood
+from metaro._interfaces.problem import Problem, State
+from metaro._interfaces.random import Random
+from metaro._interfaces.representation import Choice, Counts, Permutation, Representation
+from metaro._interfaces.table import Table
+from metaro._interfaces.termination import (
     Evaluations,
     Gap,
     Iterations,
@@ -43,7 +29,23 @@ from metaro._termination import (
     Target,
     Termination,
 )
-from metaro._text import InputFile, read_text
+from metaro._jit import Part, compiled, run_compiled
+from metaro._local.moves import Moves, TabuList
+from metaro._local.penalty import AdaptivePenalty, FeasibleOnly
+from metaro._local.search import Search
+from metaro._local.strategy import LocalSearch, Strategy, Walk
+from metaro._results.evaluation import Evaluation
+from metaro._results.frontier import Frontier
+from metaro._results.observer import Observer
+from metaro._results.result import Result, Stage, TracePoint
+from metaro._results.scoring import evaluate
+from metaro._solving.composition import Fallback, Portfolio, Repeat, Restart
+from metaro._solving.frontier import frontier
+from metaro._solving.hooks import Command, Option, ProblemPlugin, hookimpl
+from metaro._solving.registry import load, neighbourhoods, register, registered
+from metaro._solving.run import Run
+from metaro._solving.solve import solve
+from metaro._solving.solver import Chain, Solver
 
 __all__ = [
     "Acceptance",

@@ -2,13 +2,11 @@
 
 from metaro._checking._audit import Audit, evaluate, fresh_state, tolerance_for
 from metaro._checking._calls import call, case, fault, show
-from metaro._checking._checked import Checked
 from metaro._checking._snapshot import Snapshot
 from metaro._checking._tolerance import Tolerance
 
 __all__ = [
     "Audit",
-    "Checked",
     "Snapshot",
     "Tolerance",
     "call",

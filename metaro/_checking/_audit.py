@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from metaro._arrays import Solution
+from metaro._base.arrays import Solution
+from metaro._base.errors import PluginError
 from metaro._checking._calls import call, case, fault, show
 from metaro._checking._indices import negative_index
 from metaro._checking._snapshot import Difference, Snapshot
 from metaro._checking._tolerance import Tolerance
-from metaro._errors import PluginError
-from metaro._neighbourhood import Neighbourhood, overrides
-from metaro._problem import Problem
-from metaro._random import Random
+from metaro._interfaces.neighbourhood import Neighbourhood, overrides
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.random import Random
 
 _SAMPLES_FOR_SCALE = 3
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from metaro._errors import MetaroError, PluginError, explain
-from metaro._problem import is_defined
+from metaro._base.errors import MetaroError, PluginError, explain
+from metaro._interfaces.define import is_defined
 
 _LONGEST = 400
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from metaro._arrays import Solution
+from metaro._base.arrays import Solution
 from metaro._checking._snapshot import field_names
 from metaro._jit import Part, is_compiled
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metaro._checking._tolerance import Tolerance
+from metaro._interfaces.problem import Problem
 from metaro._jit import is_compiled
-from metaro._problem import Problem
 
 
 class _Field(NamedTuple):

@@ -9,11 +9,11 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from metaro import _registry
+from metaro._base.errors import InputError, PluginError
 from metaro._cli._terminal import only_results
-from metaro._errors import InputError, PluginError
-from metaro._hooks import Option, ProblemPlugin
-from metaro._problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, require_problem
+from metaro._solving import registry
+from metaro._solving.hooks import Option, ProblemPlugin
 
 # Keeps a problem's options apart from the command's own in the parsed arguments.
 _PREFIX = "problem."
@@ -38,11 +38,11 @@ def add_problem(parser: argparse.ArgumentParser, *, then: str = "") -> None:
     """Add PROBLEM, INSTANCE and that problem's options. Call it after adding the other options."""
     assert isinstance(parser, Parser)
     with only_results():
-        known = _registry.problems()
+        known = registry.problems()
 
     def problem_name(name: str) -> str:
         if name not in known:
-            raise argparse.ArgumentTypeError(str(_registry.unknown_name("problem", name, known)))
+            raise argparse.ArgumentTypeError(str(registry.unknown_name("problem", name, known)))
         return name
 
     parser.add_argument("problem", metavar="PROBLEM", type=problem_name, help=", ".join(known))
@@ -135,7 +135,7 @@ class Instance:
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._name: str = arguments.problem
         self._source: str = arguments.instance
-        self._plugin: ProblemPlugin = _registry.problems()[self._name]
+        self._plugin: ProblemPlugin = registry.problems()[self._name]
         self._options = {
             key.removeprefix(_PREFIX): value
             for key, value in vars(arguments).items()

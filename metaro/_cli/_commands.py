@@ -12,20 +12,20 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from metaro._atomic import write_atomically
-from metaro._cache_folder import cache_folder
+from metaro._base.cache_folder import cache_folder
+from metaro._base.errors import InputError
+from metaro._base.writing import write_atomically
 from metaro._cli._terminal import only_results, say
-from metaro._errors import InputError
 
 if TYPE_CHECKING:
-    from metaro._hooks import Command
+    from metaro._solving.hooks import Command
 
 # Each with its summary, and the module that holds it under its name in capitals.
 OWN = {
     "solve": ("Find the best solution of an instance.", "metaro._cli._solve"),
     "evaluate": ("Score a given solution, and say if it is feasible.", "metaro._cli._evaluate"),
     "frontier": ("List the best solution for every budget.", "metaro._cli._frontier"),
-    "bench": ("Compare solvers over instances and seeds.", "metaro.experiments._command"),
+    "bench": ("Compare solvers over instances and seeds.", "metaro._cli._bench"),
     "plugins": ("List the installed problems, solvers and commands.", "metaro._cli._plugins"),
 }
 
@@ -38,11 +38,11 @@ def find(name: str) -> Command:
         return command
     if name in added:
         return added[name]
-    from metaro import _registry
+    from metaro._solving import registry
 
-    if name in _registry.problems():
+    if name in registry.problems():
         raise InputError(f"{name} is a problem. Put a command first: metaro solve {name} ...")
-    raise _registry.unknown_name("command", name, [*OWN, *added])
+    raise registry.unknown_name("command", name, [*OWN, *added])
 
 
 def summaries() -> dict[str, str]:
@@ -55,10 +55,10 @@ def summaries() -> dict[str, str]:
 
 def _added() -> dict[str, Command]:
     is_fresh = _is_fresh()
-    from metaro import _registry
+    from metaro._solving import registry
 
     with only_results():
-        added = _registry.commands()
+        added = registry.commands()
     for name in OWN.keys() & added.keys():
         say(f"warning: a plugin names the command '{name}', which is taken.")
         del added[name]
@@ -69,7 +69,7 @@ def _added() -> dict[str, Command]:
 
 def _is_fresh() -> bool:
     """Whether entry points are the only plugins, since nothing can have called `register`."""
-    return "metaro._registry" not in sys.modules
+    return "metaro._solving.registry" not in sys.modules
 
 
 def _remember(added: dict[str, str]) -> None:

@@ -8,8 +8,8 @@ from metaro._cli._arguments import Instance, add_problem
 from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._terminal import only_results
-from metaro._evaluation import evaluate
-from metaro._hooks import Command
+from metaro._results.scoring import evaluate
+from metaro._solving.hooks import Command
 
 
 def _configure(parser: argparse.ArgumentParser) -> None:

@@ -9,9 +9,9 @@ from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._progress import waiting
 from metaro._cli._terminal import only_results
-from metaro._frontier_run import frontier
-from metaro._hooks import Command
-from metaro._termination import Seconds
+from metaro._interfaces.termination import Seconds
+from metaro._solving.frontier import frontier
+from metaro._solving.hooks import Command
 
 
 def _configure(parser: argparse.ArgumentParser) -> None:

@@ -14,7 +14,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
-from metaro._background import Task
+from metaro._base.threads import Task
 from metaro._cli._terminal import INTERRUPTED, flush, say
 
 # A second signal sooner than this is an echo or impatience; a later one means that we are stuck.

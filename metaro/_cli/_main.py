@@ -11,10 +11,10 @@ import sys
 import threading
 from collections.abc import Sequence
 
+from metaro._base.errors import InputError, MetaroError
+from metaro._base.version import VERSION
 from metaro._cli import _commands, _interrupts
 from metaro._cli._terminal import BAD_INPUT, INTERRUPTED, aligned, console, flush, say, show
-from metaro._errors import InputError, MetaroError
-from metaro._output._document import metaro_version
 
 _HELP = """\
 usage: metaro COMMAND [arguments]
@@ -77,14 +77,14 @@ def _message(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "out of memory."
-    from metaro._errors import explain
+    from metaro._base.errors import explain
 
     return f"{explain(error)}. Set METARO_TRACEBACK=1 for the traceback."
 
 
 def _dispatch(words: list[str]) -> int:
     if words[:1] == ["--version"]:
-        show(f"metaro {metaro_version()}")
+        show(f"metaro {VERSION}")
         return 0
     if not words or words[0] in ("-h", "--help"):
         text = _HELP.format(commands=aligned(_commands.summaries().items()))

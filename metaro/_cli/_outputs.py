@@ -9,20 +9,20 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from metaro._base.errors import InputError, MetaroError, explain
 from metaro._cli import _interrupts
 from metaro._cli._arguments import Instance
 from metaro._cli._progress import waiting
 from metaro._cli._terminal import BAD_INPUT, only_results, say, screen, show, stream
-from metaro._errors import InputError, MetaroError, explain
-from metaro._output._document import dumps
-from metaro._output._text import view_lines
+from metaro._results.document import dumps
+from metaro._results.render.text import view_lines
 
 if TYPE_CHECKING:
-    from metaro._evaluation import Evaluation
-    from metaro._frontier import Frontier
-    from metaro._output._files import Destination
-    from metaro._output._view import View
-    from metaro._result import Result
+    from metaro._results.evaluation import Evaluation
+    from metaro._results.frontier import Frontier
+    from metaro._results.render.files import Destination
+    from metaro._results.render.view import View
+    from metaro._results.result import Result
 
 
 def add_outputs(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +50,7 @@ class Outputs:
         instance: Instance,
         others: Mapping[str, str] | None = None,
     ) -> None:
-        from metaro._output._files import Destination
+        from metaro._results.render.files import Destination
 
         self._json: bool = arguments.json
         self._title = instance.title
@@ -110,7 +110,7 @@ class Outputs:
     @contextlib.contextmanager
     def _going_on(self) -> Iterator[None]:
         """One file's failure must not cost the others, or the printed result."""
-        from metaro._output._files import NothingToSaveError
+        from metaro._results.render.files import NothingToSaveError
 
         try:
             yield

@@ -7,13 +7,13 @@ import json
 import warnings
 from typing import Any
 
-from metaro import _registry
+from metaro._base.errors import explain
 from metaro._cli._arguments import summary
 from metaro._cli._commands import OWN
 from metaro._cli._terminal import aligned, only_results, show
-from metaro._errors import explain
-from metaro._hooks import Command, ProblemPlugin
-from metaro._spec import _parameters
+from metaro._solving import registry
+from metaro._solving.hooks import Command, ProblemPlugin
+from metaro._solving.spec import _parameters
 
 
 def _configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def _run(arguments: argparse.Namespace) -> int:
                 "options": [option.name for option in plugin.options],
                 "presets": _presets(name, plugin),
             }
-            for name, plugin in sorted(_registry.problems().items())
+            for name, plugin in sorted(registry.problems().items())
         }
         solvers = {
             name: {
@@ -37,11 +37,11 @@ def _run(arguments: argparse.Namespace) -> int:
                     (_parameters(factory) or set()) - {"stop", "solvers", "label"}
                 ),
             }
-            for name, factory in sorted(_registry.solvers().items())
+            for name, factory in sorted(registry.solvers().items())
         }
         commands = {
             name: {"summary": command.summary}
-            for name, command in sorted(_registry.commands().items())
+            for name, command in sorted(registry.commands().items())
         }
     found: dict[str, dict[str, Any]]
     found = {"problems": problems, "solvers": solvers, "commands": commands}

@@ -9,12 +9,12 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from metaro._base.escaping import printable
 from metaro._cli._terminal import say
+from metaro._interfaces.termination import Progress
 from metaro._jit import Mode, running
-from metaro._observer import Observer
-from metaro._output._escaping import printable
-from metaro._output._text import percent
-from metaro._termination import Progress
+from metaro._results.observer import Observer
+from metaro._results.render.text import percent
 
 if TYPE_CHECKING:
     import rich.progress

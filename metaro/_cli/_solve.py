@@ -9,20 +9,20 @@ import threading
 
 import attrs
 
-from metaro._arrays import Solution
+from metaro._base.arrays import Solution
+from metaro._base.errors import Interrupted, MetaroError
 from metaro._cli import _interrupts
 from metaro._cli._arguments import Instance, add_problem, count, explained, seconds
 from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._progress import progress
 from metaro._cli._terminal import only_results, say
-from metaro._conclusion import Rescuer
-from metaro._errors import Interrupted, MetaroError
-from metaro._hooks import Command
-from metaro._observer import Observer
-from metaro._result import Result
-from metaro._solve import solve
-from metaro._termination import Progress, limits
+from metaro._interfaces.termination import Progress, limits
+from metaro._results.observer import Observer
+from metaro._results.result import Result
+from metaro._solving.conclusion import Rescuer
+from metaro._solving.hooks import Command
+from metaro._solving.solve import solve
 
 _CUT_SHORT = "An error ended the run. This is the best solution from before it."
 

@@ -11,9 +11,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from metaro._errors import InputError
-from metaro._output._escaping import printable
-from metaro._output._shown import SCREEN_ROWS
+from metaro._base.errors import InputError
+from metaro._base.escaping import printable
+from metaro._results.render import SCREEN_ROWS
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

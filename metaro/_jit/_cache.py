@@ -21,8 +21,8 @@ import numpy as np
 from numba.core import compiler, serialize
 from numba.core.registry import cpu_target
 
-from metaro._atomic import write_atomically
-from metaro._cache_folder import cache_folder
+from metaro._base.cache_folder import cache_folder
+from metaro._base.writing import write_atomically
 
 _MOST_FILES = 1000
 _CHECKSUM_BYTES = hashlib.sha256().digest_size

@@ -21,8 +21,8 @@ from numba.core.runtime import rtsys
 from numba.core.target_extension import target_override
 from numba.core.typing import templates
 
-from metaro._background import in_background
-from metaro._errors import CompileError
+from metaro._base.errors import CompileError
+from metaro._base.threads import in_background
 from metaro._jit import _cache, _code, _diagnosis, _idioms, _meaning, _sites
 from metaro._jit._library import Unoptimised
 from metaro._jit._lowering import INTRINSICS, PartType, RoutineType

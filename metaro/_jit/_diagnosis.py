@@ -68,7 +68,7 @@ def diagnose(error: Exception, function: FunctionType) -> Exception:
 def explanation(error: Exception) -> str:
     first, *source = _between_marks(str(error)).splitlines()
     remedy = "Change that line, or remove @metaro.compiled to run it as plain Python."
-    if re.search(r"metaro(_plugins|_problems)?[/\\](\w+[/\\])*_\w+\.py, line", first):
+    if re.search(r"metaro(_plugins|_problems)?[/\\](\w+[/\\])*_[\w/\\]+\.py, line", first):
         remedy = "That line is metaro's, so see what your code gives it: use metaro.testing.check."
     return "\n".join([first, *(f"    {line.strip()}" for line in source), remedy])
 

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from metaro._errors import CompileError
+from metaro._base.errors import CompileError
 from metaro._jit import _code
 from metaro._jit._program import Layout, Member, Program
 from metaro._jit._sites import traceback_of_failure

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from metaro._errors import CompileError
+from metaro._base.errors import CompileError
 from metaro._jit import _code
 from metaro._jit._marks import Part, is_compiled
 from metaro._jit._watch import Watch

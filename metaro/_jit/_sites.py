@@ -13,7 +13,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from types import CodeType, TracebackType
 
-from metaro._errors import is_authors
+from metaro._base.errors import is_authors
 
 # Numba's own status for an exception, which says nothing of the place.
 UNKNOWN = 1

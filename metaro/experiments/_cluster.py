@@ -11,9 +11,9 @@ from typing import Any
 
 import attrs
 
-from metaro._errors import InputError, MetaroError
-from metaro._observer import Observer
-from metaro._termination import Progress
+from metaro._base.errors import InputError, MetaroError
+from metaro._interfaces.termination import Progress
+from metaro._results.observer import Observer
 from metaro.experiments._extras import import_extra
 
 _LOST = "the connection to the Dask scheduler was lost."

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from metaro._errors import InputError
-from metaro._output._look import COLOURS, ShownFigure, label, style
+from metaro._base.errors import InputError
+from metaro._results.render.look import COLOURS, ShownFigure, label, style
 from metaro.experiments._record import Record
 from metaro.experiments._yardstick import Yardstick, distance_from_ideal
 

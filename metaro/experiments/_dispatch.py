@@ -7,8 +7,8 @@ import queue
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Executor, Future
 
-from metaro._background import POLL_SECONDS
-from metaro._errors import InputError, MetaroError
+from metaro._base.errors import InputError, MetaroError
+from metaro._base.threads import POLL_SECONDS
 from metaro.experiments._cluster import Cluster, is_client
 from metaro.experiments._job import Job, Label, pack, perform, perform_packed
 from metaro.experiments._processes import Processes

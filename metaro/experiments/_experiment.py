@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from metaro._errors import InputError
+from metaro._base.errors import InputError
+from metaro._interfaces.termination import Termination
 from metaro._jit import by_default
-from metaro._solver import Solver, require_stop
-from metaro._termination import Termination
+from metaro._solving.solver import Solver, require_stop
 from metaro.experiments._dispatch import choose_executor, dispatch
 from metaro.experiments._file import read_settings
 from metaro.experiments._instance import Instance, to_instances

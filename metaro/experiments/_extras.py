@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-from metaro._errors import InputError
+from metaro._base.errors import InputError
 
 
 def import_extra(module: str, *, extra: str, purpose: str) -> Any:

@@ -12,11 +12,18 @@ from typing import Any
 
 import attrs
 
-from metaro._errors import InputError
-from metaro._registry import problems, unknown_name
-from metaro._solver import Solver
-from metaro._termination import Evaluations, Iterations, Seconds, Stall, Termination, either
-from metaro._text import read_text
+from metaro._base.errors import InputError
+from metaro._base.reading import read_text
+from metaro._interfaces.termination import (
+    Evaluations,
+    Iterations,
+    Seconds,
+    Stall,
+    Termination,
+    either,
+)
+from metaro._solving.registry import problems, unknown_name
+from metaro._solving.solver import Solver
 from metaro.experiments._instance import Instance, require_objective, to_instances
 from metaro.experiments._loading import load_instance
 from metaro.experiments._plan import fit, to_seeds, to_solvers

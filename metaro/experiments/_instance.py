@@ -10,10 +10,10 @@ from typing import Any
 
 import attrs
 
-from metaro._errors import InputError
-from metaro._problem import Problem, require_problem
-from metaro._solver import require_stop
-from metaro._termination import Termination
+from metaro._base.errors import InputError
+from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.termination import Termination
+from metaro._solving.solver import require_stop
 
 
 def require_objective(name: str, value: Any) -> None:

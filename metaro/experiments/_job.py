@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from metaro._errors import InputError, MetaroError, explain
-from metaro._problem import Problem
-from metaro._solve import solve
-from metaro._solver import Solver
-from metaro._termination import Termination
+from metaro._base.errors import InputError, MetaroError, explain
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.termination import Termination
+from metaro._solving.solve import solve
+from metaro._solving.solver import Solver
 from metaro.experiments._cluster import worker_observers
 from metaro.experiments._record import Record
 

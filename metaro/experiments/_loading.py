@@ -9,10 +9,10 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from metaro._errors import InputError
-from metaro._hooks import Option, ProblemPlugin
-from metaro._problem import Problem
-from metaro._registry import load, problems, unknown_name
+from metaro._base.errors import InputError
+from metaro._interfaces.problem import Problem
+from metaro._solving.hooks import Option, ProblemPlugin
+from metaro._solving.registry import load, problems, unknown_name
 
 
 def load_instance(

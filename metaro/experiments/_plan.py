@@ -5,9 +5,10 @@ from __future__ import annotations
 import numbers
 from collections.abc import Iterable, Mapping
 
-from metaro._errors import InputError
-from metaro._problem import Problem
-from metaro._solver import Solver, to_solver
+from metaro._base.errors import InputError
+from metaro._interfaces.problem import Problem
+from metaro._solving.solver import Solver, to_solver
+from metaro._solving.spec import resolve
 from metaro.experiments._instance import require_distinct
 
 MOST_RUNS = 1_000_000
@@ -46,6 +47,6 @@ def to_seeds(given: int | Iterable[int]) -> tuple[int, ...]:
 
 def fit(solver: Solver, problem: Problem) -> Solver:
     """The solver with its names looked up, as a worker need not have this process's plugins."""
-    resolved = solver._resolve(problem)
+    resolved = resolve(solver, problem)
     resolved.require(problem)
     return resolved

@@ -18,7 +18,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
-from metaro._errors import InputError, MetaroError
+from metaro._base.errors import InputError, MetaroError
 
 _MOST_WORKERS = 1024
 _START = (

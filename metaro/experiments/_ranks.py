@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
-from metaro._problem import sign_of
+from metaro._interfaces.problem import sign_of
 from metaro.experiments._record import Record
 from metaro.experiments._yardstick import Yardstick
 

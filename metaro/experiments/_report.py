@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 
-from metaro._output._document import finite, metaro_version
-from metaro._registry import unknown_name
+from metaro._base import version
+from metaro._results.document import finite
+from metaro._solving.registry import unknown_name
 from metaro.experiments._instance import Instance
 from metaro.experiments._ranks import Comparison, compare_across, compare_on
 from metaro.experiments._record import Record
@@ -76,7 +77,7 @@ class Report:
         return {
             "format": FORMAT,
             "version": VERSION,
-            "metaro": metaro_version(),
+            "metaro": version.VERSION,
             "instances": [
                 {
                     "name": it.name,

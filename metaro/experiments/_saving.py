@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from metaro._atomic import failure_named, write_atomically
-from metaro._errors import InputError
-from metaro._output._document import dumps
-from metaro._output._files import OutputFile
-from metaro._output._sheets import csv_line
+from metaro._base.errors import InputError
+from metaro._base.writing import failure_named, write_atomically
+from metaro._results.document import dumps
+from metaro._results.render.files import OutputFile
+from metaro._results.render.sheets import csv_line
 from metaro.experiments._summary import Summary
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Destination(OutputFile):
             rows = [tuple(attrs.fields_dict(Summary)), *map(attrs.astuple, report.summaries)]
             text = b"".join(map(csv_line, rows))
             return text if text.isascii() else codecs.BOM_UTF8 + text  # for Excel
-        from metaro._output._look import rendered
+        from metaro._results.render.look import rendered
 
         try:
             return rendered(report.plot(), self._ending[1:])

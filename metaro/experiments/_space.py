@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from metaro._errors import InputError
+from metaro._base.errors import InputError
 
 
 class Space:

@@ -10,12 +10,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from metaro._atomic import write_atomically
-from metaro._conclusion import plain_settings
-from metaro._errors import InputError
-from metaro._fingerprint import fingerprint, former_fingerprint
-from metaro._problem import Problem, judge
-from metaro._random import Random
+from metaro._base.errors import InputError
+from metaro._base.settings import plain_settings
+from metaro._base.writing import write_atomically
+from metaro._interfaces.fingerprint import fingerprint, former_fingerprint
+from metaro._interfaces.judging import judge
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.random import Random
 from metaro.experiments._job import Case, Job
 from metaro.experiments._record import Record
 

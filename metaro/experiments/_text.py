@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from metaro._output._escaping import printable
-from metaro._output._text import table_text
-from metaro._table import Table
+from metaro._base.escaping import printable
+from metaro._interfaces.table import Table
+from metaro._interfaces.table_text import table_text
 from metaro.experiments._instance import Instance
 from metaro.experiments._ranks import LEVEL, Comparison
 from metaro.experiments._summary import Summary

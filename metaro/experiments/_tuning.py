@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from metaro._errors import InputError, PluginError
-from metaro._problem import Problem, sign_of
-from metaro._solver import Solver, to_solver
-from metaro._termination import Termination
+from metaro._base.errors import InputError, PluginError
+from metaro._interfaces.problem import Problem, sign_of
+from metaro._interfaces.termination import Termination
+from metaro._solving.solver import Solver, to_solver
 from metaro.experiments._dispatch import choose_executor
 from metaro.experiments._experiment import Experiment
 from metaro.experiments._extras import import_extra

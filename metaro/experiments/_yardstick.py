@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from metaro._problem import Problem, sign_of
+from metaro._interfaces.problem import Problem, sign_of
 from metaro.experiments._instance import Instance
 from metaro.experiments._record import Record
 

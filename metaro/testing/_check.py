@@ -10,15 +10,16 @@ import attrs
 import hypothesis
 from hypothesis import strategies as st
 
-from metaro._arrays import Solution
-from metaro._binding import look_up
+from metaro._base.arrays import Solution
+from metaro._base.errors import InputError, MetaroError, PluginError, UnsupportedError
 from metaro._checking import Audit, call, case, fault, tolerance_for
-from metaro._errors import InputError, MetaroError, PluginError, UnsupportedError
+from metaro._interfaces.define import is_constrained
+from metaro._interfaces.neighbourhood import Mix, Neighbourhood, missing_methods, overrides
+from metaro._interfaces.problem import Problem, require_problem
 from metaro._jit import Mode, by_default, running
-from metaro._neighbourhood import Mix, Neighbourhood, missing_methods, overrides
-from metaro._observer import Observer
-from metaro._problem import Problem, is_constrained, require_problem
-from metaro._solver import Solver
+from metaro._local.binding import look_up
+from metaro._results.observer import Observer
+from metaro._solving.solver import Solver
 from metaro.testing import _instance, _lockstep, _runs, _walks
 from metaro.testing._strategies import SEEDS, solutions
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from metaro._arrays import Solution
+from metaro._base.arrays import Solution
+from metaro._base.errors import InputError, UnsupportedError
 from metaro._checking import Tolerance, call, case, evaluate, fault, fresh_state, show
-from metaro._errors import InputError, UnsupportedError
-from metaro._linear import LinearModel
-from metaro._problem import Problem
-from metaro._random import Random
+from metaro._interfaces.linear import LinearModel
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.random import Random
 
 RANDOMNESS = (
     "Draw only from the `rng` that metaro passes in, never from `random` or `numpy.random`, and "

@@ -11,12 +11,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from metaro._arrays import Solution
+from metaro._base.arrays import Solution
+from metaro._base.errors import PluginError, explain
 from metaro._checking import Audit, Snapshot, case, fault, fresh_state, show, tolerance_for
-from metaro._errors import PluginError, explain
+from metaro._interfaces.neighbourhood import overrides
+from metaro._interfaces.random import Random
 from metaro._jit import Mode, compiled, digest, is_compiled, present, run_compiled, running
-from metaro._neighbourhood import overrides
-from metaro._random import Random
 
 _STEPS = 24
 _PLAIN = Mode(compiled=False)

@@ -5,15 +5,15 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 
-from metaro._arrays import Solution
+from metaro._base.arrays import Solution
+from metaro._base.errors import PluginError
 from metaro._checking import case, show
-from metaro._errors import PluginError
-from metaro._observer import Observer
-from metaro._problem import Problem
-from metaro._result import Result
-from metaro._solve import solve
-from metaro._solver import Solver
-from metaro._termination import Evaluations, Iterations
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.termination import Evaluations, Iterations
+from metaro._results.observer import Observer
+from metaro._results.result import Result
+from metaro._solving.solve import solve
+from metaro._solving.solver import Solver
 from metaro.testing._instance import RANDOMNESS
 
 _STOP = Iterations(100) | Evaluations(300)

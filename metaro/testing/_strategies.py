@@ -9,13 +9,13 @@ import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from metaro._arrays import Solution, frozen_array
-from metaro._errors import InputError
+from metaro._base.arrays import Solution, frozen_array
+from metaro._base.errors import InputError
+from metaro._interfaces.linear import Constraint, LinearModel
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.random import Random
+from metaro._interfaces.representation import Choice, Counts, Permutation, Representation
 from metaro._jit import compiled
-from metaro._linear import Constraint, LinearModel
-from metaro._problem import Problem
-from metaro._random import Random
-from metaro._representation import Choice, Counts, Permutation, Representation
 
 # Hypothesis is slow to draw, and to shrink, a long list number by number.
 _LONGEST_DRAWN = 40

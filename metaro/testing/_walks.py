@@ -6,10 +6,10 @@ import numbers
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from metaro._arrays import Solution
+from metaro._base.arrays import Solution
 from metaro._checking import Audit, case, fault, fresh_state, show
-from metaro._neighbourhood import overrides
-from metaro._random import Random
+from metaro._interfaces.neighbourhood import overrides
+from metaro._interfaces.random import Random
 from metaro.testing._instance import RANDOMNESS
 
 _REPLAYED = 6

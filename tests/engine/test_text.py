@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metaro import InputError, InputFile, _text, read_text
+from metaro import InputError, InputFile, read_text
+from metaro._base import reading
 
 
 def decode(data, encoding=None):
@@ -60,7 +61,7 @@ def test_a_bad_path_is_named(tmp_path, name, message):
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     (tmp_path / "huge").touch()
-    os.truncate(tmp_path / "huge", _text.MAX_BYTES + 1)
+    os.truncate(tmp_path / "huge", reading.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 512 MB"):
         read_text(tmp_path / "huge")
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import metaro
-from metaro._deadline import counting_down
+from metaro._base.deadline import counting_down
 from metaro_problems.qap import QuadraticAssignment
 from metaro_problems.reliability import RedundantSystem, SeriesSystem
 from metaro_problems.reliability._rap._kinds import ColdStandby

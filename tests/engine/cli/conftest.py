@@ -8,8 +8,8 @@ from typing import NamedTuple
 import pytest
 
 import metaro
-from metaro import _registry
 from metaro._cli import main
+from metaro._solving import registry
 from tests.engine.cli import toy
 
 ROOT = Path(__file__).parents[3]
@@ -41,7 +41,7 @@ def _a_folder_with_parts(monkeypatch, tmp_path):
     Path("parts.csv").write_text(PARTS)
     metaro.register(toy)
     yield
-    _registry._manager().unregister(toy)
+    registry._manager().unregister(toy)
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ import openpyxl
 import pytest
 
 import metaro
-from metaro._atomic import write_atomically
-from metaro._output._text import view_lines
+from metaro._base.writing import write_atomically
+from metaro._results.render.text import view_lines
 from metaro_problems.reliability import SeriesSystem
 from tests.engine.cli import toy
 

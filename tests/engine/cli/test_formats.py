@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import metaro
-from metaro._output._document import VERSIONS
+from metaro._results.document import VERSIONS
 from tests.engine.cli import toy
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "results"

@@ -129,7 +129,7 @@ def climb(move, objective=np.sum):
 
 def test_a_move_with_deltas_costs_no_copy_and_no_full_evaluation(clock, monkeypatch):
     calls = itertools.count()
-    for module in "metaro._search", "metaro._moves":
+    for module in "metaro._local.search", "metaro._local.moves":
         monkeypatch.setattr(f"{module}.copy_into", lambda a, b: (next(calls), np.copyto(a, b)))
     assert climb(Raise(), lambda x: (next(calls), x.sum())[1]).objective == 5000
     assert next(calls) < 50

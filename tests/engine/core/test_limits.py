@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 import metaro
-from metaro import Evaluations, Iterations, Seconds, _registry
-from metaro._alarm import Alarm
-from metaro._session import Clock
-from metaro._solver import Composite
+from metaro import Evaluations, Iterations, Seconds
+from metaro._local.alarm import Alarm
+from metaro._solving import registry
+from metaro._solving.session import Clock
+from metaro._solving.solver import Composite
 from metaro_plugins import Descent, SimulatedAnnealing, TabuSearch
 from tests.engine.core.toys import Script
 from tests.problems.permutations.test_tsp import scattered
@@ -71,7 +72,7 @@ class Browsing(metaro.Walk):
 
 def every_solver():
     solvers = {"endless": Endless(), "steepest": Descent(candidates=10**6)}
-    for name, kind in _registry.solvers().items():
+    for name, kind in registry.solvers().items():
         composite = isinstance(kind, type) and issubclass(kind, Composite)
         solvers[name] = kind(TabuSearch(), SimulatedAnnealing()) if composite else kind()
     return solvers

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 import metaro
-from metaro import _registry
+from metaro._solving import registry
 from tests.engine.core.toys import offering, sorting
 
 
@@ -21,7 +21,7 @@ def plug():
 
     yield register
     for plugin in plugins:
-        _registry._manager().unregister(plugin)
+        registry._manager().unregister(plugin)
 
 
 def test_a_registered_solver_can_be_named_in_a_spec(plug):

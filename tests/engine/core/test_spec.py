@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from metaro import Chain, InputError, Iterations, Restart, Stall
-from metaro._spec import solver_for
+from metaro._solving.spec import solver_for
 from metaro_plugins import Linear, SimulatedAnnealing, TabuSearch
 from tests.engine.core.toys import sorting
 

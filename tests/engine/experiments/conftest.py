@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from metaro import _registry
+from metaro._solving import registry
 from tests.engine.experiments import toy
 
 ROOT = Path(__file__).parents[3]
@@ -14,9 +14,9 @@ ROOT = Path(__file__).parents[3]
 @pytest.fixture(autouse=True)
 def _plain_python_with_the_toy_plugin(monkeypatch):
     monkeypatch.setenv("METARO_COMPILE", "0")
-    _registry.register(toy)
+    registry.register(toy)
     yield
-    _registry._manager().unregister(toy)
+    registry._manager().unregister(toy)
 
 
 @pytest.fixture

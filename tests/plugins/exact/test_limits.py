@@ -6,7 +6,7 @@ import pytest
 
 import metaro
 from metaro import Evaluations
-from metaro._deadline import OutOfTime
+from metaro._base.deadline import OutOfTime
 from metaro_plugins._exact import _formulation
 from tests.plugins.exact.models import knapsack
 from tests.plugins.exact.scaled import Whole

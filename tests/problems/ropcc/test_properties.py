@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import metaro
 import metaro.testing
 from metaro import Iterations
-from metaro._registry import solvers
+from metaro._solving.registry import solvers
 from tests.problems.ropcc.cases import EDGES, cases
 
 _ANY = EDGES[0].system()

@@ -1,0 +1,1 @@
+"""Errors, files, threads and settings: what every layer needs. Nothing here knows a problem."""

@@ -1,0 +1,213 @@
+"""The representations' own moves. They know no objective, so each is priced in full."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from metaro._base.arrays import Solution
+from metaro._interfaces.neighbourhood import Neighbourhood
+from metaro._interfaces.random import Random
+from metaro._jit import compiled, copy_into
+
+Pair: TypeAlias = tuple[int, int]
+Quad: TypeAlias = tuple[int, int, int, int]
+
+
+class _SetsOne(Neighbourhood):
+    """A move is (position, value)."""
+
+    def apply(self, problem: Any, state: Any, move: Pair) -> None:
+        state.solution[move[0]] = move[1]
+
+    def dropped(self, problem: Any, state: Any, move: Pair) -> tuple[Pair]:
+        return ((move[0], state.solution[move[0]]),)
+
+
+class _SetsTwo(Neighbourhood):
+    """A move is (position, value, position, value)."""
+
+    def apply(self, problem: Any, state: Any, move: Quad) -> None:
+        state.solution[move[0]] = move[1]
+        state.solution[move[2]] = move[3]
+
+    def added(self, problem: Any, state: Any, move: Quad) -> tuple[Pair, Pair]:
+        return (move[0], move[1]), (move[2], move[3])
+
+    def dropped(self, problem: Any, state: Any, move: Quad) -> tuple[Pair, Pair]:
+        return (move[0], state.solution[move[0]]), (move[2], state.solution[move[2]])
+
+
+@compiled
+@attrs.frozen(eq=False)
+class Change(_SetsOne):
+    """Take another option at one position."""
+
+    _sizes: Solution
+    _positions: Solution
+    _ranks: Solution
+
+    @classmethod
+    def of(cls, sizes: Solution) -> Change:
+        others = sizes - 1
+        positions = np.repeat(np.arange(len(sizes)), others)
+        ranks = np.arange(len(positions)) - (np.cumsum(others) - others)[positions]
+        return cls(sizes, positions, ranks)
+
+    def size(self, problem: Any, state: Any) -> int:
+        return len(self._positions)
+
+    def move(self, problem: Any, state: Any, index: int) -> Pair:
+        position, rank = self._positions[index], self._ranks[index]
+        return position, rank + 1 if rank >= state.solution[position] else rank
+
+
+@compiled
+@attrs.frozen(eq=False)
+class ChangeTwo(_SetsTwo):
+    """Take other options at two positions."""
+
+    _sizes: Solution
+
+    def sample(self, problem: Any, state: Any, rng: Random) -> Quad | None:
+        solution = state.solution
+        first = rng.below(len(solution))
+        second = rng.other(len(solution), first)
+        if first == second:
+            return None
+        one = rng.other(int(self._sizes[first]), solution[first])
+        return first, one, second, rng.other(int(self._sizes[second]), solution[second])
+
+
+@compiled
+@attrs.frozen(eq=False)
+class Step(_SetsOne):
+    """Raise or lower one count by one."""
+
+    _least: Solution
+    _most: Solution
+
+    def size(self, problem: Any, state: Any) -> int:
+        return 2 * len(state.solution)
+
+    def move(self, problem: Any, state: Any, index: int) -> Pair | None:
+        position = index // 2
+        count = state.solution[position] + (1 if index % 2 else -1)
+        return (position, count) if self._least[position] <= count <= self._most[position] else None
+
+
+@compiled
+@attrs.frozen(eq=False)
+class Leap(_SetsOne):
+    """Raise or lower one count by 2, 4, 8 ..., or as far as its limit."""
+
+    _least: Solution
+    _most: Solution
+    _lengths: int
+
+    def size(self, problem: Any, state: Any) -> int:
+        return 2 * self._lengths * len(state.solution)
+
+    def move(self, problem: Any, state: Any, index: int) -> Pair | None:
+        position, way = index // (2 * self._lengths), index % (2 * self._lengths)
+        count, length = state.solution[position], 2 << way // 2
+        room = self._most[position] - count if way % 2 else count - self._least[position]
+        if room <= length // 2:
+            return None
+        return position, count + min(length, room) * (1 if way % 2 else -1)
+
+
+@compiled
+@attrs.frozen(eq=False)
+class Transfer(_SetsTwo):
+    """Lower one count by one, and raise another."""
+
+    _least: Solution
+    _most: Solution
+
+    def size(self, problem: Any, state: Any) -> int:
+        return len(state.solution) ** 2
+
+    def move(self, problem: Any, state: Any, index: int) -> Quad | None:
+        counts = state.solution
+        giver, taker = index // len(counts), index % len(counts)
+        if giver == taker or counts[giver] == self._least[giver]:
+            return None
+        if counts[taker] == self._most[taker]:
+            return None
+        return giver, counts[giver] - 1, taker, counts[taker] + 1
+
+
+class _TwoPositions(Neighbourhood):
+    """A move is two different positions of a permutation."""
+
+    def sample(self, problem: Any, state: Any, rng: Random) -> Pair | None:
+        size = len(state.solution)
+        # One draw has digits enough for both, and in plain Python a draw is dear.
+        drawn = rng.random() * size
+        first = int(drawn)
+        second = int((drawn - first) * (size - 1))
+        return (first, second + 1 if second >= first else second) if size > 1 else None
+
+    def size(self, problem: Any, state: Any) -> int:
+        return len(state.solution) ** 2
+
+    def move(self, problem: Any, state: Any, index: int) -> Pair | None:
+        first, second = index // len(state.solution), index % len(state.solution)
+        return (first, second) if first < second else None
+
+    def added(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, ...]:
+        (first, second), order = move, state.solution
+        return (first, order[second]), (second, order[first])
+
+    def dropped(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, ...]:
+        (first, second), order = move, state.solution
+        return (first, order[first]), (second, order[second])
+
+
+@compiled
+@attrs.frozen
+class Swap(_TwoPositions):
+    """Exchange two elements."""
+
+    def apply(self, problem: Any, state: Any, move: Pair) -> None:
+        (first, second), order = move, state.solution
+        order[first], order[second] = order[second], order[first]
+
+
+@compiled
+@attrs.frozen
+class Reverse(_TwoPositions):
+    """Reverse the stretch between two elements."""
+
+    def apply(self, problem: Any, state: Any, move: Pair) -> None:
+        first, last = move if move[0] < move[1] else (move[1], move[0])
+        stretch = state.solution[first : last + 1]
+        copy_into(stretch, stretch[::-1].copy())
+
+
+@compiled
+@attrs.frozen
+class Insert(_TwoPositions):
+    """Take one element out and put it back elsewhere."""
+
+    def move(self, problem: Any, state: Any, index: int) -> Pair | None:
+        source, target = index // len(state.solution), index % len(state.solution)
+        return (source, target) if source != target else None
+
+    def apply(self, problem: Any, state: Any, move: Pair) -> None:
+        (source, target), order = move, state.solution
+        element = order[source]
+        if source < target:
+            copy_into(order[source:target], order[source + 1 : target + 1])
+        else:
+            copy_into(order[target + 1 : source + 1], order[target:source])
+        order[target] = element
+
+    def added(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, ...]:
+        return ((-1, state.solution[move[0]]),)
+
+    def dropped(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, ...]:
+        return self.added(problem, state, move)

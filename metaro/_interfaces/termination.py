@@ -1,0 +1,269 @@
+"""When to stop. Rules hold no state, so one rule serves any number of runs."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import attrs
+
+from metaro._base.errors import InputError
+from metaro._interfaces.problem import Problem, sign_of
+
+
+@attrs.frozen(kw_only=True)
+class Progress:
+    """How far a run has come. `objective` and `bound` are in the user's terms, or None.
+
+    `stalled` counts iterations since the last improvement. `fraction` is the share of the limit
+    that is used, or None if no limit is known ahead.
+    """
+
+    problem: Problem = attrs.field(repr=False)
+    stage: str
+    seconds: float
+    iterations: int
+    evaluations: int
+    stalled: int
+    objective: float | None
+    bound: float | None
+    fraction: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return 0.0 if bound == objective else abs(bound - objective) / max(abs(bound), abs(objective))
+
+
+class Marks(NamedTuple):
+    """Counts, a time, and a cost to get down to."""
+
+    iterations: float = math.inf
+    evaluations: float = math.inf
+    seconds: float = math.inf
+    cost: float = -math.inf
+
+    def ignores(self, iterations: int, evaluations: int) -> bool:
+        """Whether the only limits are on counts that stand at 0."""
+        used = zip((iterations, evaluations), self[:2], strict=True)
+        limited = [count for count, limit in used if limit < math.inf]
+        return self.seconds == math.inf and bool(limited) and not any(limited)
+
+    def sooner(self, other: Marks) -> Marks:
+        return Marks(*map(min, self[:3], other[:3]), max(self.cost, other.cost))  # type: ignore[call-arg]
+
+
+class Termination:
+    """A stop rule. `a | b` stops when either does, `a & b` when both do.
+
+    A rule of your own gives `reached`. It is asked some fifty times a second, so unlike the
+    built-in counts it does not stop at the same iteration in every run.
+    """
+
+    __slots__ = ()
+
+    def reached(self, progress: Progress) -> bool:
+        raise NotImplementedError
+
+    def __or__(self, other: Termination) -> Termination:
+        return _Either(self, other) if isinstance(other, Termination) else NotImplemented
+
+    def __and__(self, other: Termination) -> Termination:
+        return _Both(self, other) if isinstance(other, Termination) else NotImplemented
+
+    def _budget(self) -> Marks:
+        """The limits known ahead, to which a schedule can be fitted."""
+        return Marks()
+
+    def _pause(self, progress: Progress) -> Marks:
+        """Where the loop must next ask this rule, so as to stop at exactly the right move."""
+        return self._budget()
+
+    def _share(self, progress: Progress, time: float, work: float) -> Termination:
+        """The rule for a stage that may use these shares of what is left."""
+        return self
+
+    def _lacks_bound(self, progress: Progress) -> bool:
+        """Whether only a bound could end the run, and there is none. A search would never stop."""
+        return False
+
+
+def _number(least: float, *, whole: bool = False) -> Callable[[Any, Any, Any], None]:
+    def validate(rule: Any, field: Any, value: Any) -> None:
+        sound = isinstance(value, numbers.Real) and math.isfinite(value) and least <= float(value)
+        if not sound or (whole and value % 1):
+            kind = "a whole number" if whole else "a number"
+            bounds = f" from {least}" if least > -math.inf else ""
+            raise InputError(f"{type(rule).__name__} takes {kind}{bounds}, not {value!r}.")
+
+    return validate
+
+
+@attrs.frozen
+class Iterations(Termination):
+    """Stop after this many iterations: one sampled move in annealing, one scan in tabu search."""
+
+    count: int = attrs.field(validator=_number(0, whole=True))
+
+    def reached(self, progress: Progress) -> bool:
+        return progress.iterations >= self.count
+
+    def _budget(self) -> Marks:
+        return Marks(iterations=self.count)
+
+    def _share(self, progress: Progress, time: float, work: float) -> Termination:
+        return Iterations(int(max(self.count - progress.iterations, 0) * work))
+
+
+@attrs.frozen
+class Evaluations(Termination):
+    """Stop when this many moves or solutions have been priced, even within an iteration."""
+
+    count: int = attrs.field(validator=_number(0, whole=True))
+
+    def reached(self, progress: Progress) -> bool:
+        return progress.evaluations >= self.count
+
+    def _budget(self) -> Marks:
+        return Marks(evaluations=self.count)
+
+    def _share(self, progress: Progress, time: float, work: float) -> Termination:
+        return Evaluations(int(max(self.count - progress.evaluations, 0) * work))
+
+
+@attrs.frozen
+class Seconds(Termination):
+    """Stop after this much wall time. Set-up counts; compiling and loading libraries do not."""
+
+    limit: float = attrs.field(validator=_number(0))
+
+    def reached(self, progress: Progress) -> bool:
+        return progress.seconds >= self.limit
+
+    def _budget(self) -> Marks:
+        return Marks(seconds=self.limit)
+
+    def _share(self, progress: Progress, time: float, work: float) -> Termination:
+        return Seconds(max(self.limit - progress.seconds, 0.0) * time)
+
+
+@attrs.frozen
+class Stall(Termination):
+    """Stop after this many iterations with no better solution. In a chain, each stage does."""
+
+    iterations: int = attrs.field(validator=_number(1, whole=True))
+
+    def reached(self, progress: Progress) -> bool:
+        return progress.stalled >= self.iterations
+
+    def _pause(self, progress: Progress) -> Marks:
+        return Marks(iterations=progress.iterations - progress.stalled + self.iterations)
+
+
+@attrs.frozen
+class Target(Termination):
+    """Stop at a feasible solution at least as good as this objective, in the user's terms."""
+
+    objective: float = attrs.field(validator=_number(-math.inf))
+
+    def reached(self, progress: Progress) -> bool:
+        if progress.objective is None:
+            return False
+        shortfall = sign_of(progress.problem) * (progress.objective - self.objective)
+        return shortfall <= 1e-15 * abs(self.objective)
+
+    def _pause(self, progress: Progress) -> Marks:
+        return _near(progress.problem, self.objective)
+
+
+@attrs.frozen
+class Gap(Termination):
+    """Stop within this relative distance of a proved bound: 0.01 for 1 %."""
+
+    limit: float = attrs.field(validator=_number(0))
+
+    def reached(self, progress: Progress) -> bool:
+        return progress.gap is not None and progress.gap <= self.limit
+
+    def _lacks_bound(self, progress: Progress) -> bool:
+        return progress.bound is None
+
+    def _pause(self, progress: Progress) -> Marks:
+        if progress.bound is None:
+            return Marks()
+        if self.limit >= 1:
+            return Marks(cost=math.inf)
+        reach = abs(progress.bound) * self.limit / (1 - self.limit)
+        return _near(progress.problem, progress.bound + sign_of(progress.problem) * reach)
+
+
+def _near(problem: Problem, value: float) -> Marks:
+    """Pause a little early, so that rounding cannot hide the move that reaches the value."""
+    sign = sign_of(problem)
+    return Marks(cost=sign * problem.unreport(value + sign * 1e-9 * abs(value)))
+
+
+@attrs.frozen
+class _Either(Termination):
+    first: Termination
+    second: Termination
+
+    def reached(self, progress: Progress) -> bool:
+        return self.first.reached(progress) or self.second.reached(progress)
+
+    def _budget(self) -> Marks:
+        return self.first._budget().sooner(self.second._budget())
+
+    def _lacks_bound(self, progress: Progress) -> bool:
+        return self.first._lacks_bound(progress) and self.second._lacks_bound(progress)
+
+    def _pause(self, progress: Progress) -> Marks:
+        first, second = (
+            Marks() if rule.reached(progress) else rule._pause(progress)
+            for rule in (self.first, self.second)
+        )
+        return first.sooner(second)
+
+    def _share(self, progress: Progress, time: float, work: float) -> Termination:
+        return type(self)(
+            self.first._share(progress, time, work), self.second._share(progress, time, work)
+        )
+
+
+@attrs.frozen
+class _Both(_Either):
+    def reached(self, progress: Progress) -> bool:
+        return self.first.reached(progress) and self.second.reached(progress)
+
+    def _budget(self) -> Marks:
+        return Marks(*map(max, self.first._budget(), self.second._budget()))
+
+    def _lacks_bound(self, progress: Progress) -> bool:
+        return self.first._lacks_bound(progress) or self.second._lacks_bound(progress)
+
+
+def either(*rules: Termination | None) -> Termination | None:
+    """The rule that stops when any of these does, or None if there are none."""
+    combined = None
+    for rule in rules:
+        if rule is not None:
+            combined = rule if combined is None else combined | rule
+    return combined
+
+
+def limits(
+    seconds: float | None = None, iterations: int | None = None, stall: int | None = None
+) -> Termination | None:
+    """The rule for limits as a command line gives them."""
+    return either(
+        None if seconds is None else Seconds(seconds),
+        None if iterations is None else Iterations(iterations),
+        None if stall is None else Stall(stall),
+    )

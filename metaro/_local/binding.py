@@ -1,0 +1,117 @@
+"""Turns the neighbourhoods that a user named into the moves of one search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from metaro._base.errors import InputError, PluginError
+from metaro._interfaces.contract import gives_only_none, require_methods, require_result
+from metaro._interfaces.define import is_constrained
+from metaro._interfaces.neighbourhood import Mix, Neighbourhood, missing_methods, overrides
+from metaro._interfaces.problem import Problem, State
+from metaro._interfaces.random import Random
+from metaro._jit import is_compiled
+from metaro._local.checked import Checked
+from metaro._local.moves import Either, Evaluated, Incremental, Moves
+from metaro._local.search import Search
+from metaro._solving.registry import neighbourhoods, unknown_name
+from metaro._solving.run import Run
+
+_MOST_DRAWS = 20
+
+
+def look_up(wanted: Neighbourhood | str, problem: Problem) -> Neighbourhood:
+    """The neighbourhood with every name in it replaced by what it means for this problem."""
+    if isinstance(wanted, str):
+        if "+" in wanted:
+            return look_up(Mix(*wanted.split("+")), problem)
+        known = neighbourhoods(problem)
+        if wanted not in known:
+            raise unknown_name("neighbourhood", wanted, known)
+        wanted = known[wanted]
+    if not isinstance(wanted, Neighbourhood):
+        raise InputError(
+            f"{wanted!r} is not a neighbourhood. Give an instance of a subclass of "
+            "metaro.Neighbourhood, a name, or metaro.Mix(...) of several."
+        )
+    if isinstance(wanted, Mix):
+        parts = [look_up(part, problem) for part in wanted.neighbourhoods]
+        return Mix(*parts, weights=wanted.weights, adaptive=wanted.adaptive)
+    return wanted
+
+
+class Binding:
+    """`moves`, and the `names` of the neighbourhoods with deltas that the search has bound."""
+
+    def __init__(self, wanted: Neighbourhood | str | None, search: Search, run: Run) -> None:
+        self._search, self._run = search, run
+        self.names: list[str] = []
+        search._guided, search._binder = True, self._bind
+        # Only the search's own neighbourhood decides whether it is guided.
+        self._settled = False
+        self.moves = self._bind(run.problem.default_neighbourhood() if wanted is None else wanted)
+        self._settled = True
+
+    def _bind(self, wanted: Neighbourhood | str) -> Moves:
+        found = look_up(wanted, self._run.problem)
+        require_methods(found, Neighbourhood)
+        bound = found if isinstance(found, Mix) else found.bind(self._run.problem)
+        require_result(bound, Neighbourhood, found, "bind")
+        if isinstance(bound, Mix):
+            parts = [self._bind(part) for part in bound.neighbourhoods]
+            return _tree(parts, bound.weights, bound.adaptive)
+        return self._single(bound)
+
+    def _single(self, source: Neighbourhood) -> Moves:
+        problem, search, name = self._run.problem, self._search, type(source).__name__
+        if missing := missing_methods(source):
+            raise InputError(missing)
+        _require_in_place(source, problem, search.state)
+        if is_compiled(type(source)) and not type(source).__module__.startswith("metaro."):
+            self._run._meant_compiled = True
+        incremental = overrides(source, "delta")
+        if incremental and is_constrained(problem) and not overrides(source, "violation"):
+            self._run.note(
+                f"{name} has `delta` but no `violation`, so its moves were evaluated in full."
+            )
+            incremental = False
+        if not self._settled:
+            search._guided &= incremental and overrides(source, "guide")
+        elif search._guided and not overrides(source, "guide"):
+            incremental = False
+        start = search.state.solution
+        moves = Incremental(source) if incremental else Evaluated(source, problem, start)
+        if incremental:
+            self.names.append(name)
+            search._summing = True
+        return Checked(moves, source, incremental) if self._run._session.check else moves
+
+
+def _require_in_place(source: Neighbourhood, problem: Problem, state: State) -> None:
+    """An `apply` that returns a new solution, as in other frameworks, would go nowhere."""
+    code = getattr(source.apply, "__code__", None)
+    if code is None or gives_only_none(code):
+        return
+    spare, rng = problem.new_state(state.solution.copy()), Random(0)
+    spare.refresh(problem)
+    for _ in range(_MOST_DRAWS):
+        if (move := source.sample(problem, spare, rng)) is not None:
+            returned: object = source.apply(problem, spare, move)  # type: ignore[func-returns-value]
+            if (spare.solution != state.solution).any():
+                return
+            if isinstance(returned, np.ndarray | list) and list(returned) != list(spare.solution):
+                raise PluginError(
+                    f"{type(source).__name__}.apply returns a new solution. It must change "
+                    "state.solution in place: state.solution[:] = ..."
+                )
+
+
+def _tree(parts: Sequence[Moves], weights: Sequence[float], adaptive: bool) -> Moves:
+    if len(parts) == 1:
+        return parts[0]
+    half = len(parts) // 2
+    first = _tree(parts[:half], weights[:half], adaptive)
+    second = _tree(parts[half:], weights[half:], adaptive)
+    return Either(first, second, sum(weights[:half]) / sum(weights), adaptive)

@@ -1,0 +1,254 @@
+"""Neighbourhoods as strategies see them: bound to a search, priced in energy, and mixed."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from metaro._base.arrays import Solution
+from metaro._interfaces.define import is_constrained
+from metaro._interfaces.neighbourhood import Neighbourhood, overrides
+from metaro._interfaces.problem import State
+from metaro._jit import Part, compiled, copy_into, digest, present
+from metaro._local.search import Search
+
+
+@compiled
+class TabuList:
+    """When each attribute was last dropped, and for how many iterations that bars it.
+
+    Attributes are hashed into a fixed table, so now and then a move is barred by chance.
+    """
+
+    def __init__(self, tenure: int) -> None:
+        self.tenure = tenure
+        self._stamps = np.zeros(2**16, np.int64)
+
+    def _holds(self, attribute: Any, now: int) -> bool:
+        stamp: int = self._stamps[digest(attribute) & 0xFFFF]
+        return stamp > 0 and now - stamp < self.tenure
+
+    def _put(self, attribute: Any, now: int) -> None:
+        self._stamps[digest(attribute) & 0xFFFF] = now + 1
+
+
+class Moves(Part):
+    """The moves of one search, whatever neighbourhoods they come from. The engine makes it.
+
+    `kinds` is the number of neighbourhoods. A method that gives a move may give None instead.
+    """
+
+    kinds: int
+
+    def sample(self, search: Search) -> Any:
+        """A random move."""
+        raise NotImplementedError
+
+    def sample_kind(self, search: Search, kind: int) -> Any:
+        """A random move from one neighbourhood, numbered from 0."""
+        raise NotImplementedError
+
+    def size(self, search: Search) -> int:
+        """How many candidates make one scan."""
+        raise NotImplementedError
+
+    def candidate(self, search: Search, index: int) -> Any:
+        """One move of the scan. A neighbourhood that cannot list its moves samples one."""
+        raise NotImplementedError
+
+    def price(self, search: Search, move: Any) -> float:
+        """The change in energy: lower is better, and infinite if constraints forbid the move."""
+        raise NotImplementedError
+
+    def apply(self, search: Search, move: Any) -> None:
+        """Make the move, which must be the one priced last, at a price below infinity."""
+        raise NotImplementedError
+
+    def is_tabu(self, search: Search, move: Any, tabu: TabuList) -> bool:
+        """Whether the move brings back an attribute that was dropped within the tenure."""
+        raise NotImplementedError
+
+    def forbid_undoing(self, search: Search, move: Any, tabu: TabuList) -> None:
+        """Put the attributes that the move drops on the list. Call it before `apply`."""
+        raise NotImplementedError
+
+
+class _Single(Moves):
+    def __init__(self, source: Neighbourhood) -> None:
+        self.kinds = 1
+        self._source = source
+        self._listed = overrides(source, "move")
+
+    def sample(self, search: Search) -> Any:
+        return self._source.sample(search.problem, search.state, search.rng)
+
+    def sample_kind(self, search: Search, kind: int) -> Any:
+        return self.sample(search)
+
+    def size(self, search: Search) -> int:
+        return self._source.size(search.problem, search.state)
+
+    def candidate(self, search: Search, index: int) -> Any:
+        if self._listed:
+            return self._source.move(search.problem, search.state, index)
+        return self.sample(search)
+
+    def is_tabu(self, search: Search, move: Any, tabu: TabuList) -> bool:
+        barred = False
+        for attribute in self._source.added(search.problem, search.state, present(move)):
+            barred = barred or tabu._holds(attribute, search.iterations)
+        return barred
+
+    def forbid_undoing(self, search: Search, move: Any, tabu: TabuList) -> None:
+        for attribute in self._source.dropped(search.problem, search.state, present(move)):
+            tabu._put(attribute, search.iterations)
+
+
+@compiled
+class Incremental(_Single):
+    """A neighbourhood with its own deltas."""
+
+    def price(self, search: Search, move: Any) -> float:
+        source, problem, state, known = self._source, search.problem, search.state, present(move)
+        search._count()
+        search._next_is_summed = True
+        violation = float(source.violation(problem, state, known))
+        if search._refuses(violation):
+            return search._quote(math.inf, math.inf, violation, 0.0)
+        change = search._sign * float(source.delta(problem, state, known))
+        guide = float(source.guide(problem, state, known)) if search._guided else 0.0
+        return search._quote(change, search.cost + change, violation, guide)
+
+    def apply(self, search: Search, move: Any) -> None:
+        improves = search._depart()
+        self._source.apply(search.problem, search.state, present(move))
+        search._arrive(improves)
+
+
+@compiled
+class Evaluated(_Single):
+    """A neighbourhood without deltas: each move is tried on a spare state."""
+
+    def __init__(self, source: Neighbourhood, problem: Any, start: Solution) -> None:
+        super().__init__(source)
+        self._trial = problem.new_state(start.copy())
+        # Plain Python pays for a call even if it does nothing.
+        self._has_totals = type(self._trial).refresh is not State.refresh
+        self._constrained = is_constrained(problem)
+
+    def price(self, search: Search, move: Any) -> float:
+        problem, trial = search.problem, self._trial
+        search._count()
+        search._next_is_summed = False
+        copy_into(trial.solution, search.state.solution)
+        if self._has_totals:
+            trial.refresh(problem)
+        self._source.apply(problem, trial, present(move))
+        violation = 0.0
+        if self._constrained:
+            violation = float(problem.violation(trial.solution))
+            if search._refuses(violation):
+                return search._quote(math.inf, math.inf, violation, 0.0)
+        cost = search._sign * float(problem.objective(trial.solution))
+        if cost < search._seen_cost or violation < search._seen_violation:
+            search._see(trial.solution, cost, violation)
+        # Between two infinite costs, the difference would be NaN and the search would be stuck.
+        change = 0.0 if cost == search.cost else cost - search.cost
+        guide = 0.0
+        if search._guided:
+            trial.refresh(problem)
+            guide = float(trial.guide(problem))
+        return search._quote(change, cost, violation, guide)
+
+    def apply(self, search: Search, move: Any) -> None:
+        improves = search._depart()
+        copy_into(search.state.solution, self._trial.solution)
+        if self._has_totals:
+            search.state.refresh(search.problem)
+        search._arrive(improves)
+
+
+_LESSON = 2000  # draws between two changes of an adaptive share
+_LEAST_SHARE = 0.05
+
+
+@compiled
+class Either(Moves):
+    """Two sets of moves. A move is a pair, with None in the place of the set not taken."""
+
+    def __init__(self, first: Moves, second: Moves, share: float, adaptive: bool) -> None:
+        self.kinds = first.kinds + second.kinds
+        self._first, self._second = first, second
+        self._share = share
+        self._adaptive = adaptive
+        self._draws = self._first_gains = self._second_gains = 0
+
+    def sample(self, search: Search) -> Any:
+        if self._adaptive:
+            self._learn()
+        if search.rng.random() < self._share:
+            return _as_first(self._first.sample(search))
+        return _as_second(self._second.sample(search))
+
+    def _learn(self) -> None:
+        """Move the share toward the first set's part of the gains a draw."""
+        self._draws += 1
+        if self._draws >= _LESSON and self._first_gains + self._second_gains > 0:
+            first = self._first_gains / self._share
+            wanted = first / (first + self._second_gains / (1.0 - self._share))
+            share = self._share + 0.2 * (wanted - self._share)
+            self._share = min(max(share, _LEAST_SHARE), 1.0 - _LEAST_SHARE)
+            self._draws = self._first_gains = self._second_gains = 0
+
+    def sample_kind(self, search: Search, kind: int) -> Any:
+        if kind < self._first.kinds:
+            return _as_first(self._first.sample_kind(search, kind))
+        return _as_second(self._second.sample_kind(search, kind - self._first.kinds))
+
+    def size(self, search: Search) -> int:
+        return self._first.size(search) + self._second.size(search)
+
+    def candidate(self, search: Search, index: int) -> Any:
+        split = self._first.size(search)
+        if index < split:
+            return _as_first(self._first.candidate(search, index))
+        return _as_second(self._second.candidate(search, index - split))
+
+    def price(self, search: Search, move: Any) -> float:
+        first, second = present(move)
+        if first is not None:
+            return self._first.price(search, first)
+        return self._second.price(search, second)
+
+    def apply(self, search: Search, move: Any) -> None:
+        first, second = present(move)
+        before = search.energy
+        if first is not None:
+            self._first.apply(search, first)
+            self._first_gains += search.energy < before
+        else:
+            self._second.apply(search, second)
+            self._second_gains += search.energy < before
+
+    def is_tabu(self, search: Search, move: Any, tabu: TabuList) -> bool:
+        first, second = present(move)
+        if first is not None:
+            return self._first.is_tabu(search, first, tabu)
+        return self._second.is_tabu(search, second, tabu)
+
+    def forbid_undoing(self, search: Search, move: Any, tabu: TabuList) -> None:
+        first, second = present(move)
+        if first is not None:
+            self._first.forbid_undoing(search, first, tabu)
+        else:
+            self._second.forbid_undoing(search, second, tabu)
+
+
+def _as_first(move: Any) -> Any:
+    return None if move is None else (move, None)
+
+
+def _as_second(move: Any) -> Any:
+    return None if move is None else (None, move)

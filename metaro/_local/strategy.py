@@ -1,0 +1,145 @@
+"""Solvers that walk from solution to solution."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import attrs
+
+from metaro._base.arrays import Solution
+from metaro._base.errors import InputError, PluginError
+from metaro._interfaces.acceptance import Acceptance
+from metaro._interfaces.contract import require_methods, require_result, require_settings
+from metaro._interfaces.judging import judge, noise
+from metaro._interfaces.neighbourhood import Neighbourhood
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.random import Random
+from metaro._interfaces.termination import Iterations, Termination
+from metaro._jit import Part, compiled
+from metaro._local.binding import Binding, look_up
+from metaro._local.driver import Driver
+from metaro._local.moves import Moves
+from metaro._local.penalty import AdaptivePenalty, Constraints, to_constraints
+from metaro._local.search import Search
+from metaro._local.survey import survey
+from metaro._solving.run import Run
+from metaro._solving.solver import Parse, Solver
+
+
+class Walk(Part):
+    """The changing side of a strategy, made anew for each run."""
+
+    __slots__ = ()
+
+    def step(self, search: Search) -> None:
+        """Do one iteration. A limit or Ctrl-C may end it wherever it prices a move or solution."""
+        raise NotImplementedError
+
+
+@attrs.frozen(kw_only=True)
+class Strategy(Solver):
+    """A local search. A subclass holds the settings, and gives `walk`.
+
+    `neighbourhood` is a Neighbourhood or a name, by default the problem's choice. `constraints` is
+    `FeasibleOnly()` or `AdaptivePenalty()`, the default. `construction(problem, rng)` replaces the
+    problem's own when there is no solution to go on from.
+    """
+
+    penalty: ClassVar[Constraints] = AdaptivePenalty()
+
+    neighbourhood: Neighbourhood | str | None = None
+    constraints: Constraints | None = attrs.field(default=None, converter=to_constraints)
+    construction: Callable[[Any, Random], Solution] | None = None
+
+    def walk(self, search: Search, moves: Moves) -> Walk:
+        """Set up one run. Runs as plain Python, with the search at its start."""
+        raise NotImplementedError
+
+    def default_stop(self, problem: Problem) -> Termination:
+        return Iterations(min(max(5000 * len(problem.representation), 50_000), 20_000_000))
+
+    def _resolve(self, problem: Problem, parse: Parse) -> Solver:
+        if self.neighbourhood is None:
+            return self
+        resolved = copy.copy(self)
+        object.__setattr__(resolved, "neighbourhood", look_up(self.neighbourhood, problem))
+        return resolved
+
+    def search(self, run: Run) -> None:
+        problem = run.problem
+        require_settings(self)
+        # A limit on evaluations may be there for a dear objective, so the start counts toward it.
+        counted = int(run._budget().evaluations < math.inf)
+        if run.solution is None:
+            construct = self.construction or type(problem).construct
+            run.offer(run.set_up(lambda: construct(problem, run.rng)))
+            run.count(evaluations=counted)
+        assert run.solution is not None
+        if run.should_stop():
+            return
+        start, constraints = run.solution, self.constraints or self.penalty
+        search = run.set_up(lambda: Search(problem, start, run.rng, constraints))
+        binding = run.set_up(lambda: Binding(self.neighbourhood, search, run))
+        run.count(evaluations=counted)
+        driver, is_graded = Driver(search, run), True
+        with driver.listening():
+            is_graded = survey(search, binding.moves, run)
+            driver.drive(self.walk(search, binding.moves))
+        if search._faulty:
+            raise PluginError(_drift(search, binding.names))
+        if not is_graded and search.best_violation == 1:
+            run.note(
+                "No move changed the violation, so nothing led the search toward a feasible "
+                "solution. Let it measure the breach, such as max(used - limit, 0)."
+            )
+
+
+def _drift(search: Search, names: list[str]) -> str:
+    """Why the summed deltas of these neighbourhoods are far from the full evaluation."""
+    summed = search._sign * search.cost, search.violation
+    full = search._sign * search._next_cost, search._next_violation
+    judged = judge(search.problem, search.state.solution)
+    return noise(judged, judge(search.problem, search.state.solution)) or (
+        f"{' or '.join(names)} is at fault: move by move, the search came to the objective "
+        f"{summed[0]} and the violation {summed[1]}, but a full evaluation gives {full[0]} and "
+        f"{full[1]}. Solve with check=True (--check) to find the move."
+    )
+
+
+@compiled
+@attrs.frozen
+class _Sampling(Walk):
+    _moves: Moves
+    _rule: Acceptance
+
+    def step(self, search: Search) -> None:
+        move = self._moves.sample(search)
+        if move is not None:
+            change = self._moves.price(search, move)
+            if change < math.inf and self._rule.accept(change, search):
+                self._moves.apply(search, move)
+
+
+@attrs.frozen
+class LocalSearch(Strategy):
+    """Sample a move, ask the acceptance rule, repeat."""
+
+    name: ClassVar[str] = "local-search"
+
+    acceptance: Acceptance
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.acceptance, Acceptance):
+            raise InputError(
+                f"LocalSearch takes an instance of a subclass of metaro.Acceptance, not "
+                f"{self.acceptance!r}."
+            )
+
+    def walk(self, search: Search, moves: Moves) -> Walk:
+        rule = self.acceptance.start(search)
+        require_result(rule, Acceptance, self.acceptance, "start")
+        require_methods(rule, Acceptance)
+        return _Sampling(moves, rule)

@@ -1,0 +1,80 @@
+"""Samples moves before a search, to learn the scale of the problem's changes and violations."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metaro._interfaces.judging import Figures, differ, judge
+from metaro._jit import Kernel
+from metaro._local.moves import Moves
+from metaro._local.search import Search
+from metaro._solving.run import Run
+
+_MOST_SAMPLES = 1000
+_MOST_SHARE = 0.1  # of a limit
+
+
+def survey(search: Search, moves: Moves, run: Run) -> bool:
+    """Set the search's `uphill` and its first penalty weight.
+
+    False if moves were priced and none changed the violation.
+    """
+    assert run._incumbent is not None
+    budget, start = run._budget(), run._figures(run._incumbent)
+    count = int(min(_MOST_SAMPLES, _MOST_SHARE * budget.evaluations, max(50, budget.iterations)))
+    changes = np.full((count, 2), np.nan)
+    span = np.zeros(2, np.int64)
+    kernel = Kernel(_sample, search, moves, changes, span)
+    feasible_only, search._feasible_only = search._feasible_only, False
+    kernel()
+    while span[1] < count and run.seconds < _MOST_SHARE * budget.seconds and not run.should_stop():
+        span[:] = span[1], min(count, span[1] + 1 + span[1] // 2)
+        kernel()
+    search._feasible_only = feasible_only
+    changes = changes[np.isfinite(changes).all(axis=1)]
+    _calibrate(search, changes)
+    run._session.scale = search._scale
+    _compare(search, start, run)
+    return len(changes) == 0 or bool(changes[:, 1].any())
+
+
+def _compare(search: Search, start: Figures, run: Run) -> None:
+    """The start has been evaluated twice by now, which may show a fault before time is spent."""
+    searched, solution = (search._sign * search.cost, search.violation), search.state.solution
+    if differ(searched, start, search._scale):
+        judged = judge(run.problem, solution)
+        if differ(searched, judged, search._scale):
+            run._session.doubt(run.problem, solution, searched, judged)
+
+
+def _sample(
+    search: Search, moves: Moves, changes: NDArray[np.float64], span: NDArray[np.int64]
+) -> None:
+    if span[1] == 0:
+        search._resync()
+    for index in range(span[0], span[1]):
+        move = moves.sample(search)
+        if move is not None:
+            moves.price(search, move)
+            changes[index, 0] = (search._next_cost - search.cost) + (
+                search._next_guide - search._guide
+            )
+            changes[index, 1] = search._next_violation - search.violation
+
+
+def _calibrate(search: Search, changes: NDArray[np.float64]) -> None:
+    costs, violations = changes.T
+    crossing = violations != 0
+    if crossing.any():
+        gain = np.abs(costs[crossing]).mean() or np.abs(costs).mean() or 1.0
+        search._weight = float(gain / np.abs(violations[crossing]).mean())
+    search._least_weight, search._most_weight = 1e-3 * search._weight, 1e15 * search._weight
+    # A move down from here is a move up from there, so sizes count whatever their sign.
+    sizes = np.abs(costs + search._weight * violations if search.violation == 0 else costs)
+    if search._feasible_only and search.violation == 0 and costs[~crossing].any():
+        sizes = sizes[~crossing]
+    if (sizes := sizes[sizes > 0]).any():
+        sizes = sizes[(sizes > 1e-12 * max(search._magnitude, np.median(sizes))) | (sizes % 1 == 0)]
+    search.uphill = np.sort(sizes) if len(sizes) else np.array([1e-3 * search._magnitude or 1.0])
+    search._scale = float(np.median(search.uphill))

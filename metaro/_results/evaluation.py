@@ -1,0 +1,61 @@
+"""One solution with its figures."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from metaro._base.arrays import Solution
+from metaro._interfaces.judging import judge
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.table import Table
+from metaro._results.document import finite, header, measures_of, solution_keys
+from metaro._results.render.shown import Shown
+from metaro._results.render.view import View, of_evaluation
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Evaluation(Shown):
+    """What `evaluate` found. `objective` is in the user's terms, feasible or not."""
+
+    problem: Problem = attrs.field(repr=False)
+    solution: Solution = attrs.field(repr=False)
+    objective: float
+    violation: float
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0
+
+    @property
+    def design(self) -> Any:
+        """The solution in the user's terms, as `Problem.describe` gives it."""
+        return self.problem.describe(self.solution)
+
+    def table(self) -> Table:
+        """The solution laid out for people."""
+        return self.problem.table(self.solution)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `metaro evaluate --json` prints."""
+        return {**header("evaluation", self.problem), "feasible": self.feasible, **self._keys()}
+
+    def _keys(self) -> dict[str, Any]:
+        return {
+            "objective": finite(self.objective),
+            "violation": finite(self.violation),
+            **solution_keys(self.problem, self.solution),
+            "measures": measures_of(self.problem, self.solution),
+        }
+
+    def _view(self) -> View:
+        return of_evaluation(self)
+
+
+def evaluation_of(problem: Problem, solution: Solution) -> Evaluation:
+    solution.flags.writeable = False
+    objective, violation = judge(problem, solution)
+    return Evaluation(
+        problem=problem, solution=solution, objective=problem.report(objective), violation=violation
+    )

@@ -1,0 +1,71 @@
+"""The trade-off between one resource and the objective."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from metaro._base.arrays import Solution
+from metaro._base.reading import InputFile
+from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.table import Table
+from metaro._results.document import Document
+from metaro._results.render.points import opening, points, rows
+from metaro._results.render.shown import Shown
+from metaro._results.render.view import View, of_frontier
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Frontier(Shown):
+    """Every non-dominated pair of an amount of `resource` and an objective, cheapest first.
+
+    `amounts` and `objectives` are in the user's terms. `solutions[i]` attains pair i, and may be
+    worked out only when asked for. `proved` is false for a frontier that search found.
+    """
+
+    problem: Problem = attrs.field(repr=False)
+    resource: str
+    amounts: Sequence[float] = attrs.field(repr=False)
+    objectives: Sequence[float] = attrs.field(repr=False)
+    solutions: Sequence[Solution] = attrs.field(repr=False)
+    proved: bool
+
+    @staticmethod
+    def load(path: str | os.PathLike[str], problem: Problem) -> Frontier:
+        """From JSON. Raises InputError unless `problem` has the data of the saved one's."""
+        remedy = "Give the problem whose frontier it is."
+        require_problem(problem)
+        problem = problem.frontier_problem()
+        document = Document.expect("frontier", InputFile.read(path), problem, remedy)
+        with document.damage_named():
+            stored = document.keys["points"]
+            return Frontier(
+                problem=problem,
+                resource=str(document.keys["resource"]),
+                amounts=[float(point["amount"]) for point in stored],
+                objectives=[float(point["objective"]) for point in stored],
+                solutions=[document.solution(problem, point) for point in stored],
+                proved=bool(document.keys["proved"]),
+            )
+
+    def __len__(self) -> int:
+        return len(self.amounts)
+
+    def table(self) -> Table:
+        """A row a point: its amount and objective, its other measures, and its design."""
+        columns, *cells = rows(self)
+        return Table(tuple(columns), cells, formats={columns[1]: self._format})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `metaro frontier --json` prints."""
+        return {**opening(self), "points": list(points(self))}
+
+    def _format(self, cell: float | str) -> str:
+        # A part of the design may have the objective's name.
+        return cell if isinstance(cell, str) else self.problem.format(cell)
+
+    def _view(self) -> View:
+        return of_frontier(self)

@@ -1,0 +1,154 @@
+"""One page that needs no network and runs no script, and its smaller form for notebooks."""
+
+from __future__ import annotations
+
+import html
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+
+from metaro._base.escaping import shortened
+from metaro._interfaces.table_html import (
+    NOTEBOOK_ROWS,
+    escaped,
+    facts_html,
+    table_html,
+    tag,
+    unmathed,
+)
+from metaro._results.document import header
+from metaro._results.render import points
+from metaro._results.render.view import View
+
+_PAGE_ROWS = 10_000
+_PAGE_POINTS, _NOTEBOOK_POINTS = 200, 15
+_MOST_STAGES, _MOST_BARS, _MOST_PARTS = 40, 10, 30
+_NUMBER_FIRST = re.compile(r"([-+]?\d[\d.,e+-]*%?) ([(a-z].*)", re.DOTALL)
+
+_PAGE = """\
+<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<header>
+<div><p class="brand">metaro {kind}</p><h1>{title}</h1></div>
+<p class="verdict {tone}">{verdict}</p>
+</header>
+<main>
+{body}
+</main>
+<footer>{footer}</footer>
+</body>
+</html>
+"""
+
+
+def page(view: View) -> str:
+    stamp = header(view.kind, view.problem)
+    body = [
+        tag("div", map(_card, view.totals), "cards"),
+        *(f'<p class="note">{escaped(note)}</p>' for note in view.notes),
+        tag("div", [*_charts(view), *_run(view)], "panels"),
+    ]
+    if view.is_near_miss:
+        body.append(_section("near miss", _main_table(view, _PAGE_ROWS, _PAGE_POINTS)))
+    elif not view.is_empty:
+        title = "points" if view.table is None else "design" if view.table.shares else "solution"
+        body.append(_section(title, _main_table(view, _PAGE_ROWS, _PAGE_POINTS)))
+    return _PAGE.format(
+        title=escaped(view.heading),
+        kind=view.kind,
+        style=Path(__file__).with_name("report.css").read_text(encoding="utf-8"),
+        tone=view.tone,
+        verdict=escaped(view.verdict),
+        body="\n".join(body),
+        footer=escaped(f"metaro {stamp['metaro']} · instance fingerprint {stamp['fingerprint']}"),
+    )
+
+
+def fragment(view: View) -> str:
+    """Bare tables, which take on the notebook's own style."""
+    has_rows = view.is_near_miss or not view.is_empty
+    main = _main_table(view, NOTEBOOK_ROWS, _NOTEBOOK_POINTS) if has_rows else ""
+    return unmathed(facts_html(view.statements()) + main)
+
+
+def _section(title: str, content: str) -> str:
+    return tag("section", [f"<h2>{escaped(title)}</h2>", content])
+
+
+def _card(fact: tuple[str, str]) -> str:
+    label, value = fact
+    match = _NUMBER_FIRST.fullmatch(value)
+    figure, rest = match.groups() if match else (value, "")
+    return (
+        f"<div><span>{escaped(label)}</span><b>{escaped(figure)}</b> <i>{escaped(rest)}</i></div>"
+    )
+
+
+def _charts(view: View) -> Iterator[str]:
+    from metaro._results.render import charts  # Matplotlib is slow to load
+
+    for title, draw in charts.panels(view).items():
+        if draw is charts.shares:
+            yield _section(title, _bars(view))
+        else:
+            named = f'<figure role="img" aria-label="{escaped(title)}">'
+            yield _section(title, f"{named}{charts.inline_svg(view, draw)}</figure>")
+
+
+def _bars(view: View) -> str:
+    """Drawn by the browser, which can wrap a long name and has a font for any script."""
+    largest, others, rest = view.shares(_MOST_BARS)
+    rows = (
+        f"<span>{escaped(shortened(name, 80))}</span>"
+        f'<div><div style="width:{share / largest[0][1]:.1%}"></div></div><b>{share:.1%}</b>'
+        for name, share in largest
+    )
+    more = f'<p class="more">{others:,} more: {rest:.1%} together</p>' if others else ""
+    return tag("div", rows, "bars") + more
+
+
+def _run(view: View) -> Iterator[str]:
+    if view.result is not None:
+        stages = view.stages()
+        settings = html.escape(json.dumps(view.result.settings, indent=1, default=str))
+        parts = [
+            facts_html(view.facts),
+            table_html(stages, _MOST_STAGES) if stages else "",
+            f"<details><summary>Settings</summary><pre>{settings}</pre></details>",
+        ]
+        yield _section("the run", "".join(parts))
+
+
+def _main_table(view: View, rows: int, most_points: int) -> str:
+    if view.table is not None:
+        return table_html(view.table, rows)
+    frontier = view.frontier
+    assert frontier is not None
+    chosen = points.spread(frontier, most_points)
+    pairs = points.pairs(frontier, chosen)
+    labels = list(points.choices(frontier, chosen))
+    if len(labels) <= _MOST_PARTS:
+        parts = (points.parts(frontier, at) for at in chosen)
+        designs = [[str(design.get(label, "")) for label in labels] for design in parts]
+    else:
+        labels = [points.CHANGES]
+        designs = [[shortened(text, 200)] for text in points.changes(frontier, chosen)]
+    table = attrs.evolve(
+        pairs,
+        columns=(*pairs.columns, *labels),
+        rows=((*pair, *design) for pair, design in zip(pairs.rows, designs, strict=True)),
+    )
+    more = f"{len(chosen)} of {len(frontier):,} points; CSV, xlsx and JSON have them all."
+    return table_html(table, None) + (tag("p", more, "more") if len(chosen) < len(frontier) else "")

@@ -1,0 +1,43 @@
+"""Scores a solution that the user brings."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+
+from metaro._base.arrays import Solution
+from metaro._base.errors import InputError
+from metaro._interfaces.problem import Problem, require_problem
+from metaro._results.design_file import read_solution
+from metaro._results.document import solution_keys
+from metaro._results.evaluation import Evaluation, evaluation_of
+from metaro._results.result import Result
+
+
+def evaluate(problem: Problem, design: Any) -> Evaluation:
+    """Score a design by the problem's own full evaluation. Raises InputError if it is malformed.
+
+    `design` is the path of a file, a Result, a NumPy array like `Result.solution`, or anything else
+    in the user's terms, like `Result.design`.
+    """
+    require_problem(problem)
+    if isinstance(design, Result | Evaluation):
+        if design.solution is None:
+            raise InputError("this result has no solution to evaluate.")
+        # Another instance may number the same things differently.
+        keys = solution_keys(design.problem, design.solution)
+        design = design.solution if "values" in keys else keys["solution"]
+    if not isinstance(design, str | os.PathLike | np.ndarray):
+        design = problem.parse(design)
+    return evaluation_of(problem, as_solution(problem, design))
+
+
+def as_solution(problem: Problem, given: Any) -> Solution:
+    """A validated solution from the path of a file, an Evaluation, or the engine's numbers."""
+    if isinstance(given, str | os.PathLike):
+        return read_solution(problem, given)
+    return problem.representation.validate(
+        given.solution if isinstance(given, Evaluation) else given
+    )

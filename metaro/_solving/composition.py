@@ -1,0 +1,237 @@
+"""Solvers made of solvers. They nest with each other and with chains."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import numbers
+import queue
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+import attrs
+
+from metaro._base.errors import InputError, UnsupportedError
+from metaro._base.threads import GRACE_SECONDS, POLL_SECONDS, Task
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.termination import (
+    Evaluations,
+    Iterations,
+    Marks,
+    Progress,
+    Seconds,
+    Termination,
+    either,
+)
+from metaro._solving.run import Run
+from metaro._solving.solver import Chain, Composite, Solver
+
+_DEFAULT_TIMES = 10
+
+
+def _count_up_to(most: int) -> Callable[[Any, Any, Any], None]:
+    def validate(solver: Any, field: Any, value: Any) -> None:
+        if value is not None and not (
+            isinstance(value, numbers.Integral) and 1 <= int(value) <= most
+        ):
+            raise InputError(f"{field.name} is a whole number from 1 to {most}, not {value!r}.")
+
+    return validate
+
+
+@attrs.frozen(init=False)
+class Repeat(Composite):
+    """Run a solver, or a chain of several, again and again from the best solution so far.
+
+    `times` rounds divide the limit. Without `times`, rounds go on until the limit is reached, each
+    to its solvers' own `stop` or, if they have none, for at most a tenth of the limit. With no
+    limit either, there are ten rounds.
+    """
+
+    name: ClassVar[str] = "repeat"
+    _fresh: ClassVar[bool] = False
+
+    times: int | None = attrs.field(default=None, kw_only=True, validator=_count_up_to(10**6))
+
+    def search(self, run: Run) -> None:
+        body = self.solvers[0] if len(self.solvers) == 1 else Chain(*self.solvers)
+        if self.times is None and run._stop is not None and not run._finite:
+            self._fill_the_limit(run, body)
+            return
+        times = self.times or _DEFAULT_TIMES
+        for done in range(times):
+            run.stage(body, share=1 / (times - done), fresh=self._fresh and done > 0)
+            if run.should_stop():
+                break
+
+    def _fill_the_limit(self, run: Run, body: Solver) -> None:
+        budget = run._budget()
+        tenth = _tenth(budget)
+        if tenth and not _ends_itself(self):
+            body = Chain(body, stop=tenth)
+        for done in itertools.count():
+            before = _used(run, budget)
+            # Under a target alone, a round must end by its own default, or it never would.
+            run._prepare(body, 1.0, 1.0, self._fresh and done > 0, finite=tenth is None)()
+            if run.should_stop() or (budget.seconds == math.inf and _used(run, budget) == before):
+                break
+            if done + 1 >= _DEFAULT_TIMES and run._stop and run._stop._lacks_bound(run._progress()):
+                break
+
+
+def _tenth(budget: Marks) -> Termination | None:
+    iterations, evaluations, seconds = (limit / _DEFAULT_TIMES for limit in budget[:3])
+    return either(
+        Iterations(math.ceil(iterations)) if iterations < math.inf else None,
+        Evaluations(math.ceil(evaluations)) if evaluations < math.inf else None,
+        Seconds(seconds) if seconds < math.inf else None,
+    )
+
+
+def _used(run: Run, budget: Marks) -> int:
+    """The work that brings the limit nearer. Rounds that do none would go on for ever."""
+    if budget.evaluations == math.inf:
+        return run.iterations
+    return run.evaluations + (run.iterations if budget.iterations < math.inf else 0)
+
+
+def _ends_itself(composite: Composite) -> bool:
+    return all(
+        solver.stop is not None or (isinstance(solver, Composite) and _ends_itself(solver))
+        for solver in composite.solvers
+    )
+
+
+@attrs.frozen(init=False)
+class Restart(Repeat):
+    """Like `Repeat`, but each round after the first starts afresh. The best round wins."""
+
+    name: ClassVar[str] = "restart"
+    _fresh: ClassVar[bool] = True
+
+
+@attrs.frozen(init=False)
+class Fallback(Composite):
+    """Run the first solver that can take the problem, with a note on each that cannot."""
+
+    name: ClassVar[str] = "fallback"
+
+    def require(self, problem: Problem) -> None:
+        refusals = []
+        for solver in self.solvers:
+            try:
+                return solver.require(problem)
+            except UnsupportedError as refusal:
+                refusals.append(refusal)
+        raise _all_refused(refusals)
+
+    def search(self, run: Run) -> None:
+        refusals = []
+        for solver in self.solvers:
+            try:
+                solver.require(run.problem)
+                return run.stage(solver)
+            except UnsupportedError as refusal:
+                run.note(str(refusal))
+                refusals.append(refusal)
+        raise _all_refused(refusals)
+
+
+def _all_refused(refusals: Sequence[UnsupportedError]) -> UnsupportedError:
+    return UnsupportedError(" ".join(dict.fromkeys(map(str, refusals))))
+
+
+@attrs.frozen(init=False)
+class Portfolio(Composite):
+    """Run solvers side by side on threads, each with its own seed. The best result wins.
+
+    `workers` is the number of threads, by default one a solver; spare ones run the solvers again.
+    Members share a count of iterations or evaluations equally. A proof, a target reached or a
+    failure in one ends all; one that gives up on the problem only leaves a note. Only compiled
+    searches and exact solvers run in parallel: plain Python holds the GIL.
+    """
+
+    name: ClassVar[str] = "portfolio"
+
+    workers: int | None = attrs.field(default=None, kw_only=True, validator=_count_up_to(1024))
+
+    def search(self, run: Run) -> None:
+        workers = self.workers or len(self.solvers)
+        count = max(workers, len(self.solvers))
+        if run._stop is not None:
+            run._stop |= _ReachedByAny(run, run._stop)
+        members = itertools.islice(itertools.cycle(self.solvers), count)
+        time = 1 / math.ceil(count / workers)
+        jobs = [run._prepare(solver, time, 1 / count, False) for solver in members]
+        outcomes = _side_by_side(jobs, workers, run)
+        refusals = [outcome for outcome in outcomes if isinstance(outcome, UnsupportedError)]
+        if len(refusals) == count:
+            raise _all_refused(refusals)
+        for refusal in refusals:
+            run.note(str(refusal))
+        _break_tie(run, [outcome for outcome in outcomes if isinstance(outcome, Run)])
+
+
+@attrs.frozen
+class _ReachedByAny(Termination):
+    """Stops a member when the portfolio's best solution satisfies the rule.
+
+    Counts are left out: each member has its own share, and their sum depends on timing.
+    """
+
+    _run: Run
+    _rule: Termination
+
+    def reached(self, progress: Progress) -> bool:
+        joint = self._run._progress()
+        return self._rule.reached(attrs.evolve(joint, iterations=0, evaluations=0, stalled=0))
+
+
+def _side_by_side(
+    jobs: Sequence[Callable[[], Run]], workers: int, run: Run
+) -> list[Run | UnsupportedError]:
+    waiting: queue.SimpleQueue[int | None] = queue.SimpleQueue()
+    for ticket in [*range(len(jobs)), *[None] * workers]:
+        waiting.put(ticket)
+    outcomes: dict[int, Run | UnsupportedError] = {}
+
+    def work() -> None:
+        while (number := waiting.get()) is not None:
+            try:
+                outcomes[number] = jobs[number]()
+            except UnsupportedError as refusal:
+                outcomes[number] = refusal
+            except BaseException:
+                run._session.cancelled = True
+                raise
+
+    _join([Task(work) for _ in range(workers)], run)
+    return [outcomes[number] for number in range(len(jobs))]
+
+
+def _join(tasks: list[Task[None]], run: Run) -> None:
+    try:
+        for task in tasks:
+            while not task.wait(POLL_SECONDS):
+                pass
+    except BaseException:
+        run._session.cancelled = True
+        for task in tasks:
+            task.wait(GRACE_SECONDS / len(tasks))
+        raise
+    for task in tasks:
+        task.result()
+
+
+def _break_tie(run: Run, members: list[Run]) -> None:
+    """Of equally good solutions, keep the first member's, not the one that happened to be first."""
+    best = run._incumbent
+    if best is None or run._session.proved:
+        return
+    for member in members:
+        if member._incumbent and member._incumbent[:2] == best[:2]:
+            with run._session.lock:
+                for holder in run._line():
+                    if holder._incumbent is best:
+                        holder._incumbent = member._incumbent
+            return

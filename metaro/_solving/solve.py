@@ -1,0 +1,142 @@
+"""The front door: run a solver on a problem."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import secrets
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+import attrs
+
+from metaro._base.arrays import Solution
+from metaro._base.deadline import Cut
+from metaro._base.errors import (
+    CompileError,
+    InputError,
+    Interrupted,
+    MetaroError,
+    PluginError,
+    explain,
+)
+from metaro._interfaces.contract import require_methods
+from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.random import Random
+from metaro._interfaces.termination import Termination
+from metaro._jit import by_default
+from metaro._results.checkpoint import Checkpoint
+from metaro._results.observer import Observer
+from metaro._results.result import Result
+from metaro._results.scoring import as_solution
+from metaro._solving.composition import Portfolio
+from metaro._solving.conclusion import Conclusion, Rescuer
+from metaro._solving.registry import registered_observers
+from metaro._solving.run import Run
+from metaro._solving.session import Session
+from metaro._solving.solver import Solver, require_stop, to_solver
+from metaro._solving.spec import resolve
+
+
+def solve(
+    problem: Problem,
+    solver: Solver | str = "auto",
+    *,
+    start: Any = None,
+    seed: int | None = None,
+    stop: Termination | None = None,
+    observers: Iterable[Observer] = (),
+    workers: int | None = None,
+    compiled: bool | None = None,
+    check: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Solve a problem, with a Solver or with one named as on the command line.
+
+    `start` is a solution, an earlier Result or a file; the new result is never worse. `seed` fixes
+    the result unless a time limit ends the run; if None, one is drawn and reported. `stop` covers
+    all stages together. `workers` runs the solver on that many threads. `compiled` is True to
+    insist on machine code, False for plain Python, and None for machine code where all parts are
+    marked. `check` re-evaluates every move, as plain Python. `checkpoint` is a file that keeps the
+    best solution as the run goes, and from which the same call goes on after a kill.
+
+    Ctrl-C raises `Interrupted`, and a failure raises a `MetaroError`. Either carries the best
+    solution so far as its `result`.
+    """
+    require_problem(problem)
+    require_stop(stop)
+    observers = _observers(observers)
+    if seed is None:
+        seed = secrets.randbelow(2**31)
+    elif not isinstance(seed, numbers.Integral):
+        raise InputError(f"a seed is a whole number, not {seed!r}.")
+    if isinstance(start, Result):
+        start = start.solution
+    starts = [] if start is None else [as_solution(problem, start)]
+    chosen = _on_threads(resolve(to_solver(solver), problem), workers)
+    if checkpoint is not None:
+        keeper = Checkpoint(checkpoint, problem)
+        observers = [keeper, *observers]
+        if keeper.solution is not None:
+            starts.insert(0, keeper.solution)  # first, so that a worse start is never saved over it
+    compiled = False if check else by_default(compiled)
+    session = Session([*observers, *registered_observers()], compiled, check, resolve)
+    run = Run(problem, Random(seed), stop, session)
+    run._name = str(chosen)
+    conclusion = Conclusion(run, chosen, int(seed))
+    for observer in observers:
+        if isinstance(observer, Rescuer):
+            observer.rescue = conclusion.rescue
+    with conclusion.catching():
+        _search(run, chosen, starts)
+    result = None
+    with conclusion.catching():
+        result = conclusion.reach()
+    if conclusion.failure is not None:
+        _fail(conclusion.failure, chosen, result)
+    assert result is not None
+    return result
+
+
+def _fail(failure: BaseException, solver: Solver, result: Result | None) -> NoReturn:
+    if isinstance(failure, KeyboardInterrupt) and result is not None:
+        raise Interrupted(attrs.evolve(result, interrupted=True)) from None
+    if isinstance(failure, KeyboardInterrupt | Cut):
+        raise failure
+    if not isinstance(failure, MetaroError):
+        error = PluginError(f"{solver} failed: {explain(failure)}")
+        error.result = result
+        raise error from failure
+    failure.result = result
+    if isinstance(failure, CompileError):
+        # The message has the place, and a notebook would print a page of the engine's frames.
+        raise failure.with_traceback(None) from None
+    raise failure
+
+
+def _observers(given: Iterable[Observer]) -> list[Observer]:
+    observers = list(given) if isinstance(given, Iterable) else None
+    if observers is None or not all(hasattr(one, "finished") for one in observers):
+        raise InputError(f"observers takes a list of instances of metaro.Observer, not {given!r}.")
+    for observer in observers:
+        require_methods(observer, Observer)
+    return observers
+
+
+def _on_threads(solver: Solver, workers: int | None) -> Solver:
+    if workers is None:
+        return solver
+    if not isinstance(workers, int) or not 1 <= workers <= 1024:
+        raise InputError(f"workers is a whole number from 1 to 1024, not {workers!r}.")
+    if isinstance(solver, Portfolio):
+        return solver._with(workers=workers)
+    return solver if workers == 1 else Portfolio(solver, workers=workers, label=str(solver))
+
+
+def _search(run: Run, solver: Solver, starts: list[Solution]) -> None:
+    solver.require(run.problem)
+    for start in starts:
+        run.offer(start)
+    if reason := run.problem.infeasibility():
+        run.prove_infeasible(reason)
+    run.stage(solver)
