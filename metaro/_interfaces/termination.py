@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import numbers
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
-from metaro._base.errors import InputError
+from metaro._base.validators import number_from
 from metaro._interfaces.problem import Problem, sign_of
 
 
@@ -95,22 +93,11 @@ class Termination:
         return False
 
 
-def _number(least: float, *, whole: bool = False) -> Callable[[Any, Any, Any], None]:
-    def validate(rule: Any, field: Any, value: Any) -> None:
-        sound = isinstance(value, numbers.Real) and math.isfinite(value) and least <= float(value)
-        if not sound or (whole and value % 1):
-            kind = "a whole number" if whole else "a number"
-            bounds = f" from {least}" if least > -math.inf else ""
-            raise InputError(f"{type(rule).__name__} takes {kind}{bounds}, not {value!r}.")
-
-    return validate
-
-
 @attrs.frozen
 class Iterations(Termination):
     """Stop after this many iterations: one sampled move in annealing, one scan in tabu search."""
 
-    count: int = attrs.field(validator=_number(0, whole=True))
+    count: int = attrs.field(validator=number_from(0, whole=True))
 
     def reached(self, progress: Progress) -> bool:
         return progress.iterations >= self.count
@@ -126,7 +113,7 @@ class Iterations(Termination):
 class Evaluations(Termination):
     """Stop when this many moves or solutions have been priced, even within an iteration."""
 
-    count: int = attrs.field(validator=_number(0, whole=True))
+    count: int = attrs.field(validator=number_from(0, whole=True))
 
     def reached(self, progress: Progress) -> bool:
         return progress.evaluations >= self.count
@@ -142,7 +129,7 @@ class Evaluations(Termination):
 class Seconds(Termination):
     """Stop after this much wall time. Set-up counts; compiling and loading libraries do not."""
 
-    limit: float = attrs.field(validator=_number(0))
+    limit: float = attrs.field(validator=number_from(0))
 
     def reached(self, progress: Progress) -> bool:
         return progress.seconds >= self.limit
@@ -158,7 +145,7 @@ class Seconds(Termination):
 class Stall(Termination):
     """Stop after this many iterations with no better solution. In a chain, each stage does."""
 
-    iterations: int = attrs.field(validator=_number(1, whole=True))
+    iterations: int = attrs.field(validator=number_from(1, whole=True))
 
     def reached(self, progress: Progress) -> bool:
         return progress.stalled >= self.iterations
@@ -171,7 +158,7 @@ class Stall(Termination):
 class Target(Termination):
     """Stop at a feasible solution at least as good as this objective, in the user's terms."""
 
-    objective: float = attrs.field(validator=_number(-math.inf))
+    objective: float = attrs.field(validator=number_from(-math.inf))
 
     def reached(self, progress: Progress) -> bool:
         if progress.objective is None:
@@ -187,7 +174,7 @@ class Target(Termination):
 class Gap(Termination):
     """Stop within this relative distance of a proved bound: 0.01 for 1 %."""
 
-    limit: float = attrs.field(validator=_number(0))
+    limit: float = attrs.field(validator=number_from(0))
 
     def reached(self, progress: Progress) -> bool:
         return progress.gap is not None and progress.gap <= self.limit

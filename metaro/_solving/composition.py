@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import itertools
 import math
-import numbers
 import queue
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
 
-from metaro._base.errors import InputError, UnsupportedError
+from metaro._base.errors import UnsupportedError
 from metaro._base.threads import GRACE_SECONDS, POLL_SECONDS, Task
+from metaro._base.validators import count_up_to
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.termination import (
     Evaluations,
@@ -29,16 +29,6 @@ from metaro._solving.solver import Chain, Composite, Solver
 _DEFAULT_TIMES = 10
 
 
-def _count_up_to(most: int) -> Callable[[Any, Any, Any], None]:
-    def validate(solver: Any, field: Any, value: Any) -> None:
-        if value is not None and not (
-            isinstance(value, numbers.Integral) and 1 <= int(value) <= most
-        ):
-            raise InputError(f"{field.name} is a whole number from 1 to {most}, not {value!r}.")
-
-    return validate
-
-
 @attrs.frozen(init=False)
 class Repeat(Composite):
     """Run a solver, or a chain of several, again and again from the best solution so far.
@@ -51,7 +41,9 @@ class Repeat(Composite):
     name: ClassVar[str] = "repeat"
     _fresh: ClassVar[bool] = False
 
-    times: int | None = attrs.field(default=None, kw_only=True, validator=_count_up_to(10**6))
+    times: int | None = attrs.field(
+        default=None, kw_only=True, validator=count_up_to(10**6, "{name} is")
+    )
 
     def search(self, run: Run) -> None:
         body = self.solvers[0] if len(self.solvers) == 1 else Chain(*self.solvers)
@@ -153,7 +145,9 @@ class Portfolio(Composite):
 
     name: ClassVar[str] = "portfolio"
 
-    workers: int | None = attrs.field(default=None, kw_only=True, validator=_count_up_to(1024))
+    workers: int | None = attrs.field(
+        default=None, kw_only=True, validator=count_up_to(1024, "{name} is")
+    )
 
     def search(self, run: Run) -> None:
         workers = self.workers or len(self.solvers)
