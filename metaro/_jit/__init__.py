@@ -10,7 +10,7 @@ import Numba load on first use.
 
 from metaro._jit._code import is_library, outside_values
 from metaro._jit._kernel import Kernel, Mode, by_default, current_mode, run_compiled, running
-from metaro._jit._marks import Part, UInt64, compiled, is_compiled
+from metaro._jit._marks import Part, UInt64, compiled, is_compiled, not_inlined
 from metaro._jit._primitives import call_back, copy_into, digest, present
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "digest",
     "is_compiled",
     "is_library",
+    "not_inlined",
     "outside_values",
     "present",
     "run_compiled",

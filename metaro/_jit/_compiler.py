@@ -26,6 +26,7 @@ from metaro._base.threads import in_background
 from metaro._jit import _cache, _code, _diagnosis, _idioms, _meaning, _sites
 from metaro._jit._library import Unoptimised
 from metaro._jit._lowering import INTRINSICS, PartType, RoutineType
+from metaro._jit._marks import is_not_inlined
 from metaro._jit._pipeline import pipeline
 from metaro._jit._program import Layout, Member, Program
 
@@ -109,7 +110,7 @@ def _is_slow(function: FunctionType) -> bool:
     code = function.__code__
     # A problem's `violation` takes a solution alone, and a move's takes more.
     in_full = code.co_name in _IN_FULL and code.co_argcount <= 2
-    return in_full or not _ALLOCATING.isdisjoint(code.co_names)
+    return is_not_inlined(function) or in_full or not _ALLOCATING.isdisjoint(code.co_names)
 
 
 def _signature(function: FunctionType) -> inspect.Signature:

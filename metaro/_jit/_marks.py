@@ -1,4 +1,4 @@
-"""The one decorator that an author meets."""
+"""The marks that code can carry. An author meets only `compiled` and `Part`."""
 
 from __future__ import annotations
 
@@ -32,3 +32,16 @@ def compiled(code: _Marked) -> _Marked:
 def is_compiled(code: object) -> bool:
     """Whether this very class or function was marked."""
     return "_metaro_compiled" in getattr(code, "__dict__", ())
+
+
+def not_inlined(function: _Marked) -> _Marked:
+    """Mark a function or method that is slow or seldom called, so as not to copy it into callers.
+
+    All other compiled functions are inlined by force. LLVM may still choose to inline this one.
+    """
+    function._metaro_not_inlined = True  # type: ignore[attr-defined]
+    return function
+
+
+def is_not_inlined(function: object) -> bool:
+    return hasattr(function, "_metaro_not_inlined")
