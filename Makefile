@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel
+.PHONY: demo test lint docs wheel
 
 demo: .venv/has-metaro
 	$(BIN)/metaro solve ropcc example4 --budget 1400
@@ -17,6 +17,11 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Any warning is an error. The variable turns off the theme's notice about another MkDocs series.
+docs: .venv/has-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --config-file docs/_site/mkdocs.yml
+	@echo "Open dist/manual/index.html in a browser."
+
 wheel: $(BIN)/python
 	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
 
@@ -28,7 +33,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-# One extra of pyproject.toml: .venv/has-test, .venv/has-lint or .venv/has-bench.
+# One extra of pyproject.toml: .venv/has-test, has-lint, has-docs or has-bench.
 .venv/has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@ .venv/has-metaro

@@ -1,0 +1,66 @@
+# `make docs` builds the manual from this file. Paths start from its folder.
+site_name: metaro
+docs_dir: ..
+site_dir: ../../dist/manual
+exclude_docs: |
+  /_site/
+  __pycache__/
+not_in_nav: /examples/
+watch: [../../README.md]
+
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false  # A web font would be fetched.
+  features: [content.code.copy, navigation.footer, navigation.sections, toc.follow]
+  palette:
+    - {media: "(prefers-color-scheme: light)", scheme: default}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate}
+extra:
+  generator: false
+
+hooks: [pages.py]
+plugins: [search, offline]
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      # The anchors that a repository's viewer makes, so that one link works in both.
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
+
+nav:
+  - Home: index.md
+  - Design a system:
+      - One component a subsystem: ropcc.md
+      - Redundancy: redundancy.md
+      - Catalogue files: catalogues.md
+  - Run it:
+      - Command line: command-line.md
+      - Results and files: results.md
+      - Experiments and tuning: experiments.md
+  - Choose a solver:
+      - Strategies: strategies.md
+      - Exact solvers: exact.md
+      - TSP and QAP: tsp-qap.md
+  - Tutorials:
+      - A new problem: tutorial-problem.md
+      - A new neighbourhood: tutorial-neighbourhood.md
+      - A new acceptance rule: tutorial-acceptance.md
+      - A hybrid: tutorial-hybrid.md
+  - Ship a plugin:
+      - Plugins and compiling: plugins.md
+      - Checking your code: testing.md
+  - API reference:
+      - All names: api.md
+  - The project:
+      - Benchmarks: benchmarks.md
+      - The paper: paper.md
+      - Architecture: architecture.md
