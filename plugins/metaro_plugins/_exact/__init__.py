@@ -1,17 +1,33 @@
-"""Everything that reads a `metaro.LinearModel`.
+"""Everything that reads a `metaro.LinearModel`. Each part uses only those above it in this list.
 
-`dp` and the frontier: `_knapsack` reads the model, `_prices` bounds it, `_core` keeps what is in
-doubt, and `_sweep` is the programme. The MIP solvers: `_formulation` gives them numbers that suit
-them, `_referee` checks what they find, `_trust` says when their word is a proof, and `_proof` turns
-to exact arithmetic when it is not. That is `_rigorous`, which searches a `_programme` of whole
-numbers with `_tree`, `_simplex` and `_lattice`.
+- `model`: what every exact solver asks of a problem and of its model.
+- `knapsack`: a model that is one choice a group, in whole numbers, and the bound that prices give.
+- `rigorous`: branch and bound in exact arithmetic, for numbers that floats cannot be trusted with.
+- `dp`: the dynamic programme, for an optimum or a whole frontier.
+- `mip`: SCIP and CVXPY, and the checks that turn their word into a proof.
+- `auto`: the choice among them.
 """
 
-from metaro_plugins._exact._auto import Auto
-from metaro_plugins._exact._cvxpy import Cvxpy
-from metaro_plugins._exact._dp import DynamicProgramme
-from metaro_plugins._exact._frontier import frontier_of
-from metaro_plugins._exact._hybrid import FixAndOptimise
-from metaro_plugins._exact._scip import Scip
+import sys
+
+from metaro_plugins._exact.auto import Auto
+from metaro_plugins._exact.dp.frontier import frontier_of
+from metaro_plugins._exact.dp.solver import DynamicProgramme
+from metaro_plugins._exact.mip.cvxpy_solver import Cvxpy
+from metaro_plugins._exact.mip.fix_and_optimise import FixAndOptimise
+from metaro_plugins._exact.mip.scip import Scip
 
 __all__ = ["Auto", "Cvxpy", "DynamicProgramme", "FixAndOptimise", "Scip", "frontier_of"]
+
+# A pickle names the module of each class. These are the modules that earlier releases had.
+_MOVED = {
+    "_auto": "auto",
+    "_cvxpy": "mip.cvxpy_solver",
+    "_dp": "dp.solver",
+    "_frontier": "dp.frontier",
+    "_hybrid": "mip.fix_and_optimise",
+    "_model": "model",
+    "_scip": "mip.scip",
+}
+for _former, _home in _MOVED.items():
+    sys.modules[f"{__name__}.{_former}"] = sys.modules[f"{__name__}.{_home}"]

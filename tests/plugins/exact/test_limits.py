@@ -7,7 +7,7 @@ import pytest
 import metaro
 from metaro import Evaluations
 from metaro._base.deadline import OutOfTime
-from metaro_plugins._exact import _formulation
+from metaro_plugins._exact.mip import formulation
 from tests.plugins.exact.models import knapsack
 from tests.plugins.exact.scaled import Whole
 
@@ -60,9 +60,9 @@ MANY_ROWS = Cautious("max", [1, 2], [9, 9], [([1, at], 0, 5 * at) for at in rang
 
 @pytest.mark.parametrize("solver", MIP_SOLVERS)
 def test_a_stop_is_heard_between_the_rows_of_a_model(solver, monkeypatch):
-    added, add = [], _formulation.Formulation._add
+    added, add = [], formulation.Formulation._add
     monkeypatch.setattr(
-        _formulation.Formulation, "_add", lambda self, row: added.append(row) or add(self, row)
+        formulation.Formulation, "_add", lambda self, row: added.append(row) or add(self, row)
     )
     result = metaro.solve(MANY_ROWS, solver, stop=Once(added, 10))
     assert (len(added), result.status) == (10, "feasible")

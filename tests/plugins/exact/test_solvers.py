@@ -11,7 +11,7 @@ import pytest
 import metaro
 from metaro import Constraint, Iterations, LinearModel
 from metaro_plugins import Cvxpy, DynamicProgramme, FixAndOptimise, Scip
-from metaro_plugins._exact import _scip
+from metaro_plugins._exact.mip import scip as scip_module
 from tests.plugins.exact.models import Integers, Options, knapsack
 
 MIP_SOLVERS = ["scip", "cvxpy", "fix-and-optimise"]
@@ -204,14 +204,14 @@ def test_a_stop_between_presolving_and_solving_is_no_failure(capfd):
 
     def backend(run, nodes, mip, referee):
         nonlocal call
-        call = _scip.ScipCall(mip, referee, configure=configure)
+        call = scip_module.ScipCall(mip, referee, configure=configure)
         answer = call.answer(run)
         run.count(iterations=1)
         return answer
 
     call = None
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_scip, "_tree", backend)
+        patch.setattr(scip_module, "_tree", backend)
         result = solve(HARD, Scip(), stop=Iterations(1))
     assert stages == [SCIP_STAGE.INITSOLVE, "cancelled"]
     assert result.status == "feasible"
@@ -237,7 +237,7 @@ def test_the_hybrid_works_from_a_solution_that_the_model_left_out():
 
 @pytest.mark.parametrize("backend", ["highs", "scip", "scipy"])
 def test_cvxpy_goes_on_from_rounds_that_were_too_short(backend, monkeypatch):
-    monkeypatch.setattr("metaro_plugins._exact._cvxpy._FIRST_ROUND_SECONDS", 1e-6)
+    monkeypatch.setattr("metaro_plugins._exact.mip.cvxpy_solver._FIRST_ROUND_SECONDS", 1e-6)
     result = solve(SMALL, Cvxpy(backend=backend))
     assert (result.status, result.objective) == ("optimal", SMALL.optimum())
     assert result.iterations > 1

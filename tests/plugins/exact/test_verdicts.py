@@ -12,7 +12,8 @@ import pytest
 
 import metaro
 from metaro import Constraint, Evaluations, LinearModel
-from metaro_plugins._exact import _proof, _rigorous
+from metaro_plugins._exact.mip import prover
+from metaro_plugins._exact.rigorous import search
 from tests.plugins.exact.scaled import Picks, Whole, badly_scaled, verdict
 
 INF = math.inf
@@ -31,7 +32,7 @@ def cases():
 @pytest.fixture
 def no_exact_search(monkeypatch):
     """As on a model that is too large for it."""
-    monkeypatch.setattr(_rigorous, "search", lambda programme, goal: iter(()))
+    monkeypatch.setattr(search, "search", lambda programme, goal: iter(()))
 
 
 @pytest.mark.parametrize("solver", ["scip", "cvxpy", "dp", "auto"])
@@ -282,8 +283,8 @@ def test_real_costs_that_cancel_are_not_taken_for_equal():
 
 @pytest.mark.parametrize("start", [None, [0, 1, 0]])
 def test_a_solver_that_slips_on_tame_numbers_is_overruled(start, monkeypatch):
-    infeasible = _proof.Answer(INF, finished=True)
-    monkeypatch.setattr(_proof, "consult", lambda backend, mip, referee: infeasible)
+    infeasible = prover.Answer(INF, finished=True)
+    monkeypatch.setattr(prover, "consult", lambda backend, mip, referee: infeasible)
     problem = Whole("max", [4, 3, 2], [9, 9, 9], [([2, 5, 3], 5, 5)])
     result = solve(problem, "scip", start=start)
     assert (result.status, result.objective) == ("optimal", 6)

@@ -15,10 +15,10 @@ import attrs
 import numpy as np
 
 from metaro import LinearModel, Run
-from metaro_plugins._exact._formulation import Mip
-from metaro_plugins._exact._model import ModelSolver
-from metaro_plugins._exact._proof import Prover, formulate
-from metaro_plugins._exact._referee import Answer, Referee
+from metaro_plugins._exact.mip.formulation import Mip
+from metaro_plugins._exact.mip.prover import Prover, formulate
+from metaro_plugins._exact.mip.referee import Answer, Referee
+from metaro_plugins._exact.model import ModelSolver
 
 _Item = TypeVar("_Item")
 

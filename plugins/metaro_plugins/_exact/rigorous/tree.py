@@ -8,9 +8,9 @@ import operator
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from metaro_plugins._exact._lattice import thin_directions
-from metaro_plugins._exact._programme import Programme
-from metaro_plugins._exact._simplex import ENDLESS, Form, Simplex, Work
+from metaro_plugins._exact.rigorous.lattice import thin_directions
+from metaro_plugins._exact.rigorous.programme import Programme
+from metaro_plugins._exact.rigorous.simplex import ENDLESS, Form, Simplex, Work
 
 MOST_REDUCED = 64
 """The most variables that a lattice reduction is given."""

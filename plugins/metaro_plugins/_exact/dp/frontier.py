@@ -21,12 +21,12 @@ from metaro import (
     UnsupportedError,
     seconds_left,
 )
-from metaro_plugins._exact._core import Core
-from metaro_plugins._exact._knapsack import Knapsack, resources_of
-from metaro_plugins._exact._limits import limit_of, total
-from metaro_plugins._exact._model import TIE, Floats, Integers, sign_of
-from metaro_plugins._exact._prices import Prices, best_prices
-from metaro_plugins._exact._sweep import Sweep, Trail, require_addressable
+from metaro_plugins._exact.dp.core import Core
+from metaro_plugins._exact.dp.sweep import Sweep, Trail, require_addressable
+from metaro_plugins._exact.knapsack.knapsack import Knapsack, resources_of
+from metaro_plugins._exact.knapsack.limits import limit_of, total
+from metaro_plugins._exact.knapsack.prices import Prices, best_prices
+from metaro_plugins._exact.model import TIE, Floats, Integers, sign_of
 
 _STEPS_A_STATE = 1000
 _NODES_A_STATE = 32

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import Constraint, LinearModel
-from metaro_plugins._exact._model import EXACT_FLOATS, TIE, Floats, Integers
+from metaro_plugins._exact.model import EXACT_FLOATS, TIE, Floats, Integers
 
 LARGEST = 2**62
 FLOAT_SLACK = 1e-13

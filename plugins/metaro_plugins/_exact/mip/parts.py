@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from metaro import Run
-from metaro_plugins._exact._formulation import Formulation
-from metaro_plugins._exact._model import Floats, Integers, Mask
+from metaro_plugins._exact.mip.formulation import Formulation
+from metaro_plugins._exact.model import Floats, Integers, Mask
 
 _BLUR = 0.5
 

@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 
 from metaro import Constraint, LinearModel, Solution, UnsupportedError
-from metaro_plugins._exact._limits import LARGEST, Limit, limits_of, total
-from metaro_plugins._exact._model import Floats, Integers
+from metaro_plugins._exact.knapsack.limits import LARGEST, Limit, limits_of, total
+from metaro_plugins._exact.model import Floats, Integers
 
 MOST_RESOURCES = 32
 

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import InputError, compiled, run_compiled
-from metaro_plugins._exact._core import Core
-from metaro_plugins._exact._model import Floats, Integers
+from metaro_plugins._exact.dp.core import Core
+from metaro_plugins._exact.model import Floats, Integers
 
 _FIRST_SLICE = 50_000
 _SLICE_SECONDS = 0.02

@@ -11,9 +11,11 @@ import numpy as np
 
 from metaro import Choice, LinearModel, Run, Solution, UnsupportedError
 from metaro_plugins import _settings
-from metaro_plugins._exact._core import Core
-from metaro_plugins._exact._knapsack import Knapsack, is_choice, resources_of
-from metaro_plugins._exact._model import (
+from metaro_plugins._exact.dp.core import Core
+from metaro_plugins._exact.dp.sweep import Sweep, Trail, require_addressable
+from metaro_plugins._exact.knapsack.knapsack import Knapsack, is_choice, resources_of
+from metaro_plugins._exact.knapsack.prices import best_prices
+from metaro_plugins._exact.model import (
     TIE,
     ModelSolver,
     ProvedError,
@@ -29,9 +31,7 @@ from metaro_plugins._exact._model import (
     sign_of,
     start_somewhere,
 )
-from metaro_plugins._exact._prices import best_prices
-from metaro_plugins._exact._rigorous import Rigorous
-from metaro_plugins._exact._sweep import Sweep, Trail, require_addressable
+from metaro_plugins._exact.rigorous.search import Rigorous
 
 _FIRST_WIDTH = 1024
 _WIDENING = 16

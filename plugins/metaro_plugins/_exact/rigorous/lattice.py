@@ -9,7 +9,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Sequence
 
-from metaro_plugins._exact._simplex import Form, Work
+from metaro_plugins._exact.rigorous.simplex import Form, Work
 
 _PRECISION = 64
 _FLATNESS = 1024

@@ -8,10 +8,10 @@ from typing import ClassVar
 import attrs
 
 from metaro import Chain, Run, Solver, UnsupportedError
-from metaro_plugins._exact._dp import DynamicProgramme
-from metaro_plugins._exact._hybrid import FixAndOptimise
-from metaro_plugins._exact._model import NoModelError
-from metaro_plugins._exact._scip import Scip
+from metaro_plugins._exact.dp.solver import DynamicProgramme
+from metaro_plugins._exact.mip.fix_and_optimise import FixAndOptimise
+from metaro_plugins._exact.mip.scip import Scip
+from metaro_plugins._exact.model import NoModelError
 
 _SCIP_SHARE = 0.5
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from metaro_plugins._exact._formulation import Formulation, Mip
-from metaro_plugins._exact._model import TIE, Floats, has_whole_costs
+from metaro_plugins._exact.mip.formulation import Formulation, Mip
+from metaro_plugins._exact.model import TIE, Floats, has_whole_costs
 
 # Each is in units of a row: 1 if its coefficients are whole, and otherwise the smallest of them.
 _PLAIN = 2**10

@@ -12,8 +12,8 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from metaro_plugins._exact._knapsack import Knapsack
-from metaro_plugins._exact._model import TIE, Floats, Integers
+from metaro_plugins._exact.knapsack.knapsack import Knapsack
+from metaro_plugins._exact.model import TIE, Floats, Integers
 
 _PIVOTS_A_RESOURCE = 150
 _LARGE = 100_000

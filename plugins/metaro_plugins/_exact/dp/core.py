@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from metaro import compiled
-from metaro_plugins._exact._knapsack import Knapsack
-from metaro_plugins._exact._limits import LARGEST
-from metaro_plugins._exact._model import Floats, Integers
-from metaro_plugins._exact._prices import Prices
+from metaro_plugins._exact.knapsack.knapsack import Knapsack
+from metaro_plugins._exact.knapsack.limits import LARGEST
+from metaro_plugins._exact.knapsack.prices import Prices
+from metaro_plugins._exact.model import Floats, Integers
 
 
 @compiled

@@ -18,8 +18,9 @@ import attrs
 import numpy as np
 
 from metaro import Constraint, LinearModel
-from metaro_plugins._exact._limits import LARGEST, Limit, limits_of
-from metaro_plugins._exact._model import (
+from metaro_plugins._exact.knapsack.limits import LARGEST, Limit, limits_of
+from metaro_plugins._exact.knapsack.prices import Prices
+from metaro_plugins._exact.model import (
     EXACT_FLOATS,
     TIE,
     Floats,
@@ -28,7 +29,6 @@ from metaro_plugins._exact._model import (
     has_whole_costs,
     whole_variables,
 )
-from metaro_plugins._exact._prices import Prices
 
 _COST_BITS = 20
 _COARSE_BITS = 20

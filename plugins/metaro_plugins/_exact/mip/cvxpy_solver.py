@@ -22,10 +22,10 @@ from typing import Any, ClassVar
 import attrs
 
 from metaro import InputError, LinearModel, PluginError, Run, UnsupportedError
-from metaro_plugins._exact._formulation import Mip
-from metaro_plugins._exact._model import ModelSolver, ProvedError, StoppedError
-from metaro_plugins._exact._proof import Prover, formulate
-from metaro_plugins._exact._referee import Answer, Referee
+from metaro_plugins._exact.mip.formulation import Mip
+from metaro_plugins._exact.mip.prover import Prover, formulate
+from metaro_plugins._exact.mip.referee import Answer, Referee
+from metaro_plugins._exact.model import ModelSolver, ProvedError, StoppedError
 
 _FIRST_ROUND_SECONDS = 2.0
 _LENGTHENING = 5
@@ -112,7 +112,7 @@ class _Worker:
     def __init__(self) -> None:
         self.backends: list[str] = []
         self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("_cvxpy_worker.py"))],
+            [sys.executable, "-P", str(Path(__file__).with_name("cvxpy_worker.py"))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -12,9 +12,9 @@ import attrs
 import numpy as np
 
 from metaro import Constraint, LinearModel
-from metaro_plugins._exact._limits import FLOAT_SLACK, decimal_scale
-from metaro_plugins._exact._model import EXACT_FLOATS, Floats, whole_variables
-from metaro_plugins._exact._simplex import ENDLESS, Form, Simplex, Work
+from metaro_plugins._exact.knapsack.limits import FLOAT_SLACK, decimal_scale
+from metaro_plugins._exact.model import EXACT_FLOATS, Floats, whole_variables
+from metaro_plugins._exact.rigorous.simplex import ENDLESS, Form, Simplex, Work
 
 # Continuous variables give costs between the whole numbers, so their unit is made very small.
 _FINE = 2**64

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from metaro import LinearModel, Run, Solution
-from metaro_plugins._exact._model import (
+from metaro_plugins._exact.model import (
     EXACT_FLOATS,
     TIE,
     Floats,
@@ -20,9 +20,9 @@ from metaro_plugins._exact._model import (
     prove_infeasible,
     sign_of,
 )
-from metaro_plugins._exact._programme import Programme, programme_of
-from metaro_plugins._exact._simplex import ENDLESS, Work
-from metaro_plugins._exact._tree import search
+from metaro_plugins._exact.rigorous.programme import Programme, programme_of
+from metaro_plugins._exact.rigorous.simplex import ENDLESS, Work
+from metaro_plugins._exact.rigorous.tree import search
 
 ITERATION = 200_000
 """The steps that count as one iteration: about a tenth of a second."""

@@ -11,11 +11,13 @@ import attrs
 import numpy as np
 
 from metaro import LinearModel, PluginError, Run, UnsupportedError
-from metaro_plugins._exact import _trust
-from metaro_plugins._exact._dp import sweep_to_proof
-from metaro_plugins._exact._formulation import Formulation, Mip
-from metaro_plugins._exact._knapsack import Knapsack, resources_of
-from metaro_plugins._exact._model import (
+from metaro_plugins._exact.dp.solver import sweep_to_proof
+from metaro_plugins._exact.knapsack.knapsack import Knapsack, resources_of
+from metaro_plugins._exact.knapsack.prices import Prices, best_prices
+from metaro_plugins._exact.mip import trust
+from metaro_plugins._exact.mip.formulation import Formulation, Mip
+from metaro_plugins._exact.mip.referee import Answer, Backend, Referee, consult
+from metaro_plugins._exact.model import (
     StoppedError,
     heed,
     incumbent_cost,
@@ -26,10 +28,8 @@ from metaro_plugins._exact._model import (
     require_agreement,
     sign_of,
 )
-from metaro_plugins._exact._prices import Prices, best_prices
-from metaro_plugins._exact._referee import Answer, Backend, Referee, consult
-from metaro_plugins._exact._rigorous import ITERATION, Rigorous
-from metaro_plugins._exact._tree import MOST_REDUCED
+from metaro_plugins._exact.rigorous.search import ITERATION, Rigorous
+from metaro_plugins._exact.rigorous.tree import MOST_REDUCED
 
 _UNBOUNDED = "the linear model is unbounded. Give its variables an `upper`."
 _UNCUT = (
@@ -111,11 +111,11 @@ class Prover:
         start, box = incumbent_values(run, formulation.model), formulation.box(incumbent_cost(run))
         mip = formulation.mip(*box, start)
         heed(run)
-        self._doubt = _trust.doubt_about_rows(formulation, box[1], start)
+        self._doubt = trust.doubt_about_rows(formulation, box[1], start)
         small = int((box[0] < box[1])[formulation.whole].sum()) <= MOST_REDUCED
-        rivalled = small and bool(self._doubt or _trust.doubt_about_ranges(mip))
+        rivalled = small and bool(self._doubt or trust.doubt_about_ranges(mip))
         # On large numbers a solver can take for ever, while a small exact search is often quick.
-        if self._turn and (rivalled or (small and not _trust.is_plain(mip))):
+        if self._turn and (rivalled or (small and not trust.is_plain(mip))):
             self._exact.advance(self._turn)
             self._turn = 0
             return True
@@ -126,7 +126,7 @@ class Prover:
             self._recover(mip, answer)
         if answer.finished and self._is_too_coarse(mip):
             return True
-        self._doubt = self._doubt or _trust.doubt_about_bound(mip, answer.bound)
+        self._doubt = self._doubt or trust.doubt_about_bound(mip, answer.bound)
         if answer.finished and not self._doubt:
             self._conclude(mip, answer, referee)
         heed(run)
@@ -143,15 +143,15 @@ class Prover:
         cost, values = incumbent_cost(run), incumbent_values(run, formulation.model)
         if cost == math.inf:
             if referee.last is None:
-                self._doubt = _trust.doubt_about_ranges(mip)
+                self._doubt = trust.doubt_about_ranges(mip)
             settled = referee.last is None
         else:
             least, most = formulation.box(cost)
-            self._doubt = _trust.doubt_about_rows(formulation, most, values)
+            self._doubt = trust.doubt_about_rows(formulation, most, values)
             terms = abs(cost - formulation.constant)
             if values is not None:
                 terms = float(np.abs(formulation.costs) @ values)
-            settled = formulation.is_least(cost, least, most) or _trust.settles(
+            settled = formulation.is_least(cost, least, most) or trust.settles(
                 formulation, mip, answer.bound, cost, terms
             )
         if self._doubt or not settled:
@@ -160,7 +160,7 @@ class Prover:
             # Solvers have slips of their own even on tame numbers.
             self._check()
         if incumbent_cost(run) < cost - (1e-12 * abs(cost) if cost < math.inf else 0):
-            self._doubt = _trust.MISSED
+            self._doubt = trust.MISSED
         elif cost == math.inf:
             prove_infeasible(run)
         else:
@@ -208,7 +208,7 @@ class Prover:
         """The solver has done what it can, so all is left to exact arithmetic."""
         run = self._run
         if not (self._doubt or self._uncut):
-            self._doubt = _trust.OBJECTIVE
+            self._doubt = trust.OBJECTIVE
         self._exact.advance(ITERATION)
         with contextlib.suppress(UnsupportedError):
             sweep_to_proof(run, self._formulation.model)

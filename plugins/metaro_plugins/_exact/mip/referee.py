@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from metaro import Run
-from metaro_plugins._exact._formulation import Formulation, Mip
-from metaro_plugins._exact._model import Floats, incumbent_cost, judge, sign_of
-from metaro_plugins._exact._trust import safe_bound
+from metaro_plugins._exact.mip.formulation import Formulation, Mip
+from metaro_plugins._exact.mip.trust import safe_bound
+from metaro_plugins._exact.model import Floats, incumbent_cost, judge, sign_of
 
 
 class Answer(NamedTuple):

@@ -11,8 +11,12 @@ import numpy as np
 
 from metaro import LinearModel, Problem, Run, Stall, Termination
 from metaro_plugins import _settings
-from metaro_plugins._exact._formulation import Formulation, Mip
-from metaro_plugins._exact._model import (
+from metaro_plugins._exact.mip.formulation import Formulation, Mip
+from metaro_plugins._exact.mip.parts import Parts
+from metaro_plugins._exact.mip.prover import Prover, formulate
+from metaro_plugins._exact.mip.referee import Answer, Referee, consult
+from metaro_plugins._exact.mip.scip import ScipCall, load_scip
+from metaro_plugins._exact.model import (
     Floats,
     Integers,
     ModelSolver,
@@ -20,10 +24,6 @@ from metaro_plugins._exact._model import (
     incumbent_cost,
     incumbent_values,
 )
-from metaro_plugins._exact._parts import Parts
-from metaro_plugins._exact._proof import Prover, formulate
-from metaro_plugins._exact._referee import Answer, Referee, consult
-from metaro_plugins._exact._scip import ScipCall, load_scip
 
 # In a small tree, cuts, restarts and heuristics cost more than they save.
 _QUICK = {

@@ -1,0 +1,1 @@
+"""A model as a multiple-choice knapsack, which both `dp` and the MIP solvers start from."""
