@@ -1,18 +1,23 @@
 """The strategies and exact solvers that come with metaro. They know no problem."""
 
-from metaro_plugins._alns import DestroyAndRepair
-from metaro_plugins._annealing import InnerLoop, SimulatedAnnealing
-from metaro_plugins._ants import AntSystem
-from metaro_plugins._cooling import Cooling, Geometric, Linear, LundyMees
-from metaro_plugins._deluge import Deluge, GreatDeluge
-from metaro_plugins._descent import Descent
+import sys
+
+from metaro_plugins._accept.deluge import Deluge, GreatDeluge
+from metaro_plugins._accept.improving import Improving
+from metaro_plugins._accept.late import Late, LateAcceptance
+from metaro_plugins._accept.metropolis import Metropolis
+from metaro_plugins._accept.threshold import Threshold, ThresholdAccepting
+from metaro_plugins._anneal.annealing import SimulatedAnnealing
+from metaro_plugins._anneal.cooling import Cooling, Geometric, Linear, LundyMees
+from metaro_plugins._anneal.levels import InnerLoop
 from metaro_plugins._exact import Auto, Cvxpy, DynamicProgramme, FixAndOptimise, Scip, frontier_of
-from metaro_plugins._iterated import IteratedLocalSearch, VariableNeighbourhoodSearch
-from metaro_plugins._late import Late, LateAcceptance
-from metaro_plugins._operators import Destroy, Repair
-from metaro_plugins._rules import Improving
-from metaro_plugins._tabu import TabuSearch
-from metaro_plugins._threshold import Metropolis, Threshold, ThresholdAccepting
+from metaro_plugins._search.alns.operators import Destroy, Repair
+from metaro_plugins._search.alns.strategy import DestroyAndRepair
+from metaro_plugins._search.ants import AntSystem
+from metaro_plugins._search.descent import Descent
+from metaro_plugins._search.iterated import IteratedLocalSearch
+from metaro_plugins._search.tabu import TabuSearch
+from metaro_plugins._search.variable_neighbourhood import VariableNeighbourhoodSearch
 
 __all__ = [
     "AntSystem",
@@ -44,3 +49,10 @@ __all__ = [
     "VariableNeighbourhoodSearch",
     "frontier_of",
 ]
+
+# A pickle names the module of each class. Those of earlier releases name these, for public classes.
+_MOVED = (
+    *("_alns", "_annealing", "_ants", "_cooling", "_deluge", "_descent", "_iterated", "_late"),
+    *("_operators", "_rules", "_tabu", "_threshold"),
+)
+sys.modules.update({f"{__name__}.{name}": sys.modules[__name__] for name in _MOVED})

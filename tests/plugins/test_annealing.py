@@ -6,7 +6,7 @@ import pytest
 import metaro
 from metaro import InputError, Iterations
 from metaro_plugins import Geometric, InnerLoop, Linear, LundyMees, SimulatedAnnealing
-from metaro_plugins._calibration import temperature_for
+from metaro_plugins._anneal.calibration import temperature_for
 from tests.engine.core.toys import sorting
 
 pytestmark = pytest.mark.usefixtures("interpreted")

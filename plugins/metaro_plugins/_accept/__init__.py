@@ -1,23 +1,13 @@
-"""Acceptance rules by name, and the simplest of them."""
+"""The acceptance rules, each with the strategy that is made of it alone."""
 
 from __future__ import annotations
 
-import attrs
-
-from metaro import Acceptance, InputError, Search, compiled
-from metaro_plugins._deluge import Deluge
-from metaro_plugins._late import Late
-from metaro_plugins._threshold import Metropolis, Threshold
-
-
-@compiled
-@attrs.frozen
-class Improving(Acceptance):
-    """Take only what is no worse."""
-
-    def accept(self, change: float, search: Search) -> bool:
-        return change <= 0.0
-
+from metaro import Acceptance, InputError
+from metaro_plugins._accept.deluge import Deluge
+from metaro_plugins._accept.improving import Improving
+from metaro_plugins._accept.late import Late
+from metaro_plugins._accept.metropolis import Metropolis
+from metaro_plugins._accept.threshold import Threshold
 
 _BY_NAME = {
     "improving": Improving(),

@@ -1,8 +1,7 @@
-"""Adaptive large neighbourhood search (Ropke and Pisinger, 2006)."""
+"""The settings of adaptive destroy-and-repair, and one round of it."""
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -11,14 +10,12 @@ import numpy as np
 
 from metaro import Acceptance, InputError, Moves, Problem, Search, Solution, Walk, compiled
 from metaro_plugins import _settings
-from metaro_plugins._descent import Rebuilding
-from metaro_plugins._operators import DESTROYS, Destroy, Repair, repairs_for
-from metaro_plugins._rounds import Disturbance, Rounds
-from metaro_plugins._rules import to_acceptance
-from metaro_plugins._threshold import Metropolis
-
-# By a round's outcome: best, better, accepted, refused, unchanged. None is 0, so no operator dies.
-_SCORES = (30.0, 10.0, 4.0, 1.0, 0.5)
+from metaro_plugins._accept import to_acceptance
+from metaro_plugins._accept.metropolis import Metropolis
+from metaro_plugins._search.alns.operators import DESTROYS, Destroy, Repair, repairs_for
+from metaro_plugins._search.alns.wheel import Wheel
+from metaro_plugins._search.descent import Rebuilding
+from metaro_plugins._search.rounds import Disturbance, Rounds
 
 
 def _listed(value: Any) -> tuple[Any, ...] | None:
@@ -51,8 +48,8 @@ class DestroyAndRepair(Rebuilding):
 
     def walk(self, search: Search, moves: Moves) -> Walk:
         built_in = repairs_for(search.problem)
-        destroys = _Wheel(_look_up(self.destroy, DESTROYS, Destroy), self.reaction)
-        repairs = _Wheel(_look_up(self.repair, built_in, Repair), self.reaction)
+        destroys = Wheel(_look_up(self.destroy, DESTROYS, Destroy), self.reaction)
+        repairs = Wheel(_look_up(self.repair, built_in, Repair), self.reaction)
         rebuild = _Rebuild(search, destroys, repairs, built_in["greedy"], self.size)
         return Rounds(search, rebuild, self._descent(search, moves), self.acceptance)
 
@@ -72,68 +69,11 @@ def _look_up(wanted: tuple[Any, ...] | None, known: Mapping[str, Any], kind: typ
 
 
 @compiled
-@attrs.frozen
-class _Only:
-    """With `_Next`, a linked list: compiled code has no lists of objects of different classes."""
-
-    _operator: Any
-
-    def pick_by(self, index: int, search: Search, solution: Solution, count: int) -> Any:
-        return self._operator.pick(search, solution, count)
-
-    def place_by(self, index: int, search: Search, solution: Solution, freed: Solution) -> None:
-        self._operator.place(search, solution, freed)
-
-
-@compiled
-@attrs.frozen
-class _Next:
-    _operator: Any
-    _rest: Any
-
-    def pick_by(self, index: int, search: Search, solution: Solution, count: int) -> Any:
-        if index == 0:
-            return self._operator.pick(search, solution, count)
-        return self._rest.pick_by(index - 1, search, solution, count)
-
-    def place_by(self, index: int, search: Search, solution: Solution, freed: Solution) -> None:
-        if index == 0:
-            self._operator.place(search, solution, freed)
-        else:
-            self._rest.place_by(index - 1, search, solution, freed)
-
-
-@compiled
-class _Wheel:
-    """Roulette among operators."""
-
-    def __init__(self, operators: list[Any], reaction: float) -> None:
-        last: Any = _Only(operators[-1])
-        self.operators = functools.reduce(
-            lambda rest, operator: _Next(operator, rest), operators[-2::-1], last
-        )
-        self.chosen = -1
-        self._weights = np.full(len(operators), _SCORES[2])
-        self._reaction = float(reaction)
-
-    def spin(self, search: Search, outcome: int) -> None:
-        """Credit the last choice with its outcome, and choose again."""
-        weights = self._weights
-        if self.chosen >= 0:
-            weights[self.chosen] += self._reaction * (_SCORES[outcome] - weights[self.chosen])
-        total = 0.0
-        for index in range(len(weights)):
-            total += weights[index]
-            if search.rng.random() * total < weights[index]:
-                self.chosen = index
-
-
-@compiled
 class _Rebuild(Disturbance):
     """A step settles one position. The search jumps to the draft when all are settled."""
 
     def __init__(
-        self, search: Search, destroys: _Wheel, repairs: _Wheel, scrambler: Any, size: int
+        self, search: Search, destroys: Wheel, repairs: Wheel, scrambler: Any, size: int
     ) -> None:
         self._destroys, self._repairs, self._scrambler = destroys, repairs, scrambler
         self._draft: Solution = search.state.solution.copy()

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import Search, compiled
+from metaro_plugins._anneal.cooling import Cooling
 
 _WATCHED = 32  # the least changes from which the scale is judged, and the most times a run
 _ROUNDING = 1e-9
@@ -29,19 +30,32 @@ def temperature_for(uphill: NDArray[np.float64], acceptance: float) -> float:
 
 @compiled
 @attrs.define(on_setattr=attrs.setters.NO_OP)
-class Span:
-    """The first and last temperatures. If they were calibrated, the run may lower them."""
+class Schedule:
+    """The temperatures of one run. If the two ends were calibrated, the run may lower them."""
 
-    initial: float
-    final: float
+    _cooling: Cooling
+    _cycles: int
+    _initial: float
+    _final: float
     _calibrated: bool
+    _progress: float = -1.0
+    _temperature: float = 0.0
     _judged_at: float = 0.0
     _seen: int = 0
     _in_doubt: int = 0
     _sure: int = 0
     _sure_sum: float = 0.0
 
-    def watch(self, change: float, temperature: float, search: Search) -> None:
+    def temperature(self, change: float, search: Search) -> float:
+        """The temperature at which to judge this uphill change."""
+        if search.progress != self._progress:
+            self._progress = search.progress
+            self._watch(change, self._temperature, search)
+            within = self._progress * self._cycles % 1.0 if self._progress < 1.0 else 1.0
+            self._temperature = self._cooling.temperature(self._initial, self._final, within)
+        return self._temperature
+
+    def _watch(self, change: float, temperature: float, search: Search) -> None:
         """Skip temperatures at which nearly every uphill change is either sure or hopeless.
 
         A penalty within the objective leaves such a gap between its own scale and the rest.
@@ -57,6 +71,6 @@ class Span:
         if self._seen >= _WATCHED and abs(search.progress - self._judged_at) >= 1 / _WATCHED:
             self._judged_at = search.progress
             if self._sure >= self._seen / 8 and self._in_doubt <= self._seen / _WATCHED:
-                self.initial = self._sure_sum / self._sure
-                self.final = min(self.final, self.initial / 20)
+                self._initial = self._sure_sum / self._sure
+                self._final = min(self._final, self._initial / 20)
             self._seen, self._sure, self._in_doubt, self._sure_sum = 0, 0, 0, 0.0

@@ -21,7 +21,7 @@ from metaro import (
     compiled,
 )
 from metaro_plugins import _settings
-from metaro_plugins._descent import Downhill, Rebuilding
+from metaro_plugins._search.descent import Downhill, Rebuilding
 
 _STRAYS = 2.0  # positions at which an ant ignores the trails, on average
 _LIFETIMES = 10.0  # of a trail, without a better leader, after which the colony starts over

@@ -5,7 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from metaro import Acceptance, Part, Search, Solution, Walk, compiled
+import attrs
+
+from metaro import Acceptance, Moves, Part, Search, Solution, Walk, compiled
+
+_DRAWS = 50  # for each move of a kick, since constraints may forbid most
 
 # How a round ended.
 BEST, BETTER, ACCEPTED, REFUSED, UNCHANGED = range(5)
@@ -22,6 +26,29 @@ class Disturbance(Part):
 
     def step(self, search: Search) -> bool:
         """Do a little of it. False when it is done."""
+        raise NotImplementedError
+
+
+@attrs.define(on_setattr=attrs.setters.NO_OP)
+class RandomMoves(Disturbance):
+    """Makes a planned number of random moves, whatever they cost."""
+
+    _moves: Moves
+    _left: int = attrs.field(default=0, init=False)
+    _draws: int = attrs.field(default=0, init=False)
+
+    def step(self, search: Search) -> bool:
+        self._draws -= 1
+        move = self._draw(search)
+        if move is not None and self._moves.price(search, move) < math.inf:
+            self._moves.apply(search, move)
+            self._left -= 1
+        return self._left > 0 and self._draws > 0
+
+    def _plan(self, count: int) -> None:
+        self._left, self._draws = count, _DRAWS * count
+
+    def _draw(self, search: Search) -> Any:
         raise NotImplementedError
 
 

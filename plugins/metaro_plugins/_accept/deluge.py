@@ -8,7 +8,7 @@ from typing import ClassVar
 import attrs
 
 from metaro import Acceptance, Search, compiled
-from metaro_plugins._thermostat import PacedRule, PacedSearch, Thermostat
+from metaro_plugins._accept.thermostat import PacedRule, PacedSearch, Thermostat
 
 
 @attrs.frozen(kw_only=True)

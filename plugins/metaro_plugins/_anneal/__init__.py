@@ -1,0 +1,1 @@
+"""Simulated annealing: the algorithm is in `annealing.py`, and the rest sets its temperature."""

@@ -1,0 +1,72 @@
+"""Annealing in levels: an inner loop at each temperature, and returns to the best solution."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+
+from metaro import (
+    Acceptance,
+    Moves,
+    Search,
+    Walk,
+    compiled,
+)
+from metaro_plugins import _settings
+
+
+@attrs.frozen(kw_only=True)
+class InnerLoop:
+    """A schedule of `levels` temperatures, after which the search ends.
+
+    A level lasts `rounds` moves, or only until `feasible` of them were allowed by the constraints:
+    non-equilibrium annealing (Cardoso, Salcedo and de Azevedo, 1994).
+    """
+
+    levels: int = attrs.field(validator=_settings.count)
+    rounds: int = attrs.field(validator=_settings.count)
+    feasible: int | None = attrs.field(default=None, validator=_settings.count)
+
+
+@compiled
+@attrs.define(on_setattr=attrs.setters.NO_OP)
+class Levels(Walk):
+    _moves: Moves
+    _rule: Acceptance
+    _levels: int
+    _rounds: int
+    _quota: int
+    _returns: bool
+    _level: int = 0
+    _tried: int = 0
+    _allowed: int = 0
+
+    def step(self, search: Search) -> None:
+        self._tried += 1
+        move = self._moves.sample(search)
+        if move is not None:
+            change = self._moves.price(search, move)
+            if change < math.inf:
+                self._allowed += 1
+                if self._rule.accept(change, search):
+                    self._moves.apply(search, move)
+        if self._tried >= self._rounds or self._allowed >= self._quota:
+            self._level += 1
+            self._tried = self._allowed = 0
+            search.pace(self._level / self._levels)
+            if self._returns:
+                search.return_to_best()
+
+
+@compiled
+@attrs.define(on_setattr=attrs.setters.NO_OP)
+class Returning(Walk):
+    _walk: Walk
+    _level: int = 0
+
+    def step(self, search: Search) -> None:
+        self._walk.step(search)
+        if int(100 * search.progress) != self._level:
+            self._level = int(100 * search.progress)
+            search.return_to_best()

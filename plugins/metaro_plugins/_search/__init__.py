@@ -1,0 +1,1 @@
+"""The strategies that do more than sample a move and ask a rule."""
