@@ -102,7 +102,7 @@ def _to_number(word: str) -> float:
 
 @contextlib.contextmanager
 def naming(source: str) -> Iterator[None]:
-    """Put a file's name before the errors of checks that know nothing of files."""
+    """Put a file's name or line before the errors of checks that know nothing of files."""
     try:
         yield
     except InputError as error:
@@ -150,7 +150,8 @@ def first_alike(table: Floats) -> NDArray[np.int64]:
     return awaited(find, table.size)
 
 
-def read_only(values: Any) -> Any:
+def read_only(values: Any) -> NDArray[Any]:
+    """The array itself, sealed against writing. Only one that is not contiguous is copied."""
     array = np.ascontiguousarray(values)
     array.flags.writeable = False
     return array

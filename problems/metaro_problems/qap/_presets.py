@@ -6,7 +6,7 @@ a like size, annealing on grids, and iterated local search where a few flows dom
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import attrs
 import numpy as np
@@ -14,9 +14,6 @@ import numpy as np
 from metaro import Chain, Evaluations, Iterations, Problem, Solver, Termination
 from metaro_plugins import IteratedLocalSearch, Metropolis, SimulatedAnnealing, TabuSearch
 from metaro_problems._numbers import Floats
-
-if TYPE_CHECKING:
-    from metaro_problems.qap._problem import QuadraticAssignment
 
 # Making a swap takes n^2 steps, so above this size only strategies that make few have a chance.
 _LARGE = 600
@@ -33,7 +30,7 @@ class _Stages(Chain):
         return Evaluations(work) | Iterations(work)
 
 
-def auto(problem: QuadraticAssignment) -> Solver:
+def auto(problem: Any) -> Solver:
     size = len(problem.flows)
     if size > _LARGE:
         return _Stages(IteratedLocalSearch(candidates=size))

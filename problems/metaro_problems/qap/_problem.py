@@ -24,10 +24,11 @@ from metaro_problems._permutation import PermutationProblem
 from metaro_problems.qap import _qaplib
 from metaro_problems.qap._layout import Layout
 from metaro_problems.qap._moves import Swap
+from metaro_problems.qap._presets import auto
 
 
 def _matrix(values: Any, name: str) -> Floats:
-    matrix: Floats = read_only(to_square(values, f"the {name}", _qaplib.MAX_FACILITIES))
+    matrix = read_only(to_square(values, f"the {name}", _qaplib.MAX_FACILITIES))
     require_finite(matrix, name)
     return matrix
 
@@ -105,8 +106,6 @@ class QuadraticAssignment(PermutationProblem):
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
-        from metaro_problems.qap._presets import auto
-
         return {"auto": auto}
 
     def read_solution(self, path: str | os.PathLike[str]) -> Solution:

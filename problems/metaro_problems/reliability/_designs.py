@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import InputError, Solution
-from metaro_problems.reliability._catalogue import Catalogue
+from metaro_problems._numbers import naming
+from metaro_problems.reliability._catalogue import Catalogue, read_records
 from metaro_problems.reliability._names import Names
 
 _KEYS = ("subsystem", "alternative", "count")
@@ -54,15 +55,11 @@ def parse(catalogue: Catalogue, design: Any) -> NDArray[np.int64]:
 
 def read_design(path: str | os.PathLike[str], parse: Callable[[Any], Solution]) -> Solution:
     """Give a table with the columns subsystem, alternative and perhaps count to `parse`."""
-    from metaro_problems.reliability._catalogue import read_records
-
     entries = [entry for entry in read_records(path, _KEYS) if entry["alternative"]]
     for above, entry in itertools.pairwise(entries):
         entry["subsystem"] = entry["subsystem"] or above["subsystem"]
-    try:
+    with naming(os.fspath(path)):
         return parse(entries)
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
 def _count(entry: Mapping[str, Any]) -> int:

@@ -17,9 +17,11 @@ _FOLDER = Path(__file__).parent / "examples"
 
 def read_catalogue(source: Any, **options: Any) -> Catalogue:
     """As `Catalogue.read`, with "example3" to "example6" built in unless a file has the name."""
-    if not isinstance(source, str) or not re.fullmatch(r"example\d", source):
-        return Catalogue.read(source, **options)
-    if os.path.isfile(source):
+    if (
+        not isinstance(source, str)
+        or not re.fullmatch(r"example\d", source)
+        or os.path.isfile(source)
+    ):
         return Catalogue.read(source, **options)
     path = _FOLDER / f"{source}.csv"
     if not path.is_file():

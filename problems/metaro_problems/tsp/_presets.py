@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import attrs
 
 from metaro import Iterations, Problem, Solver, Termination
 from metaro_plugins import Improving, IteratedLocalSearch, Metropolis
-
-if TYPE_CHECKING:
-    from metaro_problems.tsp._problem import TravellingSalesman
 
 # A larger tour has too much left to gain for a step uphill to pay.
 _MOST_CITIES_UPHILL = 2000
@@ -24,7 +19,7 @@ class _IteratedLinKernighan(IteratedLocalSearch):
         return Iterations(6 * cities + min(1000 * cities, 10**6, 10**10 // cities))
 
 
-def auto(problem: TravellingSalesman) -> Solver:
+def auto(problem: Problem) -> Solver:
     small = len(problem.representation) <= _MOST_CITIES_UPHILL
     return _IteratedLinKernighan(
         neighbourhood="lin-kernighan",

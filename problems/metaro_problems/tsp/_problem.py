@@ -32,6 +32,7 @@ from metaro_problems.tsp._distances import Distances, of_coordinates, of_matrix
 from metaro_problems.tsp._greedy import by_strips, greedy_tour
 from metaro_problems.tsp._lin_kernighan import LinKernighan
 from metaro_problems.tsp._moves import DoubleBridge, OrOpt, TwoOpt
+from metaro_problems.tsp._presets import auto
 from metaro_problems.tsp._tour import Tour
 
 
@@ -92,8 +93,7 @@ class TravellingSalesman(PermutationProblem):
         except TimeUpError:
             # The run is over, so any other city will do.
             lists = np.roll(np.arange(self._distances.size), -1)[:, None]
-        sealed: Cities = read_only(lists)
-        return sealed
+        return read_only(lists)
 
     @cached_in_time
     def _spot_of(self) -> Cities:
@@ -139,8 +139,6 @@ class TravellingSalesman(PermutationProblem):
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
-        from metaro_problems.tsp._presets import auto
-
         return {"auto": auto}
 
     def read_solution(self, path: str | os.PathLike[str]) -> Solution:

@@ -15,19 +15,19 @@ from numpy.typing import NDArray
 from metaro import InputError
 from metaro_problems.reliability._catalogue._cells import name_of
 from metaro_problems.reliability._catalogue._headers import distinct_keys
-from metaro_problems.reliability._catalogue._model import Catalogue
 from metaro_problems.reliability._catalogue._resource import Floats, Integers, Resource, on_grid
 from metaro_problems.reliability._catalogue._survival import complement, logarithm
 
 _SOURCE = "the catalogue"
 
 
-def from_arrays(
+def fields_of_arrays(
     reliability: Any,
     subsystems: Iterable[object] | None,
     alternatives: Iterable[Iterable[object]] | None,
     resources: Mapping[str, Any],
-) -> Catalogue:
+) -> dict[str, Any]:
+    """The arguments of `Catalogue`, by name."""
     values, sizes = _flatten("reliability", reliability)
     starts = np.concatenate(([0], np.cumsum(sizes)))
     _require("reliability", values, (values >= 0) & (values <= 1), starts, "from 0 to 1")
@@ -47,17 +47,17 @@ def from_arrays(
             place = _place(argument, int(amounts.argmax()), starts)
             raise InputError(f"{place} is {amounts.max():g}, too large to add up exactly.")
         columns[name], grids[name] = amounts, resource
-    return Catalogue(
-        source=_SOURCE,
-        subsystems=_subsystem_names(subsystems, len(sizes)),
-        starts=starts,
-        alternatives=_alternative_names(alternatives, sizes),
-        reliability=values,
-        unreliability=unreliability,
-        log_reliability=logarithm(values, unreliability),
-        resources=grids,
-        columns=columns,
-    )
+    return {
+        "source": _SOURCE,
+        "subsystems": _subsystem_names(subsystems, len(sizes)),
+        "starts": starts,
+        "alternatives": _alternative_names(alternatives, sizes),
+        "reliability": values,
+        "unreliability": unreliability,
+        "log_reliability": logarithm(values, unreliability),
+        "resources": grids,
+        "columns": columns,
+    }
 
 
 def _listed(argument: str, items: Any, wanted: str) -> list[Any]:

@@ -1,8 +1,9 @@
-"""From a table's entries to a validated catalogue."""
+"""From a table's entries to the validated fields of a catalogue."""
 
 from __future__ import annotations
 
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from metaro_problems.reliability._catalogue._headers import (
     spelt_out,
 )
 from metaro_problems.reliability._catalogue._lifetimes import Mission, survival
-from metaro_problems.reliability._catalogue._model import Catalogue
 from metaro_problems.reliability._catalogue._notation import Notation
 from metaro_problems.reliability._catalogue._numbers import Numbers, empty_cell, parse
 from metaro_problems.reliability._catalogue._resource import Integers, Resource, on_grid
@@ -25,7 +25,7 @@ from metaro_problems.reliability._catalogue._table import Column, Entries, fille
 from metaro_problems.reliability._catalogue._units import same_unit
 
 
-def assemble(entries: Entries, mission_time: float | None, decimal: str | None) -> Catalogue:
+def assemble(entries: Entries, mission_time: float | None, decimal: str | None) -> dict[str, Any]:
     main = [column for column in entries.columns if column.key in SURVIVAL + STRICT]
     notation = Notation(decimal, entries.table.usual_decimal, main)
     order = np.argsort(entries.owners, kind="stable")
@@ -61,20 +61,20 @@ def assemble(entries: Entries, mission_time: float | None, decimal: str | None) 
 
     aliases = {normalise(column.header): key for key, column in by_key.items()}
     aliases |= {spelt_out(column.header): key for key, column in by_key.items()}
-    return Catalogue(
-        source=entries.table.source,
-        subsystems=tuple(entries.subsystems),
-        starts=starts,
-        alternatives=tuple(entries.alternatives[order].tolist()),
-        reliability=columns["reliability"],
-        unreliability=unreliability[order],
-        log_reliability=log_reliability[order],
-        resources=resources,
-        settings=read_settings(entries, notation),
-        columns=columns,
-        faults=faults,
-        aliases=aliases,
-    )
+    return {
+        "source": entries.table.source,
+        "subsystems": tuple(entries.subsystems),
+        "starts": starts,
+        "alternatives": tuple(entries.alternatives[order].tolist()),
+        "reliability": columns["reliability"],
+        "unreliability": unreliability[order],
+        "log_reliability": log_reliability[order],
+        "resources": resources,
+        "settings": read_settings(entries, notation),
+        "columns": columns,
+        "faults": faults,
+        "aliases": aliases,
+    }
 
 
 def _survival_columns(

@@ -11,8 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metaro import InputError
+from metaro_problems._numbers import read_only
+from metaro_problems.reliability._catalogue._arrays import fields_of_arrays
 from metaro_problems.reliability._catalogue._headers import SETTINGS, is_note, normalise, spelt_out
-from metaro_problems.reliability._catalogue._resource import Floats, Integers, Resource, read_only
+from metaro_problems.reliability._catalogue._read import read_fields
+from metaro_problems.reliability._catalogue._resource import Floats, Integers, Resource
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -27,11 +30,11 @@ class Catalogue:
 
     source: str
     subsystems: tuple[str, ...]
-    starts: Integers
+    starts: Integers = attrs.field(converter=read_only)
     alternatives: tuple[str, ...]
-    reliability: Floats
-    unreliability: Floats
-    log_reliability: Floats
+    reliability: Floats = attrs.field(converter=read_only)
+    unreliability: Floats = attrs.field(converter=read_only)
+    log_reliability: Floats = attrs.field(converter=read_only)
     resources: dict[str, Resource]
     settings: dict[str, tuple[Any, ...]] = attrs.field()
     # Numeric columns as floats, and for each column that is no resource, the message that says why.
@@ -46,11 +49,7 @@ class Catalogue:
         return dict.fromkeys(SETTINGS, (None,) * len(self.subsystems))
 
     def __attrs_post_init__(self) -> None:
-        read_only(self.starts)
-        for array in self.reliability, self.unreliability, self.log_reliability:
-            read_only(array)
-        for array in self._columns.values():
-            read_only(array)
+        self._columns.update({name: read_only(values) for name, values in self._columns.items()})
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, since NumPy unpickles arrays as writable.
@@ -78,9 +77,7 @@ class Catalogue:
         reliabilities, and is in their unit of time. `encoding`, `decimal` ("." or ",") and `sheet`
         (a name, or a number from 1) are needed only where an InputError asks for them.
         """
-        from metaro_problems.reliability._catalogue._read import read
-
-        return read(source, mission_time, encoding, decimal, sheet)
+        return Catalogue(**read_fields(source, mission_time, encoding, decimal, sheet))
 
     @classmethod
     def from_arrays(
@@ -95,9 +92,7 @@ class Catalogue:
 
         Subsystems and alternatives are named "1", "2" ... unless names are given.
         """
-        from metaro_problems.reliability._catalogue._arrays import from_arrays
-
-        return from_arrays(reliability, subsystems, alternatives, resources)
+        return Catalogue(**fields_of_arrays(reliability, subsystems, alternatives, resources))
 
     def resource(self, name: str) -> Resource:
         """The resource of that header. InputError if there is none, or if a cell of it is bad."""

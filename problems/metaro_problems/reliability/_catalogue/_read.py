@@ -11,18 +11,18 @@ from metaro_problems.reliability._catalogue._assemble import assemble
 from metaro_problems.reliability._catalogue._formats import read_table
 from metaro_problems.reliability._catalogue._frame import is_frame, read_frame
 from metaro_problems.reliability._catalogue._layout import CATALOGUE, explain, find_layout
-from metaro_problems.reliability._catalogue._model import Catalogue
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ",", None: None}
 
 
-def read(
+def read_fields(
     source: Any,
     mission_time: float | None,
     encoding: str | None,
     decimal: str | None,
     sheet: str | int | None,
-) -> Catalogue:
+) -> dict[str, Any]:
+    """The arguments of `Catalogue`, by name."""
     if not isinstance(decimal, str | None) or decimal not in _MARKS:
         raise InputError(f"--decimal must be '.' or ',', not {decimal!r}.")
     duration = None if mission_time is None else _duration(mission_time)

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 import numbers
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from metaro import InputError
+from metaro_problems._numbers import read_only
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-_Scalar = TypeVar("_Scalar", bound=np.generic)
 
 LARGEST_TOTAL = 2**60
 LARGEST_LIMIT = 2**62
@@ -27,24 +27,16 @@ _FINEST_DECIMALS = 100
 _EXACT_POWERS = 22
 
 
-def read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
-    array.setflags(write=False)
-    return array
-
-
 @attrs.frozen(eq=False)
 class Resource:
     """One amount a row. `units` is the amount times 10**decimals."""
 
     name: str
-    units: Integers = attrs.field(repr=False)
+    units: Integers = attrs.field(converter=read_only, repr=False)
     decimals: int
     # How many amounts a total adds up, and whether reading them dropped any digits.
     _terms: int = attrs.field(default=1, repr=False)
     _rounded: bool = attrs.field(default=False, repr=False)
-
-    def __attrs_post_init__(self) -> None:
-        read_only(self.units)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, since NumPy unpickles arrays as writable.
@@ -80,6 +72,11 @@ class Resource:
             if (amounts - kept.units / 10.0**self.decimals > 1e-12 * amounts).any():
                 return on_grid(self.name, amounts, starts) or kept
         return kept
+
+    def coarser(self, dropped: int, terms: int) -> Resource:
+        """With that many decimals fewer, rounded down, for totals of about `terms` amounts."""
+        units = self.units // 10**dropped
+        return attrs.evolve(self, units=units, decimals=self.decimals - dropped, terms=terms)
 
     def _parse(self, limit: object) -> Decimal:
         value = Decimal("NaN")

@@ -30,9 +30,4 @@ def _coarser(catalogue: Catalogue, resource: Resource) -> Resource:
             "over many units. Give them in thousands or millions."
         )
     # Rounding down admits every design that fits, and `check_digits` judges what is lost.
-    return attrs.evolve(
-        resource,
-        units=resource.units // 10**dropped,
-        decimals=resource.decimals - dropped,
-        terms=_USUAL_UNITS * len(catalogue.subsystems),
-    )
+    return resource.coarser(dropped, _USUAL_UNITS * len(catalogue.subsystems))

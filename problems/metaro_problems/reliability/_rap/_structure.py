@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from metaro import InputError, InputFile
+from metaro_problems._numbers import naming
 from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._names import Names
 from metaro_problems.reliability._rap import _decisions
@@ -74,10 +75,8 @@ class _Text:
             raise InputError(f"{self.name} holds no {what}. Write one a line.")
 
     def subsystem(self, place: str, name: str) -> int:
-        try:
+        with naming(place):
             return self._names.subsystem(name)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
 
     def _words(self, line: Any) -> Iterator[str]:
         if not isinstance(line, str):
