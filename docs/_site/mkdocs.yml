@@ -25,8 +25,33 @@ theme:
 extra:
   generator: false
 
-hooks: [pages.py]
-plugins: [search, offline]
+extra_css: [manual.css]
+
+hooks: [pages.py, reference.py]
+plugins:
+  - search
+  - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [../.., ../../plugins, ../../problems]
+          options:
+            extensions: [public.py]
+            preload_modules: [metaro]
+            filters: ["!^_"]
+            members_order: source
+            merge_init_into_class: true
+            docstring_section_style: list
+            docstring_options: {returns_multiple_items: false, returns_named_value: false}
+            separate_signature: true
+            signature_crossrefs: true
+            line_length: 88
+            show_attribute_values: false
+            show_if_no_docstring: true
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
+            show_symbol_type_heading: true
 
 markdown_extensions:
   - pymdownx.highlight
@@ -38,6 +63,7 @@ markdown_extensions:
 
 nav:
   - Home: index.md
+  - Concepts: concepts.md
   - Design a system:
       - One component a subsystem: ropcc.md
       - Redundancy: redundancy.md
@@ -64,3 +90,4 @@ nav:
       - Benchmarks: benchmarks.md
       - The paper: paper.md
       - Architecture: architecture.md
+      - Contributing: contributing.md

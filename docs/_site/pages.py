@@ -7,7 +7,8 @@ from pathlib import Path
 import material
 from mkdocs.structure.files import File
 
-README = Path(__file__).parents[2] / "README.md"
+HERE = Path(__file__).parent
+README = HERE.parents[1] / "README.md"
 
 # A page that is opened as a file may not start a worker from another file, but may from a string.
 SEARCH_WORKER = """\
@@ -29,6 +30,7 @@ def on_files(files, config):
     script = SEARCH_WORKER % json.dumps(worker.read_text(encoding="utf-8"))
     files.append(File.generated(config, "index.md", content=home))
     files.append(File.generated(config, "search-worker.js", content=script))
+    files.append(File.generated(config, "manual.css", abs_src_path=str(HERE / "manual.css")))
 
 
 def on_page_markdown(markdown, **_):

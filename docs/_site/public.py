@@ -1,0 +1,185 @@
+"""A Griffe extension that shows each public object as its user meets it.
+
+Griffe reads the source, where an attrs class has no constructor, methods lie in private bases, and
+annotations name private aliases. So this takes signatures and bases from the imported objects.
+"""
+
+import ast
+import inspect
+import re
+import sys
+import typing
+
+import attrs
+import griffe
+import numpy.typing
+
+from tests.promises.surface import MADE_FOR_YOU, is_ours, public_objects
+
+PUBLIC = public_objects()
+CLASSES = {value: path for path, value in PUBLIC.items() if inspect.isclass(value)}
+
+# Where the names in an annotation are looked up, so that each links to its entry.
+SCOPE = griffe.Module("public")
+SCOPE.members.update({value.__name__: griffe.Alias("", path) for value, path in CLASSES.items()})
+SCOPE.members["Solution"] = griffe.Alias("", "metaro.Solution")
+
+
+class Public(griffe.Extension):
+    def on_package(self, *, pkg, loader, **_):
+        source = loader.modules_collection
+        for path, value in PUBLIC.items():
+            if path.partition(".")[0] == pkg.name and is_ours(value):
+                if inspect.isclass(value):
+                    _show_class(value, source)
+                else:
+                    _sign(_find(value, source), inspect.signature(value), _globals([value]))
+
+
+def _find(value, source):
+    return source[f"{value.__module__}.{value.__qualname__}"]
+
+
+def _show_class(cls, source):
+    shown, family = _find(cls, source), [one for one in cls.__mro__ if is_ours(one)]
+    parent, names = _public_base(cls), _globals(family)
+    bases = cls.__bases__ if issubclass(cls, BaseException) else {parent} - {object}
+    shown.bases = [_expression(base.__name__) for base in bases]
+
+    members = {}
+    for owner in family:
+        if owner not in parent.__mro__:  # the class itself, or a private base
+            for name, member in _find(owner, source).members.items():
+                members.setdefault(name, member)
+    shown.members = {}
+    if cls.__name__ not in MADE_FOR_YOU and (signature := _constructor(cls, family)):
+        shown.set_member("__init__", _sign(griffe.Function("__init__"), signature, names))
+        _inherit_arguments(shown, [_find(base, source) for base in family[1:]])
+
+    told = {*(one.name for one in shown.parameters), *dir(parent)}
+    for row in _described(shown, "attributes").values():
+        told.add(row.name)
+        row.annotation = _annotation(getattr(members.get(row.name), "annotation", None), names)
+    for name, member in members.items():
+        if name[0] != "_" and not member.is_alias and (member.docstring or name not in told):
+            shown.set_member(name, _member(member, getattr(cls, name, None), names))
+
+
+def _member(member, value, names):
+    if member.is_function and callable(value):
+        shown = _sign(griffe.Function(member.name), inspect.signature(value), names)
+        shown.labels = member.labels
+    else:
+        hint = member.returns if member.is_function else member.annotation
+        shown = griffe.Attribute(member.name, annotation=_annotation(hint, names))
+    shown.docstring, shown.lineno = member.docstring, 1
+    return shown
+
+
+def _public_base(cls):
+    return next((base for base in cls.__mro__[1:] if base in CLASSES), object)
+
+
+def _globals(owners):
+    modules = (sys.modules[owner.__module__] for owner in reversed(owners))
+    return {name: value for module in modules for name, value in vars(module).items()}
+
+
+def _constructor(cls, family):
+    """The signature with every setting in it, the class's own before those that it inherits."""
+    if not (attrs.has(cls) or inspect.isfunction(cls.__init__)):
+        return None
+    given = dict(inspect.signature(cls.__init__).parameters)
+    if hasattr(cls, "__attrs_init__") and "**" in str([*given.values()][-1]):
+        given.popitem()
+        for name, one in inspect.signature(cls.__attrs_init__).parameters.items():
+            given.setdefault(name, one)
+
+    def place(one):
+        owners = [one.name in inspect.get_annotations(base) for base in family]
+        return one.kind, owners.index(True) if one.kind is one.KEYWORD_ONLY and any(owners) else 0
+
+    taken = sorted(given.values(), key=place)
+    return inspect.Signature(taken) if len(taken) > 1 else None
+
+
+def _sign(function, signature, names):
+    function.parameters = griffe.Parameters(
+        *(
+            griffe.Parameter(
+                one.name,
+                annotation=_annotation(one.annotation, names),
+                kind=griffe.ParameterKind[one.kind.name.lower()],
+                default=_default(one),
+            )
+            for one in signature.parameters.values()
+            if one.name[0] != "_"
+        )
+    )
+    function.returns = _annotation(signature.return_annotation, names)
+    return function
+
+
+def _default(parameter):
+    value = parameter.default
+    if value is parameter.empty:
+        return {parameter.VAR_POSITIONAL: "()", parameter.VAR_KEYWORD: "{}"}.get(parameter.kind)
+    if value is attrs.NOTHING or re.search(r"<|\b_", repr(value)):
+        return value.__name__ if isinstance(value, type) else "..."
+    return repr(value)
+
+
+def _annotation(hint, names):
+    """The hint in public terms: an alias is spelled out, and a private class becomes its base."""
+    if hint is inspect.Parameter.empty or hint is None:
+        return None
+
+    def text(hint):
+        found = str(hint) if isinstance(hint, str | griffe.Expr) else inspect.formatannotation(hint)
+        found = re.sub(
+            r"(numpy\.)?ndarray\[[^_]*?(numpy\.)?dtype\[(.*?)\]\]", r"NDArray[\3]", found
+        )
+        found = re.sub(r"ForwardRef\('(.*?)'\)", r"\1", found).replace("NoneType", "None")
+        return re.sub(r"\b(\w+\.)+(?=\w)", "", found)
+
+    def public(match):
+        word, value = match[0], names.get(match[0])
+        if word in SCOPE.members or hasattr(typing, word) or hasattr(numpy.typing, word):
+            return word
+        if inspect.isclass(value) and _public_base(value) is not object:
+            return _public_base(value).__name__
+        return text(value) if typing.get_origin(value) else word.lstrip("_")
+
+    return _expression(re.sub(r"\w+", public, text(hint)))
+
+
+def _expression(text):
+    return griffe.get_expression(ast.parse(text, mode="eval").body, SCOPE, parse_strings=False)
+
+
+def _described(shown, kind):
+    """The rows of a docstring's `Args:` or `Attributes:`, by name."""
+    parts = shown.docstring.parsed if shown.docstring else []
+    rows = (row for part in parts if part.kind.value == kind for row in part.value)
+    return {row.name.strip("*"): row for row in rows}
+
+
+def _inherit_arguments(shown, bases):
+    """Describe in `Args:` the settings that only the docstring of a base describes."""
+    rows = {}
+    for base in reversed([shown, *bases]):
+        rows |= {name: row.description for name, row in _described(base, "parameters").items()}
+    section = griffe.DocstringSectionParameters(
+        [
+            griffe.DocstringParameter(
+                one.name, description=rows[one.name], annotation=one.annotation, value=one.default
+            )
+            for one in shown.parameters
+            if one.name in rows
+        ]
+    )
+    if shown.docstring and section:
+        parts = shown.docstring.parsed
+        parts[:] = [one for one in parts if one.kind is not section.kind]
+        later = (one.kind.value in ("attributes", "raises") for one in parts)
+        parts.insert([*later, True].index(True), section)
