@@ -30,10 +30,11 @@ from metaro._interfaces.termination import (
     Termination,
 )
 from metaro._jit import Part, compiled, run_compiled
-from metaro._local.moves import Moves, TabuList
+from metaro._local.moves import Moves
 from metaro._local.penalty import AdaptivePenalty, FeasibleOnly
 from metaro._local.search import Search
 from metaro._local.strategy import LocalSearch, Strategy, Walk
+from metaro._local.tabu_list import TabuList
 from metaro._results.evaluation import Evaluation
 from metaro._results.frontier import Frontier
 from metaro._results.observer import Observer

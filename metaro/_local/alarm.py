@@ -10,8 +10,8 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from metaro._local.search import NEVER, Search
-from metaro._solving.run import Run
+from metaro._local.slice import NEVER, Slice
+from metaro._solving.ledger import Ledger
 
 # Longer than a slice, so that a search with short steps never sets the alarm off.
 _PATIENCE_SECONDS = 0.05
@@ -25,50 +25,50 @@ class Halt(BaseException):
 class Alarm:
     """Its mark follows the pace of the evaluations, by the run's own clock."""
 
-    def __init__(self, search: Search, run: Run) -> None:
-        self._search, self._run = search, run
-        self._wound_at = search.evaluations
-        self._sample_began = search.evaluations, run.seconds
+    def __init__(self, slice_: Slice, ledger: Ledger) -> None:
+        self._slice, self._ledger = slice_, ledger
+        self._wound_at = ledger.evaluations
+        self._sample_began = ledger.evaluations, ledger.seconds
         self._rate = self._stride = self._reach = 1.0
 
     @contextlib.contextmanager
     def armed(self) -> Iterator[None]:
         over = threading.Event()
         ticker = threading.Thread(target=self._tick, args=[over], daemon=True)
-        self._search._ear = id(self)
+        self._slice.ear = id(self)
         try:
-            self.wind(self._wound_at, self._run._pause().evaluations)
+            self.wind(self._wound_at, self._ledger.pause().evaluations)
             ticker.start()
             yield
         finally:
             over.set()
             if ticker.is_alive():
                 ticker.join()
-            self._search._alarm[0] = NEVER
+            self._slice.alarm[0] = NEVER
 
     def wind(self, evaluations: int, most: float) -> None:
         """Set the mark, at `most` if that comes sooner."""
-        seconds = self._run.seconds
+        seconds = self._ledger.seconds
         made, lapse = evaluations - self._sample_began[0], seconds - self._sample_began[1]
         # A shorter sample, such as the rest of a step, would time little but this very call.
         if made >= self._stride or (made and lapse >= _PATIENCE_SECONDS):
             self._rate, self._reach = made / max(lapse, 1e-9), _MOST_GROWTH * made
             self._sample_began = evaluations, seconds
-        ahead = self._rate * min(_PATIENCE_SECONDS, self._run.seconds_left)
+        ahead = self._rate * min(_PATIENCE_SECONDS, self._ledger.seconds_left)
         self._stride, self._wound_at = max(min(ahead, self._reach), 1.0), evaluations
-        self._search._alarm[0] = int(min(evaluations + self._stride, most))
+        self._slice.alarm[0] = int(min(evaluations + self._stride, most))
 
     def __call__(self, evaluations: int) -> None:
-        run = self._run
-        run.count(evaluations=evaluations - run.evaluations)
-        if run.should_stop():
+        ledger = self._ledger
+        ledger.count(evaluations=evaluations - ledger.evaluations)
+        if ledger.should_stop():
             raise Halt
-        self.wind(evaluations, run._pause().evaluations)
+        self.wind(evaluations, ledger.pause().evaluations)
 
     def _tick(self, over: threading.Event) -> None:
         """The pace misleads when evaluations suddenly turn slow."""
         wound = None
         while not over.wait(_PATIENCE_SECONDS):
             if wound == self._wound_at:
-                self._search._alarm[0] = 0
+                self._slice.alarm[0] = 0
             wound = self._wound_at

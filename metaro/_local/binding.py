@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
 from metaro._base.errors import InputError, PluginError
+from metaro._checking import call
 from metaro._interfaces.contract import gives_only_none, require_methods, require_result
 from metaro._interfaces.define import is_constrained
 from metaro._interfaces.neighbourhood import Mix, Neighbourhood, missing_methods, overrides
@@ -16,8 +18,8 @@ from metaro._jit import is_compiled
 from metaro._local.checked import Checked
 from metaro._local.moves import Either, Evaluated, Incremental, Moves
 from metaro._local.search import Search
+from metaro._solving.ledger import Ledger
 from metaro._solving.registry import neighbourhoods, unknown_name
-from metaro._solving.run import Run
 
 _MOST_DRAWS = 20
 
@@ -42,38 +44,51 @@ def look_up(wanted: Neighbourhood | str, problem: Problem) -> Neighbourhood:
     return wanted
 
 
+def bind(wanted: Neighbourhood | str, problem: Problem) -> Neighbourhood:
+    """The neighbourhood with each one in it looked up and then made ready for this problem."""
+    found = look_up(wanted, problem)
+    require_methods(found, Neighbourhood)
+    bound: Neighbourhood = found if isinstance(found, Mix) else call(found, "bind", problem)
+    require_result(bound, Neighbourhood, found, "bind")
+    if isinstance(bound, Mix):
+        parts = [bind(part, problem) for part in bound.neighbourhoods]
+        return Mix(*parts, weights=bound.weights, adaptive=bound.adaptive)
+    return bound
+
+
 class Binding:
     """`moves`, and the `names` of the neighbourhoods with deltas that the search has bound."""
 
-    def __init__(self, wanted: Neighbourhood | str | None, search: Search, run: Run) -> None:
-        self._search, self._run = search, run
+    def __init__(self, wanted: Neighbourhood | str | None, search: Search, ledger: Ledger) -> None:
+        self._search, self._ledger = search, ledger
         self.names: list[str] = []
         search._guided, search._binder = True, self._bind
         # Only the search's own neighbourhood decides whether it is guided.
         self._settled = False
-        self.moves = self._bind(run.problem.default_neighbourhood() if wanted is None else wanted)
+        self.moves = self._bind(
+            ledger.problem.default_neighbourhood() if wanted is None else wanted
+        )
         self._settled = True
 
     def _bind(self, wanted: Neighbourhood | str) -> Moves:
-        found = look_up(wanted, self._run.problem)
-        require_methods(found, Neighbourhood)
-        bound = found if isinstance(found, Mix) else found.bind(self._run.problem)
-        require_result(bound, Neighbourhood, found, "bind")
+        return self._moves_of(bind(wanted, self._ledger.problem))
+
+    def _moves_of(self, bound: Neighbourhood) -> Moves:
         if isinstance(bound, Mix):
-            parts = [self._bind(part) for part in bound.neighbourhoods]
+            parts = [self._moves_of(cast(Neighbourhood, part)) for part in bound.neighbourhoods]
             return _tree(parts, bound.weights, bound.adaptive)
         return self._single(bound)
 
     def _single(self, source: Neighbourhood) -> Moves:
-        problem, search, name = self._run.problem, self._search, type(source).__name__
+        problem, search, name = self._ledger.problem, self._search, type(source).__name__
         if missing := missing_methods(source):
             raise InputError(missing)
         _require_in_place(source, problem, search.state)
         if is_compiled(type(source)) and not type(source).__module__.startswith("metaro."):
-            self._run._meant_compiled = True
+            self._ledger.meant_compiled = True
         incremental = overrides(source, "delta")
         if incremental and is_constrained(problem) and not overrides(source, "violation"):
-            self._run.note(
+            self._ledger.session.note(
                 f"{name} has `delta` but no `violation`, so its moves were evaluated in full."
             )
             incremental = False
@@ -85,8 +100,8 @@ class Binding:
         moves = Incremental(source) if incremental else Evaluated(source, problem, start)
         if incremental:
             self.names.append(name)
-            search._summing = True
-        return Checked(moves, source, incremental) if self._run._session.check else moves
+            search._drift.summing = True
+        return Checked(moves, source, incremental) if self._ledger.session.check else moves
 
 
 def _require_in_place(source: Neighbourhood, problem: Problem, state: State) -> None:

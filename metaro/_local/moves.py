@@ -5,39 +5,23 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
 from metaro._base.arrays import Solution
 from metaro._interfaces.define import is_constrained
 from metaro._interfaces.neighbourhood import Neighbourhood, overrides
 from metaro._interfaces.problem import State
-from metaro._jit import Part, compiled, copy_into, digest, present
+from metaro._jit import Part, compiled, copy_into, present
 from metaro._local.search import Search
-
-
-@compiled
-class TabuList:
-    """When each attribute was last dropped, and for how many iterations that bars it.
-
-    Attributes are hashed into a fixed table, so now and then a move is barred by chance.
-    """
-
-    def __init__(self, tenure: int) -> None:
-        self.tenure = tenure
-        self._stamps = np.zeros(2**16, np.int64)
-
-    def _holds(self, attribute: Any, now: int) -> bool:
-        stamp: int = self._stamps[digest(attribute) & 0xFFFF]
-        return stamp > 0 and now - stamp < self.tenure
-
-    def _put(self, attribute: Any, now: int) -> None:
-        self._stamps[digest(attribute) & 0xFFFF] = now + 1
+from metaro._local.tabu_list import TabuList
 
 
 class Moves(Part):
-    """The moves of one search, whatever neighbourhoods they come from. The engine makes it.
+    """The moves of one search, whatever neighbourhoods they come from. A strategy is handed it.
 
-    `kinds` is the number of neighbourhoods. A method that gives a move may give None instead.
+    A move is a value to pass back to these methods, and never to look into. A method that gives a
+    move gives None when it has none.
+
+    Attributes:
+        kinds: The number of neighbourhoods.
     """
 
     kinds: int
@@ -51,15 +35,18 @@ class Moves(Part):
         raise NotImplementedError
 
     def size(self, search: Search) -> int:
-        """How many candidates make one scan."""
+        """The number of candidates in a scan, which is one pass over all the moves."""
         raise NotImplementedError
 
     def candidate(self, search: Search, index: int) -> Any:
-        """One move of the scan. A neighbourhood that cannot list its moves samples one."""
+        """Move `index` of a scan, from 0. A neighbourhood that cannot list its moves samples."""
         raise NotImplementedError
 
     def price(self, search: Search, move: Any) -> float:
-        """The change in energy: lower is better, and infinite if constraints forbid the move."""
+        """The change in `Search.energy` that the move would make. It counts as an evaluation.
+
+        Below 0 is a gain. The price is infinite if `FeasibleOnly` forbids the move.
+        """
         raise NotImplementedError
 
     def apply(self, search: Search, move: Any) -> None:
@@ -139,7 +126,7 @@ class Evaluated(_Single):
         self._constrained = is_constrained(problem)
 
     def price(self, search: Search, move: Any) -> float:
-        problem, trial = search.problem, self._trial
+        problem, trial, keeper = search.problem, self._trial, search._keeper
         search._count()
         search._next_is_summed = False
         copy_into(trial.solution, search.state.solution)
@@ -152,8 +139,8 @@ class Evaluated(_Single):
             if search._refuses(violation):
                 return search._quote(math.inf, math.inf, violation, 0.0)
         cost = search._sign * float(problem.objective(trial.solution))
-        if cost < search._seen_cost or violation < search._seen_violation:
-            search._see(trial.solution, cost, violation)
+        if cost < keeper.seen_cost or violation < keeper.seen_violation:
+            keeper.see(trial.solution, cost, violation)
         # Between two infinite costs, the difference would be NaN and the search would be stuck.
         change = 0.0 if cost == search.cost else cost - search.cost
         guide = 0.0

@@ -6,6 +6,7 @@ import attrs
 from attrs import validators
 
 from metaro._base.errors import InputError
+from metaro._jit import compiled
 
 
 @attrs.frozen
@@ -18,10 +19,16 @@ class FeasibleOnly:
 
 @attrs.frozen(kw_only=True)
 class AdaptivePenalty:
-    """Allow infeasible solutions, at a price of weight x violation.
+    """Allow infeasible solutions, at the price of a weight times their violation.
 
-    The weight starts from sampled moves. It grows by `factor` over `period` infeasible iterations,
-    and shrinks over feasible ones at the rate that keeps `feasible_share` of them feasible.
+    The first weight comes from moves sampled at the start. It then grows in each iteration that
+    ends at an infeasible solution, and shrinks in each that ends at a feasible one.
+
+    Args:
+        factor: How much the weight grows over `period` infeasible iterations, from 1 to 1000.
+        period: A number of iterations, from 1.
+        feasible_share: The share of feasible iterations at which the weight stays level, between 0
+            and 1. A larger share keeps the search nearer to feasible solutions.
     """
 
     factor: float = attrs.field(default=1.1, validator=[validators.ge(1), validators.le(1000)])
@@ -39,3 +46,27 @@ def to_constraints(value: Constraints | str | None) -> Constraints | None:
     if value not in ("feasible", "penalty"):
         raise InputError(f"constraints must be 'feasible' or 'penalty', not {value!r}.")
     return FeasibleOnly() if value == "feasible" else AdaptivePenalty()
+
+
+@compiled
+class Penalty:
+    """The price of a unit of violation in one search, which follows where the search has been."""
+
+    def __init__(self, constraints: Constraints) -> None:
+        self.feasible_only = isinstance(constraints, FeasibleOnly)
+        rule = constraints if isinstance(constraints, AdaptivePenalty) else AdaptivePenalty()
+        odds = (1 - rule.feasible_share) / rule.feasible_share
+        self._growth = float(rule.factor ** (1 / rule.period))
+        self._decay = float(self._growth**-odds)
+        self.weight = self._least_weight = self._most_weight = 1.0
+
+    def start_at(self, weight: float) -> None:
+        self.weight, self._least_weight, self._most_weight = weight, 1e-3 * weight, 1e15 * weight
+
+    def adapt(self, violation: float) -> None:
+        """An iteration has ended at a solution with this violation."""
+        if violation > 0.0:
+            if self.weight < self._most_weight:
+                self.weight *= self._growth
+        elif self.weight > self._least_weight:
+            self.weight *= self._decay

@@ -25,12 +25,16 @@ from metaro._local.moves import Moves
 from metaro._local.penalty import AdaptivePenalty, Constraints, to_constraints
 from metaro._local.search import Search
 from metaro._local.survey import survey
-from metaro._solving.run import Run
+from metaro._solving.run import Run, ledger_of
 from metaro._solving.solver import Parse, Solver
 
 
 class Walk(Part):
-    """The changing side of a strategy, made anew for each run."""
+    """One run of a strategy: the values that change as it goes, and its step.
+
+    `Strategy.walk` makes a new one for each run. Mark the subclass with `@compiled` to run as
+    machine code.
+    """
 
     __slots__ = ()
 
@@ -41,11 +45,19 @@ class Walk(Part):
 
 @attrs.frozen(kw_only=True)
 class Strategy(Solver):
-    """A local search. A subclass holds the settings, and gives `walk`.
+    """The base of local searches, which go from solution to solution by small changes.
 
-    `neighbourhood` is a Neighbourhood or a name, by default the problem's choice. `constraints` is
-    `FeasibleOnly()` or `AdaptivePenalty()`, the default. `construction(problem, rng)` replaces the
-    problem's own when there is no solution to go on from.
+    A subclass holds its settings as frozen fields, and gives `walk`.
+
+    Args:
+        neighbourhood: The moves to search with, or their name. By default the problem chooses.
+        constraints: How to treat infeasible solutions: `FeasibleOnly()` or `"feasible"`, or
+            `AdaptivePenalty()` or `"penalty"`. By default the class's `penalty` holds.
+        construction: A function of the problem and a `Random` that gives a solution to start from,
+            in the place of `Problem.construct`. It is used when there is none to go on from.
+
+    Attributes:
+        penalty: The class's default for `constraints`.
     """
 
     penalty: ClassVar[Constraints] = AdaptivePenalty()
@@ -55,10 +67,11 @@ class Strategy(Solver):
     construction: Callable[[Any, Random], Solution] | None = None
 
     def walk(self, search: Search, moves: Moves) -> Walk:
-        """Set up one run. Runs as plain Python, with the search at its start."""
+        """Make the `Walk` of one run. Required. It runs as plain Python, before the first step."""
         raise NotImplementedError
 
     def default_stop(self, problem: Problem) -> Termination:
+        """5,000 iterations for each position of a solution, from 50,000 to 20 million in all."""
         return Iterations(min(max(5000 * len(problem.representation), 50_000), 20_000_000))
 
     def _resolve(self, problem: Problem, parse: Parse) -> Solver:
@@ -69,10 +82,10 @@ class Strategy(Solver):
         return resolved
 
     def search(self, run: Run) -> None:
-        problem = run.problem
+        problem, ledger = run.problem, ledger_of(run)
         require_settings(self)
         # A limit on evaluations may be there for a dear objective, so the start counts toward it.
-        counted = int(run._budget().evaluations < math.inf)
+        counted = int(ledger.budget().evaluations < math.inf)
         if run.solution is None:
             construct = self.construction or type(problem).construct
             run.offer(run.set_up(lambda: construct(problem, run.rng)))
@@ -82,13 +95,13 @@ class Strategy(Solver):
             return
         start, constraints = run.solution, self.constraints or self.penalty
         search = run.set_up(lambda: Search(problem, start, run.rng, constraints))
-        binding = run.set_up(lambda: Binding(self.neighbourhood, search, run))
+        binding = run.set_up(lambda: Binding(self.neighbourhood, search, ledger))
         run.count(evaluations=counted)
-        driver, is_graded = Driver(search, run), True
+        driver, is_graded = Driver(search, ledger), True
         with driver.listening():
-            is_graded = survey(search, binding.moves, run)
+            is_graded = survey(search, binding.moves, ledger)
             driver.drive(self.walk(search, binding.moves))
-        if search._faulty:
+        if search._drift.faulty:
             raise PluginError(_drift(search, binding.names))
         if not is_graded and search.best_violation == 1:
             run.note(
@@ -125,7 +138,11 @@ class _Sampling(Walk):
 
 @attrs.frozen
 class LocalSearch(Strategy):
-    """Sample a move, ask the acceptance rule, repeat."""
+    """Sample a move, make it if an acceptance rule agrees, and repeat.
+
+    Args:
+        acceptance: The rule that takes or leaves each move.
+    """
 
     name: ClassVar[str] = "local-search"
 

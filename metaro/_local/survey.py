@@ -9,43 +9,48 @@ from metaro._interfaces.judging import Figures, differ, judge
 from metaro._jit import Kernel
 from metaro._local.moves import Moves
 from metaro._local.search import Search
-from metaro._solving.run import Run
+from metaro._solving.ledger import Ledger
 
 _MOST_SAMPLES = 1000
 _MOST_SHARE = 0.1  # of a limit
 
 
-def survey(search: Search, moves: Moves, run: Run) -> bool:
+def survey(search: Search, moves: Moves, ledger: Ledger) -> bool:
     """Set the search's `uphill` and its first penalty weight.
 
     False if moves were priced and none changed the violation.
     """
-    assert run._incumbent is not None
-    budget, start = run._budget(), run._figures(run._incumbent)
+    assert ledger.incumbent is not None
+    budget, start = ledger.budget(), ledger.figures(ledger.incumbent)
     count = int(min(_MOST_SAMPLES, _MOST_SHARE * budget.evaluations, max(50, budget.iterations)))
     changes = np.full((count, 2), np.nan)
     span = np.zeros(2, np.int64)
     kernel = Kernel(_sample, search, moves, changes, span)
-    feasible_only, search._feasible_only = search._feasible_only, False
+    penalty = search._penalty
+    feasible_only, penalty.feasible_only = penalty.feasible_only, False
     kernel()
-    while span[1] < count and run.seconds < _MOST_SHARE * budget.seconds and not run.should_stop():
+    while (
+        span[1] < count
+        and ledger.seconds < _MOST_SHARE * budget.seconds
+        and not ledger.should_stop()
+    ):
         span[:] = span[1], min(count, span[1] + 1 + span[1] // 2)
         kernel()
-    search._feasible_only = feasible_only
+    penalty.feasible_only = feasible_only
     changes = changes[np.isfinite(changes).all(axis=1)]
     _calibrate(search, changes)
-    run._session.scale = search._scale
-    _compare(search, start, run)
+    ledger.session.scale = search._drift.usual_change
+    _compare(search, start, ledger)
     return len(changes) == 0 or bool(changes[:, 1].any())
 
 
-def _compare(search: Search, start: Figures, run: Run) -> None:
+def _compare(search: Search, start: Figures, ledger: Ledger) -> None:
     """The start has been evaluated twice by now, which may show a fault before time is spent."""
     searched, solution = (search._sign * search.cost, search.violation), search.state.solution
-    if differ(searched, start, search._scale):
-        judged = judge(run.problem, solution)
-        if differ(searched, judged, search._scale):
-            run._session.doubt(run.problem, solution, searched, judged)
+    if differ(searched, start, search._drift.usual_change):
+        judged = judge(ledger.problem, solution)
+        if differ(searched, judged, search._drift.usual_change):
+            ledger.session.doubt(ledger.problem, solution, searched, judged)
 
 
 def _sample(
@@ -66,15 +71,16 @@ def _sample(
 def _calibrate(search: Search, changes: NDArray[np.float64]) -> None:
     costs, violations = changes.T
     crossing = violations != 0
+    penalty, magnitude, weight = search._penalty, search._drift.magnitude, 1.0
     if crossing.any():
         gain = np.abs(costs[crossing]).mean() or np.abs(costs).mean() or 1.0
-        search._weight = float(gain / np.abs(violations[crossing]).mean())
-    search._least_weight, search._most_weight = 1e-3 * search._weight, 1e15 * search._weight
+        weight = float(gain / np.abs(violations[crossing]).mean())
+    penalty.start_at(weight)
     # A move down from here is a move up from there, so sizes count whatever their sign.
-    sizes = np.abs(costs + search._weight * violations if search.violation == 0 else costs)
-    if search._feasible_only and search.violation == 0 and costs[~crossing].any():
+    sizes = np.abs(costs + weight * violations if search.violation == 0 else costs)
+    if penalty.feasible_only and search.violation == 0 and costs[~crossing].any():
         sizes = sizes[~crossing]
     if (sizes := sizes[sizes > 0]).any():
-        sizes = sizes[(sizes > 1e-12 * max(search._magnitude, np.median(sizes))) | (sizes % 1 == 0)]
-    search.uphill = np.sort(sizes) if len(sizes) else np.array([1e-3 * search._magnitude or 1.0])
-    search._scale = float(np.median(search.uphill))
+        sizes = sizes[(sizes > 1e-12 * max(magnitude, np.median(sizes))) | (sizes % 1 == 0)]
+    search.uphill = np.sort(sizes) if len(sizes) else np.array([1e-3 * magnitude or 1.0])
+    search._drift.usual_change = float(np.median(search.uphill))

@@ -23,7 +23,9 @@ from metaro._interfaces.termination import (
     Termination,
     either,
 )
-from metaro._solving.run import Run
+from metaro._solving.ledger import Ledger
+from metaro._solving.run import Run, ledger_of, prepare
+from metaro._solving.session import Session
 from metaro._solving.solver import Chain, Composite, Solver
 
 _DEFAULT_TIMES = 10
@@ -31,11 +33,13 @@ _DEFAULT_TIMES = 10
 
 @attrs.frozen(init=False)
 class Repeat(Composite):
-    """Run a solver, or a chain of several, again and again from the best solution so far.
+    """Run a solver again and again, each time from the best solution so far.
 
-    `times` rounds divide the limit. Without `times`, rounds go on until the limit is reached, each
-    to its solvers' own `stop` or, if they have none, for at most a tenth of the limit. With no
-    limit either, there are ten rounds.
+    Args:
+        *solvers: Solvers, or their names. Several make a chain, which is repeated as a whole.
+        times: The number of rounds, which divide the limit. If None, rounds go on until the limit
+            is reached: each ends by its solvers' own `stop` or, if they have none, after at most a
+            tenth of the limit. With no limit either, there are ten rounds.
     """
 
     name: ClassVar[str] = "repeat"
@@ -47,8 +51,9 @@ class Repeat(Composite):
 
     def search(self, run: Run) -> None:
         body = self.solvers[0] if len(self.solvers) == 1 else Chain(*self.solvers)
-        if self.times is None and run._stop is not None and not run._finite:
-            self._fill_the_limit(run, body)
+        ledger = ledger_of(run)
+        if self.times is None and ledger.stop is not None and not ledger.finite:
+            self._fill_the_limit(run, body, ledger.stop)
             return
         times = self.times or _DEFAULT_TIMES
         for done in range(times):
@@ -56,18 +61,19 @@ class Repeat(Composite):
             if run.should_stop():
                 break
 
-    def _fill_the_limit(self, run: Run, body: Solver) -> None:
-        budget = run._budget()
+    def _fill_the_limit(self, run: Run, body: Solver, stop: Termination) -> None:
+        ledger = ledger_of(run)
+        budget = ledger.budget()
         tenth = _tenth(budget)
         if tenth and not _ends_itself(self):
             body = Chain(body, stop=tenth)
         for done in itertools.count():
             before = _used(run, budget)
             # Under a target alone, a round must end by its own default, or it never would.
-            run._prepare(body, 1.0, 1.0, self._fresh and done > 0, finite=tenth is None)()
+            prepare(run, body, 1.0, 1.0, fresh=self._fresh and done > 0, finite=tenth is None)()
             if run.should_stop() or (budget.seconds == math.inf and _used(run, budget) == before):
                 break
-            if done + 1 >= _DEFAULT_TIMES and run._stop and run._stop._lacks_bound(run._progress()):
+            if done + 1 >= _DEFAULT_TIMES and stop._lacks_bound(ledger.progress()):
                 break
 
 
@@ -96,7 +102,12 @@ def _ends_itself(composite: Composite) -> bool:
 
 @attrs.frozen(init=False)
 class Restart(Repeat):
-    """Like `Repeat`, but each round after the first starts afresh. The best round wins."""
+    """Run a solver again and again, each round after the first from a new start. The best wins.
+
+    Args:
+        *solvers: Solvers, or their names. Several make a chain, which is restarted as a whole.
+        times: The number of rounds, as for `Repeat`.
+    """
 
     name: ClassVar[str] = "restart"
     _fresh: ClassVar[bool] = True
@@ -104,7 +115,11 @@ class Restart(Repeat):
 
 @attrs.frozen(init=False)
 class Fallback(Composite):
-    """Run the first solver that can take the problem, with a note on each that cannot."""
+    """Run the first solver that can take the problem, and leave a note on each that cannot.
+
+    Args:
+        *solvers: Solvers, or their names, in the order in which to try them.
+    """
 
     name: ClassVar[str] = "fallback"
 
@@ -137,10 +152,14 @@ def _all_refused(refusals: Sequence[UnsupportedError]) -> UnsupportedError:
 class Portfolio(Composite):
     """Run solvers side by side on threads, each with its own seed. The best result wins.
 
-    `workers` is the number of threads, by default one a solver; spare ones run the solvers again.
-    Members share a count of iterations or evaluations equally. A proof, a target reached or a
-    failure in one ends all; one that gives up on the problem only leaves a note. Only compiled
-    searches and exact solvers run in parallel: plain Python holds the GIL.
+    The members share a limit on iterations or evaluations equally. A proof, a target reached or a
+    failure in one ends all, but one that cannot take the problem only leaves a note. Only compiled
+    searches and exact solvers gain from threads, as plain Python runs on one core at a time.
+
+    Args:
+        *solvers: Solvers, or their names.
+        workers: The number of threads, from 1 to 1024. By default there is one for each solver.
+            Spare threads run the solvers again, with other seeds.
     """
 
     name: ClassVar[str] = "portfolio"
@@ -152,18 +171,19 @@ class Portfolio(Composite):
     def search(self, run: Run) -> None:
         workers = self.workers or len(self.solvers)
         count = max(workers, len(self.solvers))
-        if run._stop is not None:
-            run._stop |= _ReachedByAny(run, run._stop)
+        ledger = ledger_of(run)
+        if ledger.stop is not None:
+            ledger.stop |= _ReachedByAny(ledger, ledger.stop)
         members = itertools.islice(itertools.cycle(self.solvers), count)
         time = 1 / math.ceil(count / workers)
-        jobs = [run._prepare(solver, time, 1 / count, False) for solver in members]
-        outcomes = _side_by_side(jobs, workers, run)
+        jobs = [prepare(run, solver, time, 1 / count) for solver in members]
+        outcomes = _side_by_side(jobs, workers, ledger.session)
         refusals = [outcome for outcome in outcomes if isinstance(outcome, UnsupportedError)]
         if len(refusals) == count:
             raise _all_refused(refusals)
         for refusal in refusals:
             run.note(str(refusal))
-        _break_tie(run, [outcome for outcome in outcomes if isinstance(outcome, Run)])
+        _break_tie(ledger, [outcome for outcome in outcomes if isinstance(outcome, Ledger)])
 
 
 @attrs.frozen
@@ -173,21 +193,21 @@ class _ReachedByAny(Termination):
     Counts are left out: each member has its own share, and their sum depends on timing.
     """
 
-    _run: Run
+    _ledger: Ledger
     _rule: Termination
 
     def reached(self, progress: Progress) -> bool:
-        joint = self._run._progress()
+        joint = self._ledger.progress()
         return self._rule.reached(attrs.evolve(joint, iterations=0, evaluations=0, stalled=0))
 
 
 def _side_by_side(
-    jobs: Sequence[Callable[[], Run]], workers: int, run: Run
-) -> list[Run | UnsupportedError]:
+    jobs: Sequence[Callable[[], Ledger]], workers: int, session: Session
+) -> list[Ledger | UnsupportedError]:
     waiting: queue.SimpleQueue[int | None] = queue.SimpleQueue()
     for ticket in [*range(len(jobs)), *[None] * workers]:
         waiting.put(ticket)
-    outcomes: dict[int, Run | UnsupportedError] = {}
+    outcomes: dict[int, Ledger | UnsupportedError] = {}
 
     def work() -> None:
         while (number := waiting.get()) is not None:
@@ -196,20 +216,20 @@ def _side_by_side(
             except UnsupportedError as refusal:
                 outcomes[number] = refusal
             except BaseException:
-                run._session.cancelled = True
+                session.cancelled = True
                 raise
 
-    _join([Task(work) for _ in range(workers)], run)
+    _join([Task(work) for _ in range(workers)], session)
     return [outcomes[number] for number in range(len(jobs))]
 
 
-def _join(tasks: list[Task[None]], run: Run) -> None:
+def _join(tasks: list[Task[None]], session: Session) -> None:
     try:
         for task in tasks:
             while not task.wait(POLL_SECONDS):
                 pass
     except BaseException:
-        run._session.cancelled = True
+        session.cancelled = True
         for task in tasks:
             task.wait(GRACE_SECONDS / len(tasks))
         raise
@@ -217,15 +237,12 @@ def _join(tasks: list[Task[None]], run: Run) -> None:
         task.result()
 
 
-def _break_tie(run: Run, members: list[Run]) -> None:
+def _break_tie(ledger: Ledger, members: list[Ledger]) -> None:
     """Of equally good solutions, keep the first member's, not the one that happened to be first."""
-    best = run._incumbent
-    if best is None or run._session.proved:
+    best = ledger.incumbent
+    if best is None or ledger.session.proofs.verdict:
         return
     for member in members:
-        if member._incumbent and member._incumbent[:2] == best[:2]:
-            with run._session.lock:
-                for holder in run._line():
-                    if holder._incumbent is best:
-                        holder._incumbent = member._incumbent
-            return
+        if member.incumbent and member.incumbent[:2] == best[:2]:
+            ledger.prefer(member.incumbent)
+            break

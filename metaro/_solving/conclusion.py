@@ -13,7 +13,7 @@ from metaro._interfaces.judging import differ, too_large
 from metaro._results.evaluation import Evaluation
 from metaro._results.observer import Observer
 from metaro._results.result import Result
-from metaro._solving.run import Run
+from metaro._solving.ledger import Ledger
 from metaro._solving.solver import Solver
 
 
@@ -26,8 +26,8 @@ class Rescuer(Observer):
 class Conclusion:
     """`failure` is what ended the run early, or else the first thing to go wrong in concluding."""
 
-    def __init__(self, run: Run, solver: Solver, seed: int) -> None:
-        self._run, self._solver, self._seed = run, solver, seed
+    def __init__(self, ledger: Ledger, solver: Solver, seed: int) -> None:
+        self._ledger, self._solver, self._seed = ledger, solver, seed
         self.failure: BaseException | None = None
 
     @contextlib.contextmanager
@@ -47,43 +47,45 @@ class Conclusion:
         """The result so far, without another call of an objective that may never return."""
         self.failure = KeyboardInterrupt()
         self._close()
-        self._run.note("The run did not answer the interrupt. Its code may have an endless loop.")
+        self._ledger.session.note(
+            "The run did not answer the interrupt. Its code may have an endless loop."
+        )
         return self._announce()
 
     def _close(self) -> None:
-        session = self._run._session
+        session = self._ledger.session
         with session.lock:
             session.cancelled = session.closed = True
-            self._best, self._progress = self._run._incumbent, self._run._progress()
-            self._proved = session.proved
+            self._best, self._progress = self._ledger.incumbent, self._ledger.progress()
+            self._proved = session.proofs.verdict
 
     def _confirm(self) -> None:
         """Have Python judge a best solution that only a search's loop has evaluated."""
-        run, session, best = self._run, self._run._session, self._best
+        ledger, session, best = self._ledger, self._ledger.session, self._best
         if best is None or best is session.judged:
             return
         if self.failure is not None and not session.ran_compiled:
             return  # the loop was Python too, and the objective may be what has failed
-        judged = run._judge(best.solution)
+        judged = ledger.judge(best.solution)
         self._best = judged
-        searched, again = run._figures(best), run._figures(judged)
+        searched, again = ledger.figures(best), ledger.figures(judged)
         if differ(searched, again, session.scale):
             self._proved, self._progress = None, attrs.evolve(self._progress, bound=None)
             self._best = session.judged
-            session.doubt(run.problem, best.solution, searched, again)
+            session.doubt(ledger.problem, best.solution, searched, again)
 
     def _announce(self) -> Result:
         result = self._result()
-        for observer in self._run._session.observers:
+        for observer in self._ledger.session.observers:
             with self.catching():
                 observer.finished(result)
         return result
 
     def _result(self) -> Result:
-        run, session, problem = self._run, self._run._session, self._run.problem
+        ledger, session, problem = self._ledger, self._ledger.session, self._ledger.problem
         solution = objective = near_miss = None
         if (best := self._best) is not None:
-            value, violation = run._figures(best)
+            value, violation = ledger.figures(best)
             if violation > 0:
                 near_miss = Evaluation(
                     problem=problem,
@@ -94,7 +96,7 @@ class Conclusion:
             else:
                 solution, objective = best.solution, problem.report(value)
                 if doubt := too_large(problem, value):
-                    run.note(doubt)
+                    session.note(doubt)
         status: Literal["optimal", "feasible", "infeasible", "unknown"]
         if solution is None:
             status = "infeasible" if self._proved == "infeasible" else "unknown"
@@ -110,13 +112,13 @@ class Conclusion:
             bound=objective if status == "optimal" else self._progress.bound,
             solution=solution,
             near_miss=near_miss,
-            iterations=run.iterations,
-            evaluations=run.evaluations,
+            iterations=ledger.iterations,
+            evaluations=ledger.evaluations,
             seconds=self._progress.seconds,
             compiled=session.compiled is not False and all(stage.compiled for stage in stages),
             interrupted=isinstance(self.failure, KeyboardInterrupt),
             notes=tuple(session.notes),
-            settings={"solver": plain_settings(self._solver), "stop": plain_settings(run._stop)},
+            settings={"solver": plain_settings(self._solver), "stop": plain_settings(ledger.stop)},
             stages=tuple(stages),
             trace=tuple(session.trace),
         )

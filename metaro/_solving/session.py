@@ -6,27 +6,24 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import attrs
 
 from metaro._base.arrays import Solution
 from metaro._interfaces.judging import Figures, mismatch
 from metaro._interfaces.problem import Problem
+from metaro._interfaces.termination import Progress
 from metaro._jit import current_mode
 from metaro._results.observer import Observer
 from metaro._results.result import Stage, TracePoint
+from metaro._solving.proofs import Incumbent, Proofs
 
 if TYPE_CHECKING:
     from metaro._solving.solver import Solver
 
 
-class Incumbent(NamedTuple):
-    """A solution with its full evaluation. Of two, the one whose first two items are less wins."""
-
-    violation: float
-    cost: float
-    solution: Solution
+_OBSERVE_SECONDS = 0.05
 
 
 class Clock:
@@ -60,9 +57,16 @@ class Clock:
                     self._origin += time.perf_counter() - self._paused_at
 
 
+class Sceptic(Observer):
+    """An observer that is told of each proof that the full evaluation refutes."""
+
+    def __init__(self) -> None:
+        self.refutations: list[str] = []
+
+
 @attrs.define(eq=False)
 class Session:
-    """`bound` is a cost that no feasible solution can beat. `proved` is optimal or infeasible."""
+    """`lock` guards the rest, and the ledgers too."""
 
     observers: Sequence[Observer]
     compiled: bool | None
@@ -70,8 +74,7 @@ class Session:
     resolve: Callable[[Solver, Problem], Solver]
     clock: Clock = attrs.Factory(Clock)
     lock: threading.RLock = attrs.Factory(threading.RLock)
-    bound: float | None = None
-    proved: str | None = None
+    proofs: Proofs = attrs.Factory(lambda self: Proofs(self._refute), takes_self=True)
     cancelled: bool = False
     closed: bool = False
     stages: list[Stage] = attrs.Factory(list)
@@ -83,6 +86,19 @@ class Session:
     doubted: bool = False
     started_stages: int = 0
     observed_at: float = -1.0
+
+    def note(self, text: str) -> None:
+        with self.lock:
+            if text not in self.notes:
+                self.notes.append(text)
+
+    def observe(self, progress: Callable[[], Progress]) -> None:
+        """Tell the observers how far the run has come, if it is time to."""
+        if self.observers and self.clock.now() >= self.observed_at + _OBSERVE_SECONDS:
+            with self.lock:
+                self.observed_at = self.clock.now()
+                for observer in () if self.closed else self.observers:
+                    observer.progressed(progress())
 
     def compiling(self) -> None:
         with self.lock:
@@ -98,3 +114,9 @@ class Session:
             self.notes.append(
                 mismatch(problem, solution, searched, judged, compiled=self.ran_compiled)
             )
+
+    def _refute(self, text: str) -> None:
+        self.note(text)
+        for observer in self.observers:
+            if isinstance(observer, Sceptic):
+                observer.refutations.append(text)

@@ -31,6 +31,7 @@ from metaro._results.result import Result
 from metaro._results.scoring import as_solution
 from metaro._solving.composition import Portfolio
 from metaro._solving.conclusion import Conclusion, Rescuer
+from metaro._solving.ledger import Ledger
 from metaro._solving.registry import registered_observers
 from metaro._solving.run import Run
 from metaro._solving.session import Session
@@ -51,17 +52,30 @@ def solve(
     check: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Solve a problem, with a Solver or with one named as on the command line.
+    """Find the best solution that a solver can, within a limit.
 
-    `start` is a solution, an earlier Result or a file; the new result is never worse. `seed` fixes
-    the result unless a time limit ends the run; if None, one is drawn and reported. `stop` covers
-    all stages together. `workers` runs the solver on that many threads. `compiled` is True to
-    insist on machine code, False for plain Python, and None for machine code where all parts are
-    marked. `check` re-evaluates every move, as plain Python. `checkpoint` is a file that keeps the
-    best solution as the run goes, and from which the same call goes on after a kill.
+    Args:
+        problem: What to solve.
+        solver: A `Solver`, or one named as on the command line, such as `"ts,sa"`.
+        start: A solution, an earlier `Result` or the path of a file to go on from. The new result
+            is never worse.
+        seed: Fixes the result, unless a time limit ends the run. If None, one is drawn, and the
+            result reports it.
+        stop: The limit of all stages together. If None, each solver uses its own default.
+        observers: Objects that are told of progress and of each better solution.
+        workers: The number of threads that run the solver side by side, from 1 to 1024.
+        compiled: True insists on machine code, and False on plain Python. None takes machine code
+            if every part of the search is marked with `@compiled`.
+        check: Whether to hold every move against the full evaluation. That runs as plain Python.
+        checkpoint: A file that keeps the best solution as the run goes. The same call goes on
+            from it after the process was killed.
 
-    Ctrl-C raises `Interrupted`, and a failure raises a `MetaroError`. Either carries the best
-    solution so far as its `result`.
+    Raises:
+        InputError: An argument is wrong, or the solver cannot take this problem.
+        PluginError: The problem, a move or a solver raised an exception or broke its contract. Like
+            any `MetaroError` from a run, it has the best solution so far in its `result`.
+        CompileError: Code that is marked with `@compiled` cannot be compiled.
+        Interrupted: Ctrl-C ended the run. Its `result` has the best solution so far.
     """
     require_problem(problem)
     require_stop(stop)
@@ -81,14 +95,13 @@ def solve(
             starts.insert(0, keeper.solution)  # first, so that a worse start is never saved over it
     compiled = False if check else by_default(compiled)
     session = Session([*observers, *registered_observers()], compiled, check, resolve)
-    run = Run(problem, Random(seed), stop, session)
-    run._name = str(chosen)
-    conclusion = Conclusion(run, chosen, int(seed))
+    ledger = Ledger(problem, str(chosen), stop, session)
+    conclusion = Conclusion(ledger, chosen, int(seed))
     for observer in observers:
         if isinstance(observer, Rescuer):
             observer.rescue = conclusion.rescue
     with conclusion.catching():
-        _search(run, chosen, starts)
+        _search(Run(ledger, Random(seed)), chosen, starts)
     result = None
     with conclusion.catching():
         result = conclusion.reach()

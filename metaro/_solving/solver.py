@@ -34,10 +34,19 @@ def _assigns(cls: type) -> bool:
 
 @attrs.frozen(kw_only=True)
 class Solver:
-    """Frozen settings that `solve` runs on a problem. A subclass is `@attrs.frozen` too.
+    """The settings of an algorithm, which `solve` runs on a problem. `a >> b` chains two.
 
-    `stop` ends this solver, whatever limit the whole run has left. `label` names it in results.
-    A subclass that only runs other solvers sets `composite`, and is then not listed as a stage.
+    To write one, put `@attrs.frozen` on a subclass, declare each setting as a field, and give
+    `search`. A solver never changes, so one object serves any number of runs.
+
+    Args:
+        stop: Ends this solver, whatever limit the whole run has left.
+        label: Its name in results, in the place of `name`.
+
+    Attributes:
+        name: What the class is called in results and on the command line.
+        composite: Set it in a subclass that only runs other solvers, which is then not listed as a
+            stage of the result.
     """
 
     name: ClassVar[str] = ""
@@ -57,11 +66,15 @@ class Solver:
         return super().__new__(cls)
 
     def search(self, run: Run) -> None:
-        """Do the work: offer solutions and proofs to the run until it says to stop."""
+        """Do the work: offer solutions and proofs to the run until it says to stop. Required."""
         raise NotImplementedError
 
     def require(self, problem: Problem) -> None:
-        """Raise UnsupportedError, naming what is missing, before any stage spends time."""
+        """Refuse a problem that this solver cannot take, before any stage spends time.
+
+        Raises:
+            UnsupportedError: The problem lacks something, which the message names.
+        """
 
     def default_stop(self, problem: Problem) -> Termination | None:
         """The limit that holds only when neither the solver nor the run was given one."""
@@ -140,10 +153,15 @@ class Composite(Solver):
 
 @attrs.frozen(init=False)
 class Chain(Composite):
-    """Run solvers in turn, each from the best solution and bound so far: `a >> b`.
+    """Run solvers in turn, each from the best solution and bound so far. `a >> b` makes one.
 
-    They divide the limit in proportion to `shares`, by default equally, and what one leaves unused
-    passes to the rest. A proof ends the chain.
+    The solvers divide the limit, and what one leaves unused passes to the rest. A proof ends the
+    chain.
+
+    Args:
+        *solvers: Solvers, or their names.
+        shares: A positive number for each solver, in proportion to which they divide the limit. By
+            default they divide it equally.
     """
 
     name: ClassVar[str] = "chain"

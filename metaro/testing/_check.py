@@ -17,7 +17,7 @@ from metaro._interfaces.define import is_constrained
 from metaro._interfaces.neighbourhood import Mix, Neighbourhood, missing_methods, overrides
 from metaro._interfaces.problem import Problem, require_problem
 from metaro._jit import Mode, by_default, running
-from metaro._local.binding import look_up
+from metaro._local.binding import bind, look_up
 from metaro._results.observer import Observer
 from metaro._solving.solver import Solver
 from metaro.testing import _instance, _lockstep, _runs, _walks
@@ -37,13 +37,20 @@ def check(
     examples: int = 25,
     seed: int = 0,
 ) -> None:
-    """Check a problem and its moves, or raise PluginError with the smallest case that fails.
+    """Test a problem and its moves on many small cases, against the full evaluation.
 
-    `problem` is an instance or a Hypothesis strategy of instances, which are then shrunk too.
-    `neighbourhood` is by default all of the problem's own. With a `solver`, short runs of that are
-    checked in place of the default neighbourhoods. `compiled=False` leaves out the comparison of
-    marked code with its machine code, which takes a compile. `negative_indices=False` makes it a
-    fault for a move to count from an array's end. `examples` cases are tried, fixed by `seed`.
+    Args:
+        problem: An instance, or a Hypothesis strategy of instances, which are then shrunk too.
+        neighbourhood: The moves to check, or their name. By default, all of the problem's own.
+        solver: If given, short runs of it are checked in the place of the default neighbourhoods.
+        compiled: Whether to compare marked code with its machine code, which takes a compile.
+        negative_indices: If False, it is a fault for a move to count from the end of an array.
+        examples: The number of cases to try.
+        seed: Fixes the cases.
+
+    Raises:
+        PluginError: A case fails. The message has the smallest such case and the method at fault.
+        UnsupportedError: The solver or neighbourhood takes none of the cases.
     """
     __tracebackhide__ = True
     if not isinstance(problem, st.SearchStrategy):
@@ -206,7 +213,10 @@ class _Trial:
         found = {id(one): one for each in wanted for one in _members(look_up(each, problem))}
         for one in found.values():
             try:
-                twice = [list(_bound(one, problem)) for _ in range(2)]
+                twice = [
+                    [_audit(part, problem) for part in _members(bind(one, problem))]
+                    for _ in range(2)
+                ]
             except UnsupportedError as error:
                 self._refusal = error
             else:
@@ -221,18 +231,11 @@ def _members(neighbourhood: Any) -> Iterator[Neighbourhood]:
         yield neighbourhood
 
 
-def _bound(neighbourhood: Neighbourhood, problem: Problem) -> Iterator[Audit]:
-    source = call(neighbourhood, "bind", problem)
-    if not isinstance(source, Neighbourhood):
-        raise fault(neighbourhood, "bind", f"gives {source!r}, not a neighbourhood.")
-    if isinstance(source, Mix):
-        for member in _members(look_up(source, problem)):
-            yield from _bound(member, problem)
-        return
+def _audit(source: Neighbourhood, problem: Problem) -> Audit:
     if missing := missing_methods(source):
         raise PluginError(missing)
     incremental = overrides(source, "delta")
     if incremental and is_constrained(problem) and not overrides(source, "violation"):
         text = "is never used: on a problem with constraints it needs a `violation` beside it."
         raise fault(source, "delta", text)
-    yield Audit(problem, source, incremental)
+    return Audit(problem, source, incremental)

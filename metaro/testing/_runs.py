@@ -12,6 +12,7 @@ from metaro._interfaces.problem import Problem
 from metaro._interfaces.termination import Evaluations, Iterations
 from metaro._results.observer import Observer
 from metaro._results.result import Result
+from metaro._solving.session import Sceptic
 from metaro._solving.solve import solve
 from metaro._solving.solver import Solver
 from metaro.testing._instance import RANDOMNESS
@@ -23,15 +24,15 @@ def check_solver(problem: Problem, solver: Solver | str, solution: Solution, see
     """Raises UnsupportedError if the solver does not take this problem."""
     run, where = _runner(problem, solver, solution, seed)
     run(check=True)
-    first, second = run(compiled=False), run(compiled=False)
+    sceptic = Sceptic()
+    first, second = run(compiled=False, observers=[sceptic]), run(compiled=False)
     if _path(first) != _path(second):
         raise PluginError(
             f"{first.solver} gives {_path(first)} and then {_path(second)} from one seed. "
             f"{RANDOMNESS}{where}"
         )
-    for note in first.notes:
-        if "claimed" in note or "bound was dropped" in note:
-            raise PluginError(f"{first.solver} gave a false proof. {note}{where}")
+    if sceptic.refutations:
+        raise PluginError(f"{first.solver} gave a false proof. {sceptic.refutations[0]}{where}")
 
 
 def compiled_difference(

@@ -24,7 +24,7 @@ SEEDS = st.integers(0, 2**32)
 
 
 def solutions(source: Problem | Representation) -> st.SearchStrategy[Solution]:
-    """Well-formed solutions of a problem or a representation, feasible or not."""
+    """A Hypothesis strategy of well-formed solutions, feasible or not."""
     shape = source.representation if isinstance(source, Problem) else source
     if not isinstance(shape, Representation):
         raise InputError(f"solutions takes a problem or a representation, not {source!r}.")
@@ -79,11 +79,13 @@ class _Tabled(Problem):
 
 
 def problems(*representations: type[Representation]) -> st.SearchStrategy[Problem]:
-    """Compiled problems with one constraint, small enough for brute force.
+    """A Hypothesis strategy of small compiled problems with one constraint, fit for brute force.
 
     They are minimised or maximised, with ties, and with negative, tiny or huge objectives. Some
-    have no feasible solution. `representations` picks among Choice, Counts and Permutation, by
-    default all. Those on a Choice have a linear model.
+    have no feasible solution. Those on a `Choice` have a linear model.
+
+    Args:
+        *representations: Any of the classes `Choice`, `Counts` and `Permutation`. By default, all.
     """
     if not set(representations) <= set(_KINDS):
         raise InputError("problems takes the classes metaro.Choice, Counts and Permutation.")

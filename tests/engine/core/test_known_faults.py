@@ -129,8 +129,10 @@ def climb(move, objective=np.sum):
 
 def test_a_move_with_deltas_costs_no_copy_and_no_full_evaluation(clock, monkeypatch):
     calls = itertools.count()
-    for module in "metaro._local.search", "metaro._local.moves":
-        monkeypatch.setattr(f"{module}.copy_into", lambda a, b: (next(calls), np.copyto(a, b)))
+    for module in "search", "moves", "keeper":
+        monkeypatch.setattr(
+            f"metaro._local.{module}.copy_into", lambda a, b: (next(calls), np.copyto(a, b))
+        )
     assert climb(Raise(), lambda x: (next(calls), x.sum())[1]).objective == 5000
     assert next(calls) < 50
 

@@ -2,7 +2,6 @@
 
 import math
 import time
-from types import SimpleNamespace
 
 import attrs
 import numpy as np
@@ -11,7 +10,9 @@ import pytest
 import metaro
 from metaro import Evaluations, Iterations, Seconds
 from metaro._local.alarm import Alarm
+from metaro._local.slice import Slice
 from metaro._solving import registry
+from metaro._solving.run import ledger_of
 from metaro._solving.session import Clock
 from metaro._solving.solver import Composite
 from metaro_plugins import Descent, SimulatedAnnealing, TabuSearch
@@ -158,17 +159,18 @@ def spent(monkeypatch):
 
 def test_a_quick_search_gets_back_to_long_strides_after_a_hold_up(spent):
     def listen(run):
-        search = SimpleNamespace(evaluations=0, _alarm=np.zeros(1, int))
-        alarm, evaluations = Alarm(search, run), 0
+        slice_ = Slice()
+        slice_.alarm[0] = 0
+        alarm, evaluations = Alarm(slice_, ledger_of(run)), 0
         spent.append(1)
         for _ in range(10):
-            mark = int(search._alarm[0])
+            mark = int(slice_.alarm[0])
             spent.append(1e-4 + 1e-7 * (mark - evaluations))
             alarm(mark)
             evaluations = mark + 1  # the step ends, and with it the slice
             spent.append(1e-4)
             alarm.wind(evaluations, math.inf)
-        strides.append(search._alarm[0] - evaluations)
+        strides.append(slice_.alarm[0] - evaluations)
 
     strides = []
     metaro.solve(Dear(), Script(listen), stop=Seconds(100))
