@@ -31,11 +31,12 @@ class Cut(BaseException):
 
 
 def seconds_left() -> float:
-    """The seconds until the time limit of the `solve` or `frontier` that has called this code.
+    """Return the seconds until the time limit of the `solve` or `frontier` that called this code.
 
     It is infinite without a limit, and 0 once the limit has passed or the run was interrupted. A
-    long `construct` or `frontier` should ask it, and finish with what it has when time is short.
-    It is not for compiled code.
+    slow `construct`, `linear_model` or `frontier` method should ask it, and finish when time is
+    short: one that goes on for half a second past the limit is cut off. Compiled code cannot call
+    it.
     """
     countdown = _countdown.get(None)
     return math.inf if countdown is None else max(countdown(), 0.0)

@@ -13,7 +13,11 @@ _ENGINE = str(Path(__file__).parents[1] / "_")  # how the path of each private f
 
 
 class MetaroError(Exception):
-    """Base of metaro's errors. `result` holds what a run had found before it failed, if any."""
+    """The base of all the errors that metaro raises on purpose.
+
+    Attributes:
+        result: What the run had found before it failed, or None if no run had begun.
+    """
 
     result: Result | None = None
 
@@ -23,19 +27,26 @@ class InputError(MetaroError, ValueError):
 
 
 class UnsupportedError(InputError):
-    """A solver was given a problem that lacks what it needs, or that is past its stated cap."""
+    """The problem lacks what a solver or a move needs, or is larger than it can handle."""
 
 
 class CompileError(MetaroError):
-    """Code that was marked with `@compiled` cannot be compiled."""
+    """Code that was marked with `@compiled` cannot be compiled. The message names the line."""
 
 
 class PluginError(MetaroError):
-    """A problem, neighbourhood or solver broke its contract or raised an exception."""
+    """A problem, neighbourhood or solver broke the rules of its interface, or raised an exception.
+
+    Such an exception is this error's `__cause__`.
+    """
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a run. `result` holds the best solution so far."""
+    """Ctrl-C ended a run.
+
+    Attributes:
+        result (Result): What the run had found by then.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)

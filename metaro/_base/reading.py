@@ -41,16 +41,23 @@ _ODD_JAMO = (
 
 
 def read_text(path: str | os.PathLike[str], *, encoding: str | None = None) -> str:
-    """The text of a file or pipe: short for `InputFile.read(path).text(encoding)`."""
+    """Return the text of a file or pipe. It is short for `InputFile.read(path).text(encoding)`.
+
+    Raises:
+        InputError: The file cannot be read or decoded. The message names it.
+    """
     return InputFile.read(path).text(encoding)
 
 
 @attrs.frozen
 class InputFile:
-    """A file's bytes, and the name by which messages call it.
+    """The bytes of an input file, for a reader that must look at them to tell the format.
 
-    For a reader that must see the bytes to tell text from a binary format: a pipe can be read
-    only once. Every failure is an InputError that names the file.
+    A pipe can be read only once, so read it into one of these and then decide.
+
+    Args:
+        name: What messages call the file.
+        data: All of its bytes.
     """
 
     name: str
@@ -58,7 +65,11 @@ class InputFile:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> InputFile:
-        """A file or pipe of up to 512 MB."""
+        """Read a file or a pipe. `~` in the path stands for the home folder.
+
+        Raises:
+            InputError: It is missing, cannot be read, or is larger than 512 MB.
+        """
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected the path of a file, not {path!r:.60}.")
         name = os.fsdecode(path)
@@ -77,10 +88,14 @@ class InputFile:
         return cls(name, data)
 
     def text(self, encoding: str | None = None) -> str:
-        """The text, without a byte-order mark, and with \\n line ends.
+        """Return the text, without a byte-order mark, and with a bare line feed ending each line.
 
-        UTF-8, UTF-16 and UTF-32 are recognised, and so are Western (cp1252) and Korean (cp949)
-        text. Anything else needs `encoding`, which a byte-order mark overrules.
+        Args:
+            encoding: The name of the encoding. Without it, UTF-8, UTF-16 and UTF-32 are recognised,
+                and so are Western (cp1252) and Korean (cp949) text. A byte-order mark overrules it.
+
+        Raises:
+            InputError: The bytes are not text in that encoding, or the encoding cannot be told.
         """
         data = self.data
         marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)

@@ -43,7 +43,20 @@ def define(
     violation: Callable[[Solution], float] = _no_violation,
     sense: Literal["min", "max"] = "min",
 ) -> Problem:
-    """A problem from plain functions of a solution. It runs compiled if they are marked."""
+    """Make a problem from plain functions, without writing a class.
+
+    A search on it can run as machine code if the functions are marked with `@compiled`.
+
+    Args:
+        representation: What a solution is, such as `Permutation(20)`.
+        objective: Takes a solution and returns its value, as `Problem.objective` does.
+        violation: Takes a solution and returns 0 if it is feasible, and otherwise how badly it
+            breaks the constraints. By default every solution is feasible.
+        sense: Whether to minimise or to maximise the objective.
+
+    Raises:
+        InputError: The representation, the objective or the sense is not of its kind.
+    """
     if not isinstance(representation, Representation) or not callable(objective):
         raise InputError(
             "define takes a representation such as metaro.Permutation(n), and then a function."

@@ -40,9 +40,15 @@ def _costs(values: ArrayLike) -> NDArray[Any]:
 
 @attrs.frozen(eq=False)
 class Constraint:
-    """`lower <= coefficients . x[variables] <= upper`, over all variables if none are listed.
+    """One constraint of a `LinearModel`: `lower <= sum(coefficients * x[variables]) <= upper`.
 
-    Integer coefficients stay integers, so that a solver can keep them exact.
+    Args:
+        coefficients: One finite number for each of the variables. Give integers where you can,
+            since a solver keeps those exact.
+        lower: The least that the sum may be. By default there is no such limit.
+        upper: The most that it may be. For an equation, give the same number as `lower`.
+        variables: The indices of the variables in the sum. By default it is over all of them.
+        name: What messages and `frontier_of` call the constraint.
     """
 
     coefficients: NDArray[Any] = attrs.field(converter=_coefficients)
@@ -60,12 +66,28 @@ def _constraints(values: Iterable[Constraint]) -> tuple[Constraint, ...]:
 
 @attrs.frozen(eq=False)
 class LinearModel:
-    """Optimise `objective . x + offset` in the problem's sense, over integers 0 <= x <= `upper`.
+    """A problem as a linear objective and linear constraints, which is what exact solvers read.
 
-    That must equal `Problem.objective` of `decode(x)`; `encode` goes the other way, and may give
-    None for a solution that the model has left out as dominated. With `groups`, exactly one of the
-    variables `groups[g]` to `groups[g + 1] - 1` is 1, for each g. `continuous` lists the variables
-    that need not be whole.
+    The model has variables x, each a whole number from 0 to its `upper`. Its objective,
+    `sum(objective * x) + offset`, is minimised or maximised as the problem's `sense` says, and must
+    equal `Problem.objective` of `decode(x)`. The constraints must admit every feasible solution
+    that `encode` takes. For a `Choice`, `LinearModel.choice` is the short way to make one.
+
+    Args:
+        objective: One finite coefficient for each variable.
+        constraints: The constraints, of which there may be none.
+        decode: Turns the values of the variables, an array of floats, into a solution.
+        encode: Turns a solution into the values of the variables. It may return None for a solution
+            that the model leaves out because another is at least as good.
+        groups: Rising indices that mark off groups of variables. In group g, exactly one of the
+            variables `groups[g]` to `groups[g + 1] - 1` is 1. The solver `dp` needs them.
+        upper: The greatest value of the variables: one number for all, or one for each. It may be
+            infinite.
+        continuous: The indices of the variables that need not be whole.
+        offset: A constant that is added to the objective.
+
+    Raises:
+        InputError: A length does not fit, an index is out of range, or a coefficient is not finite.
     """
 
     objective: NDArray[Any] = attrs.field(converter=_costs)
@@ -83,7 +105,19 @@ class LinearModel:
     def choice(
         cls, sizes: ArrayLike, objective: ArrayLike, constraints: Iterable[Constraint]
     ) -> LinearModel:
-        """The model of a `Choice(sizes)`: one 0-1 variable an option, position by position."""
+        """Make the model of a `Choice`, with one variable for each option: 1 if it is chosen.
+
+        The variables are those of position 0, then those of position 1, and so on.
+
+        Args:
+            sizes: The number of options at each position.
+            objective: What each option adds to the objective, in the order of the variables. If all
+                sizes are equal, it may be a matrix with a row for each position.
+            constraints: Their coefficients are flat lists in the same order.
+
+        Raises:
+            InputError: The objective or a constraint does not fit the variables.
+        """
         starts = np.concatenate(([0], np.cumsum(sizes)))
         if np.size(objective) < starts[-1]:
             raise InputError(

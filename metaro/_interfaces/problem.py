@@ -30,27 +30,53 @@ if TYPE_CHECKING:
 @compiled
 @attrs.define(eq=False, on_setattr=attrs.setters.NO_OP)
 class State(Part):
-    """The solution that a search is changing. A subclass adds the totals that deltas need."""
+    """The solution that a search is changing, with any running totals that price moves quickly.
+
+    To keep totals, such as the weight in use, subclass this, give `refresh`, and return the
+    subclass from `Problem.new_state`.
+
+    Args:
+        solution: The current solution. Moves change this array in place, and never replace it.
+    """
 
     solution: Solution
 
     def refresh(self, problem: Any) -> None:
-        """Recompute every total from `solution`, filling arrays in place."""
+        """Recompute every total from `solution`. The default does nothing.
+
+        The search calls it before the first move, and whenever it has set the solution itself. Fill
+        arrays in place, since compiled code cannot put another array in a field.
+        """
 
     def guide(self, problem: Any) -> float:
-        """A term that steers the search but is no part of the result. Lower is better.
+        """Return a term that steers the search but is no part of the result. The default is 0.
 
-        It is in the objective's units, and counts only when every neighbourhood of the search has
-        a `guide` too. A Lagrangian price on the resources in use is one example.
+        It is in the objective's units, and lower is better even if the objective is maximised. A
+        price on the resources in use is one example. It counts only if every neighbourhood of the
+        search has a `delta` and a `guide`.
         """
         return 0.0
 
 
 class Problem(Part):
-    """Immutable instance data. A subclass gives `representation` and `objective`.
+    """What is to be optimised: the data of one instance, and how to evaluate a solution.
 
-    `representation` and `sense` ("min", the default, or "max") may be class attributes, fields or
-    properties. Everything else is optional.
+    A subclass must give `representation` and `objective`. The data must not change once the problem
+    is made, since runs and threads share it. The other methods are optional:
+
+    - `violation` adds constraints.
+    - `neighbourhoods`, `new_state`, `construct` and `presets` make a search faster or better.
+    - `linear_model` and `infeasibility` allow proofs.
+    - `report`, `describe`, `measures`, `table` and their inverses put results in the user's terms.
+
+    No method may change a solution that it is given. Each attribute below may be a class attribute,
+    a field or a property.
+
+    Attributes:
+        representation (Representation): What a solution is, such as `Permutation(20)`.
+        sense (str): "min", the default, or "max".
+        name (str): What messages and stored files call the problem. The default is "problem".
+        objective_name (str): What tables and plots call the objective. The default is "objective".
     """
 
     __slots__ = ()
@@ -72,80 +98,137 @@ class Problem(Part):
         objective_name = "objective"
 
     def objective(self, solution: Solution) -> float:
-        """The full evaluation, on the scale that deltas and the linear model share."""
+        """Return the value of a solution, worked out in full. Required.
+
+        It may be called for infeasible solutions too. It must give the same number for the same
+        solution every time, and never NaN. Deltas and the linear model use the same scale, which
+        `report` may turn into another for the user.
+        """
         raise NotImplementedError
 
     def violation(self, solution: Solution) -> float:
-        """Exactly 0 for a feasible solution, and otherwise larger the worse the breach."""
+        """Return exactly 0 for a feasible solution, and otherwise how badly it breaks the rules.
+
+        Measure the breach, as in `max(used - limit, 0)`: a bare 0 or 1 does not lead a search
+        toward feasible solutions. By default every solution is feasible.
+        """
         return 0.0
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
-        """The problem's own neighbourhoods, by name."""
+        """Return the problem's own kinds of move, by the names that users give. By default none."""
         return {}
 
     def default_neighbourhood(self) -> Neighbourhood:
-        """All of the problem's own or, if it has none, all of its representation's."""
+        """Return the neighbourhood for a strategy that was given none.
+
+        The default mixes all of the problem's own with equal weights or, if it has none, all of its
+        representation's.
+        """
         own = self.neighbourhoods()
         require_result(own, Mapping, self, "neighbourhoods")
         return Mix(*(own or self.representation.neighbourhoods()).values())
 
     def new_state(self, solution: Solution) -> State:
-        """A state that holds this very array. The search calls `refresh` before using it."""
+        """Return a new `State` that holds this very array, and not a copy of it.
+
+        Override it to return a subclass with running totals. They need not be right yet, as the
+        search calls `refresh` before it uses them.
+        """
         return State(solution)
 
     def construct(self, rng: Random) -> Solution:
-        """A solution to start from."""
+        """Return a solution for a search to start from, by default a random one.
+
+        It need not be feasible. Draw only from `rng`, so that a seed repeats the run. A slow
+        construction should watch `seconds_left`.
+        """
         return self.representation.draw(rng)
 
     def linear_model(self) -> LinearModel | None:
-        """The problem as exact solvers need it, if it is linear."""
+        """Return the problem in the form that exact solvers read, or None, the default.
+
+        Raise `UnsupportedError` to tell the user why this one instance has no model.
+        """
         return None
 
     def infeasibility(self) -> str | None:
-        """A quick proof, in words, that no solution is feasible. None if there is no such proof."""
+        """Return a sentence that says why no solution is feasible, or None, the default.
+
+        `solve` asks before it searches, and takes a sentence as a proof: the run ends with the
+        status "infeasible". So keep it quick, and return None when in doubt.
+        """
         return None
 
     def frontier(self) -> Frontier:
-        """The whole trade-off between a resource and the objective, if the problem has one."""
+        """Return the best solution for every amount of one resource, such as for every budget.
+
+        Raises:
+            UnsupportedError: The problem has no such resource. The default always raises this.
+        """
         raise UnsupportedError(f"{self.name} has no resource to trade against its objective.")
 
     def frontier_outline(self) -> Frontier:
-        """The frontier for a report's chart. Where the whole is slow, give a quick sample."""
+        """Return the frontier that an HTML report draws, by default the whole one.
+
+        Where that is slow, override this to give a quick sample of it.
+        """
         return self.frontier()
 
     def frontier_problem(self) -> Problem:
-        """The `problem` of this one's frontier, if that has another objective or fewer limits."""
+        """Return the problem that `frontier` puts in its `Frontier`, by default this one.
+
+        Override it if that problem has another objective or fewer limits. `Frontier.load` checks a
+        stored frontier against it.
+        """
         return self
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
-        """Solvers by name, each made from the instance. `auto` is the default solver."""
+        """Return the problem's ready-made solvers by name. By default it has none.
+
+        Each value is a function that takes the problem and returns a solver. A preset hides a
+        registered solver of the same name, so one named "auto" becomes the default solver.
+        """
         return {}
 
     def report(self, objective: float) -> float:
-        """The objective in the user's terms: a reliability, say, for its logarithm. Increasing."""
+        """Turn a value of `objective` into the user's terms. By default it stays as it is.
+
+        A problem that adds up logarithms, for example, can report the product. The function must be
+        increasing. Override `unreport` with it.
+        """
         return objective
 
     def unreport(self, value: float) -> float:
-        """The inverse of `report`."""
+        """Undo `report`. The stop rules `Target` and `Gap` rely on it."""
         return value
 
     def format(self, value: float) -> str:
-        """A reported objective as text."""
+        """Return a reported objective as text, by default with up to 12 significant digits."""
         return f"{value:.12g}"
 
     def describe(self, solution: Solution) -> Any:
-        """The solution in the user's terms, as JSON can hold it."""
+        """Return the solution in the user's terms, by default as a list of its numbers.
+
+        This becomes `Result.design` and goes into JSON, so use only numbers, text, lists and dicts.
+        """
         return solution.tolist()
 
     def parse(self, description: Any) -> Solution:
-        """The inverse of `describe`. Raises InputError."""
+        """Undo `describe`. The default takes a list of the solution's numbers.
+
+        Raises:
+            InputError: The description is not that of a solution.
+        """
         return self.representation.validate(description)
 
     def read_solution(self, path: str | os.PathLike[str]) -> Solution:
-        """A solution from a file that is not one of metaro's results. Raises InputError.
+        """Read a solution from a file that metaro did not write, for `evaluate` and `start`.
 
         By default the file holds what `describe` gives, as JSON or as a bare list of numbers.
+
+        Raises:
+            InputError: The file cannot be read, or holds no solution.
         """
         text = read_text(path).strip()
         if not text.startswith(("[", "{")):
@@ -158,15 +241,19 @@ class Problem(Part):
             raise InputError(f"{os.fspath(path)} is neither JSON nor a list of numbers.") from None
 
     def measures(self, solution: Solution) -> Mapping[str, float]:
-        """Figures that users want beside the objective, by name: the total cost, say."""
+        """Return figures to show beside the objective, such as the total cost. By default none."""
         return {}
 
     def table(self, solution: Solution) -> Table:
-        """The solution for people and spreadsheets."""
+        """Return the solution as it is printed and saved, by default with a row for each number."""
         return Table(("position", "value"), enumerate(solution.tolist(), start=1))
 
     def fingerprint(self) -> str:
-        """Text that differs between instances, to tie a stored solution to its own."""
+        """Return text that differs between instances, which ties a stored result to its own.
+
+        The default is a hash of the problem's fields, and of the data that any functions among them
+        read. Override it if that data holds something that differs in each process, such as a time.
+        """
         return instance_fingerprint(self)
 
 

@@ -18,27 +18,40 @@ _WIDE = 16  # a range of counts that steps of one are slow to cross
 
 
 class Representation:
-    """The set of well-formed solutions, each an int64 array of `len(representation)` numbers."""
+    """What a solution is: an int64 array of `len(representation)` numbers, with rules on them.
+
+    `Choice`, `Counts` and `Permutation` serve most problems. A subclass of your own must give
+    `__len__` and `draw`. It should give `flaw` if not every array is a solution. Constraints that a
+    search may break on its way belong in `Problem.violation`, not here.
+    """
 
     __slots__ = ()
 
     def __len__(self) -> int:
+        """Return how many numbers a solution has. Required."""
         raise NotImplementedError
 
     def draw(self, rng: Random) -> Solution:
-        """A random solution."""
+        """Return a new random solution, drawing only from `rng`. Required."""
         raise NotImplementedError
 
     def flaw(self, solution: Solution) -> str | None:
-        """What is wrong with an array of the right length, if anything."""
+        """Say in words why an array of the right length is no solution, or return None if it is.
+
+        The default accepts every array.
+        """
         return None
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
-        """Moves that need nothing but the objective, by name."""
+        """Return the moves that suit any problem with such solutions, by name. By default none."""
         return {}
 
     def validate(self, values: Any) -> Solution:
-        """A copy of the values as a solution. Raises InputError if they are not one."""
+        """Return a copy of a list or an array as a solution.
+
+        Raises:
+            InputError: The values are not whole numbers, are too few or too many, or have a `flaw`.
+        """
         solution = _integers(values, "a solution")
         if len(solution) != len(self):
             raise InputError(f"a solution has {len(self)} numbers, not {len(solution)}.")
@@ -77,7 +90,15 @@ def _sizes(values: Any) -> Solution:
 
 @attrs.frozen(eq=False)
 class Choice(Representation):
-    """One option a position: `solution[i]` is one of 0 to `sizes[i] - 1`."""
+    """Solutions that pick one option at each position: `solution[i]` is from 0 to `sizes[i] - 1`.
+
+    Args:
+        sizes: The number of options at each position, 1 or more. `[2] * 10` is ten yes-or-no
+            decisions.
+
+    Raises:
+        InputError: The sizes are not a list of whole numbers from 1.
+    """
 
     sizes: Solution = attrs.field(converter=_sizes)
 
@@ -85,12 +106,15 @@ class Choice(Representation):
         return len(self.sizes)
 
     def draw(self, rng: Random) -> Solution:
+        """Return a random option for each position."""
         return rng.numpy().integers(self.sizes)
 
     def flaw(self, solution: Solution) -> str | None:
+        """Name the first position whose option does not exist, if any."""
         return _out_of_range(solution, 0, self.sizes - 1)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
+        """Return "change" and "change-two", which take another option at one or two positions."""
         return {
             "change": generic.Change.of(self.sizes),
             "change-two": generic.ChangeTwo(self.sizes),
@@ -107,9 +131,14 @@ def _lower_limits(values: Any) -> Any:
 
 @attrs.frozen(eq=False)
 class Counts(Representation):
-    """An amount a position: `solution[i]` is from `least[i]` to `most[i]`.
+    """Solutions that hold an amount at each position: `solution[i]` is `least[i]` to `most[i]`.
 
-    `least` may be one number for all, and is 0 if not given.
+    Args:
+        most: The greatest amount at each position, as a list of whole numbers.
+        least: The least amount: one number for all positions, or one for each.
+
+    Raises:
+        InputError: The limits are not whole numbers, differ in length, or leave no amount.
     """
 
     most: Solution = attrs.field(converter=_limits)
@@ -125,12 +154,19 @@ class Counts(Representation):
         return len(self.most)
 
     def draw(self, rng: Random) -> Solution:
+        """Return a random amount for each position."""
         return rng.numpy().integers(self.least, self.most, endpoint=True)
 
     def flaw(self, solution: Solution) -> str | None:
+        """Name the first position whose amount is outside its limits, if any."""
         return _out_of_range(solution, self.least, self.most)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
+        """Return "step", "transfer" and, if some `most - least` is 16 or more, "leap".
+
+        A step raises or lowers one amount by 1, and a leap by 2, 4, 8 and so on. A transfer lowers
+        one amount by 1 and raises another.
+        """
         moves = {
             "step": generic.Step(self.least, self.most),
             "transfer": generic.Transfer(self.least, self.most),
@@ -142,7 +178,11 @@ class Counts(Representation):
 
 @attrs.frozen
 class Permutation(Representation):
-    """An order of the numbers 0 to `size - 1`."""
+    """Solutions that put the numbers 0 to `size - 1` in an order, such as a tour or a schedule.
+
+    Raises:
+        InputError: The size is not a whole number from 1.
+    """
 
     size: int
 
@@ -154,9 +194,11 @@ class Permutation(Representation):
         return int(self.size)
 
     def draw(self, rng: Random) -> Solution:
+        """Return a random order."""
         return rng.numpy().permutation(self.size)
 
     def flaw(self, solution: Solution) -> str | None:
+        """Name a number that is out of range or repeated, if any."""
         if flaw := _out_of_range(solution, 0, self.size - 1):
             return flaw
         times = np.bincount(solution, minlength=self.size)
@@ -165,4 +207,8 @@ class Permutation(Representation):
         return None
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
+        """Return "swap", "insert" and "reverse".
+
+        They exchange two elements, move one element elsewhere, and turn a stretch round.
+        """
         return {"swap": generic.Swap(), "insert": generic.Insert(), "reverse": generic.Reverse()}

@@ -17,10 +17,15 @@ def _rows(rows: Iterable[Iterable[Any]]) -> tuple[tuple[Any, ...], ...]:
 
 @attrs.frozen
 class Table:
-    """Rows of text and plain numbers, with labelled lines of `summary` under them.
+    """A solution laid out in rows and columns, to be printed or saved as a spreadsheet.
 
-    `formats` turns the numbers of a column into text. `shares` names a column of fractions that
-    add up to 1, which reports chart against the first column.
+    Args:
+        columns: The headings.
+        rows: For each row, one cell a column: text, a number, or None for an empty cell.
+        summary: Pairs of a label and a text, which are shown as lines under the table.
+        formats: For any column, by its heading, a function that turns a cell into the text shown.
+        shares: The heading of a column of fractions that add up to 1. They are shown as
+            percentages, and reports chart them against the first column.
     """
 
     columns: tuple[str, ...]
@@ -30,7 +35,7 @@ class Table:
     shares: str | None = attrs.field(default=None, kw_only=True)
 
     def text(self) -> list[list[str]]:
-        """The rows as they are shown."""
+        """Return the rows with each cell as the text that is shown."""
         formats: list[Callable[[Any], str]] = [
             self.formats.get(name, _percent if name == self.shares else _plain)
             for name in self.columns

@@ -13,10 +13,20 @@ from metaro._interfaces.problem import Problem, sign_of
 
 @attrs.frozen(kw_only=True)
 class Progress:
-    """How far a run has come. `objective` and `bound` are in the user's terms, or None.
+    """How far a run has come. Stop rules and observers are given one.
 
-    `stalled` counts iterations since the last improvement. `fraction` is the share of the limit
-    that is used, or None if no limit is known ahead.
+    Attributes:
+        problem: The problem that is being solved.
+        stage: The name of the solver at work.
+        seconds: The wall time so far, without compiling and loading libraries.
+        iterations: The iterations so far.
+        evaluations: How many moves and solutions have been priced.
+        stalled: The iterations since the best solution last improved.
+        objective: That of the best feasible solution, in the user's terms, or None if there is
+            none.
+        bound: A value that no solution can beat, in the user's terms, or None if none is proved.
+        fraction: The share of the limit on time, iterations or evaluations that is used, from 0 to
+            1. Of several limits the nearest counts, and with none it is None.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -31,6 +41,7 @@ class Progress:
 
     @property
     def gap(self) -> float | None:
+        """The distance between `objective` and `bound`, as `Result.gap` gives it."""
         return relative_gap(self.objective, self.bound)
 
 
@@ -59,15 +70,19 @@ class Marks(NamedTuple):
 
 
 class Termination:
-    """A stop rule. `a | b` stops when either does, `a & b` when both do.
+    """A rule that says when to stop. `a | b` stops when either rule does, `a & b` when both do.
 
-    A rule of your own gives `reached`. It is asked some fifty times a second, so unlike the
-    built-in counts it does not stop at the same iteration in every run.
+    A subclass must give `reached`. It should keep no state, since one rule serves many runs.
     """
 
     __slots__ = ()
 
     def reached(self, progress: Progress) -> bool:
+        """Return whether to stop now. Required.
+
+        A search asks about fifty times a second, and not at each move. So a rule of your own,
+        unlike the built-in counts, does not stop at the same iteration in every run.
+        """
         raise NotImplementedError
 
     def __or__(self, other: Termination) -> Termination:
@@ -95,11 +110,18 @@ class Termination:
 
 @attrs.frozen
 class Iterations(Termination):
-    """Stop after this many iterations: one sampled move in annealing, one scan in tabu search."""
+    """Stop after a number of iterations.
+
+    Each solver has its own iteration: one sampled move in annealing, one scan in tabu search.
+
+    Args:
+        count: A whole number from 0. It may be written as `1e6`.
+    """
 
     count: int = attrs.field(validator=number_from(0, whole=True))
 
     def reached(self, progress: Progress) -> bool:
+        """Return whether `count` iterations are done."""
         return progress.iterations >= self.count
 
     def _budget(self) -> Marks:
@@ -111,11 +133,16 @@ class Iterations(Termination):
 
 @attrs.frozen
 class Evaluations(Termination):
-    """Stop when this many moves or solutions have been priced, even within an iteration."""
+    """Stop when a number of moves or solutions have been priced, even within an iteration.
+
+    Args:
+        count: A whole number from 0. It may be written as `1e6`.
+    """
 
     count: int = attrs.field(validator=number_from(0, whole=True))
 
     def reached(self, progress: Progress) -> bool:
+        """Return whether `count` evaluations are done."""
         return progress.evaluations >= self.count
 
     def _budget(self) -> Marks:
@@ -127,11 +154,18 @@ class Evaluations(Termination):
 
 @attrs.frozen
 class Seconds(Termination):
-    """Stop after this much wall time. Set-up counts; compiling and loading libraries do not."""
+    """Stop after a wall time. Setting up counts, but compiling and loading libraries do not.
+
+    The result then depends on the machine's speed, so a seed does not repeat it.
+
+    Args:
+        limit: The seconds, a finite number from 0.
+    """
 
     limit: float = attrs.field(validator=number_from(0))
 
     def reached(self, progress: Progress) -> bool:
+        """Return whether `limit` seconds have passed."""
         return progress.seconds >= self.limit
 
     def _budget(self) -> Marks:
@@ -143,11 +177,16 @@ class Seconds(Termination):
 
 @attrs.frozen
 class Stall(Termination):
-    """Stop after this many iterations with no better solution. In a chain, each stage does."""
+    """Stop when the best solution has not improved for a while. Each stage counts on its own.
+
+    Args:
+        iterations: How many iterations in a row may bring no better solution, 1 or more.
+    """
 
     iterations: int = attrs.field(validator=number_from(1, whole=True))
 
     def reached(self, progress: Progress) -> bool:
+        """Return whether the last `iterations` iterations brought no better solution."""
         return progress.stalled >= self.iterations
 
     def _pause(self, progress: Progress) -> Marks:
@@ -156,11 +195,18 @@ class Stall(Termination):
 
 @attrs.frozen
 class Target(Termination):
-    """Stop at a feasible solution at least as good as this objective, in the user's terms."""
+    """Stop as soon as a feasible solution is good enough.
+
+    Join it to a limit, as in `Target(100) | Seconds(60)`, if the target may be out of reach.
+
+    Args:
+        objective: The value to reach or beat, in the user's terms, as in `Result.objective`.
+    """
 
     objective: float = attrs.field(validator=number_from(-math.inf))
 
     def reached(self, progress: Progress) -> bool:
+        """Return whether the best feasible solution is at least as good as `objective`."""
         if progress.objective is None:
             return False
         shortfall = sign_of(progress.problem) * (progress.objective - self.objective)
@@ -172,11 +218,19 @@ class Target(Termination):
 
 @attrs.frozen
 class Gap(Termination):
-    """Stop within this relative distance of a proved bound: 0.01 for 1 %."""
+    """Stop when the best solution is proved to be close to the optimum.
+
+    This needs a bound, which exact solvers give. If it is the only rule given to `solve`, a search
+    that starts without a bound ends by its own default limit.
+
+    Args:
+        limit: The greatest `Result.gap` to accept, from 0: 0.01 for 1 %.
+    """
 
     limit: float = attrs.field(validator=number_from(0))
 
     def reached(self, progress: Progress) -> bool:
+        """Return whether there is a gap, and it is at most `limit`."""
         return progress.gap is not None and progress.gap <= self.limit
 
     def _lacks_bound(self, progress: Progress) -> bool:

@@ -17,7 +17,14 @@ from metaro._results.render.view import View, of_evaluation
 
 @attrs.frozen(kw_only=True, eq=False)
 class Evaluation(Shown):
-    """What `evaluate` found. `objective` is in the user's terms, feasible or not."""
+    """One solution with its figures, as `evaluate` returns it. It need not be feasible.
+
+    Attributes:
+        problem: The problem that it was evaluated on.
+        solution: The solution, as a read-only array.
+        objective: Its value in the user's terms (see `Problem.report`).
+        violation: How badly it breaks the constraints: 0 if it is feasible.
+    """
 
     problem: Problem = attrs.field(repr=False)
     solution: Solution = attrs.field(repr=False)
@@ -26,6 +33,7 @@ class Evaluation(Shown):
 
     @property
     def feasible(self) -> bool:
+        """Whether the solution meets all the constraints."""
         return self.violation == 0
 
     @property
@@ -34,11 +42,11 @@ class Evaluation(Shown):
         return self.problem.describe(self.solution)
 
     def table(self) -> Table:
-        """The solution laid out for people."""
+        """Return the solution as `Problem.table` lays it out."""
         return self.problem.table(self.solution)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `metaro evaluate --json` prints."""
+        """Return what `metaro evaluate --json` prints."""
         return {**header("evaluation", self.problem), "feasible": self.feasible, **self._keys()}
 
     def _keys(self) -> dict[str, Any]:

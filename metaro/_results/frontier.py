@@ -20,10 +20,19 @@ from metaro._results.render.view import View, of_frontier
 
 @attrs.frozen(kw_only=True, eq=False)
 class Frontier(Shown):
-    """Every non-dominated pair of an amount of `resource` and an objective, cheapest first.
+    """The best solution for every amount of one resource, such as for every budget.
 
-    `amounts` and `objectives` are in the user's terms. `solutions[i]` attains pair i, and may be
-    worked out only when asked for. `proved` is false for a frontier that search found.
+    Each point is a solution that no other beats in both the amount and the objective. The cheapest
+    comes first, and `len(frontier)` is the number of points.
+
+    Args:
+        problem: The problem whose solutions these are.
+        resource: The name of the resource, such as "cost".
+        amounts: How much of it each point uses, in the user's terms.
+        objectives: Each point's objective, in the user's terms.
+        solutions: Each point's solution, which may be worked out only when it is asked for.
+        proved: Whether these are all the points, and each is optimal. It is False for a frontier
+            that a search found or a time limit cut short.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -35,7 +44,11 @@ class Frontier(Shown):
 
     @staticmethod
     def load(path: str | os.PathLike[str], problem: Problem) -> Frontier:
-        """From JSON. Raises InputError unless `problem` has the data of the saved one's."""
+        """Read a frontier that `save` wrote as JSON.
+
+        Raises:
+            InputError: The file is damaged, or belongs to an instance with other data or limits.
+        """
         remedy = "Give the problem whose frontier it is."
         require_problem(problem)
         problem = problem.frontier_problem()
@@ -55,12 +68,12 @@ class Frontier(Shown):
         return len(self.amounts)
 
     def table(self) -> Table:
-        """A row a point: its amount and objective, its other measures, and its design."""
+        """Return a row for each point: its amount and objective, its other measures, its design."""
         columns, *cells = rows(self)
         return Table(tuple(columns), cells, formats={columns[1]: self._format})
 
     def to_dict(self) -> dict[str, Any]:
-        """What `metaro frontier --json` prints."""
+        """Return what `metaro frontier --json` prints."""
         return {**opening(self), "points": list(points(self))}
 
     def _format(self, cell: float | str) -> str:

@@ -12,19 +12,25 @@ if TYPE_CHECKING:
 
 
 class Observer:
-    """Override what you need. Calls come between slices of the search, never for each move.
+    """Watches a run without steering it, to log or show its progress.
 
-    They may come from any thread, but one at a time. `progress` covers the whole run.
+    Override any of the methods, which by default do nothing, and pass an instance to `solve` in
+    `observers`. A search calls them when it pauses, and never for each move. The calls may come
+    from any thread, but one at a time, and the run waits for each. `progress` covers the whole run,
+    not only the stage at work.
     """
 
     def compiling(self) -> None:
-        """Code is about to be compiled, which takes seconds."""
+        """Called when code is about to be compiled, which takes seconds."""
 
     def progressed(self, progress: Progress) -> None:
-        """Time has passed. Called up to twenty times a second."""
+        """Called as time passes, up to twenty times a second."""
 
     def improved(self, progress: Progress, solution: Solution) -> None:
-        """There is a better feasible solution."""
+        """Called with a better feasible solution, as a read-only array that may be kept.
+
+        Of several improvements between two pauses of a search, only the last is reported.
+        """
 
     def finished(self, result: Result) -> None:
-        """The run has ended, by its own rule, an interrupt or an error."""
+        """Called once when the run has ended, also if an interrupt or an error ended it."""

@@ -24,7 +24,14 @@ from metaro._results.render.view import View, of_result
 
 
 class TracePoint(NamedTuple):
-    """A new best feasible objective. `stage` is a Stage's number, or None for the given start."""
+    """A moment at which a run found a better feasible solution.
+
+    Attributes:
+        seconds: The time since the run began.
+        evaluations: The evaluations since the run began.
+        objective: The new best objective, in the user's terms.
+        stage: The `number` of the `Stage` that found it, or None for a start that was given.
+    """
 
     seconds: float
     evaluations: int
@@ -34,7 +41,19 @@ class TracePoint(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Stage:
-    """One solver's part in a run, with its best objective and the bound when it ended."""
+    """One solver's part in a run. The chain `ts,sa` has two stages.
+
+    Attributes:
+        number: Its place in the order of starting, from 0.
+        solver: The solver's name or label.
+        objective: The best feasible objective that it had when it ended, in the user's terms, or
+            None. It may be that of the solution that it started from.
+        bound: The proved bound when it ended, or None.
+        iterations: The iterations of this stage alone.
+        evaluations: The evaluations of this stage alone.
+        seconds: The wall time of this stage alone.
+        compiled: False if its search ran as plain Python.
+    """
 
     number: int
     solver: str
@@ -48,13 +67,28 @@ class Stage:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Result(Shown):
-    """The outcome of `solve`. `objective` and `bound` are in the user's terms.
+    """What `solve` found, and what it proved. Print it to see the solution as a table.
 
-    `status` is "optimal" or "infeasible" only with a proof, "feasible" with a solution but no
-    proof, and "unknown" with neither. Without a feasible solution, `solution` and `objective` are
-    None, and `near_miss` is the `Evaluation` of the least violating solution, if any was tried.
-    `compiled` is false if any search loop ran as plain Python. `seconds` leaves out compiling and
-    loading libraries. `settings` is the solver with its parameters and limits, as plain data.
+    Attributes:
+        problem: The problem that was solved.
+        solver: The solver's name.
+        seed: The seed that was given or drawn.
+        status: "optimal" if the solution is proved the best, and "feasible" if it is not. Without a
+            solution, "infeasible" if it is proved that none exists, and otherwise "unknown".
+        objective: The solution's value in the user's terms (see `Problem.report`), or None.
+        bound: A value that no solution can beat, in the same terms, or None if none was proved.
+        solution: The best feasible solution as a read-only array, or None if none was found.
+        near_miss: If no feasible solution was found, the one of least violation among those that
+            were tried. Otherwise None.
+        iterations: The iterations of all stages together.
+        evaluations: How many moves and solutions were priced, in all stages together.
+        seconds: The wall time, without compiling and loading libraries.
+        compiled: False if any search ran as plain Python.
+        interrupted: Whether an interrupt, such as Ctrl-C, ended the run.
+        notes: Sentences for the user, such as why nothing is feasible or why nothing was proved.
+        settings: The solver with all its parameters, and the stop rule, as plain data.
+        stages: What each solver of the run did.
+        trace: The improvements of the best feasible objective, in order.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -77,29 +111,38 @@ class Result(Shown):
 
     @staticmethod
     def load(path: str | os.PathLike[str], problem: Problem) -> Result:
-        """A result that was saved as JSON. Raises InputError if it is of another instance."""
+        """Read a result that `save` wrote as JSON. Its solution is evaluated again.
+
+        Raises:
+            InputError: The file is damaged, belongs to an instance with other data or limits, or
+                states an objective that its solution does not have.
+        """
         return _load(path, problem)
 
     @property
     def feasible(self) -> bool:
+        """Whether a feasible solution was found."""
         return self.solution is not None
 
     @property
     def gap(self) -> float | None:
-        """|bound - objective| over the larger of their sizes."""
+        """How far the solution may be from the optimum, or None without a solution or a bound.
+
+        It is |bound - objective| / max(|bound|, |objective|), so 0.01 is 1 %.
+        """
         return relative_gap(self.objective, self.bound)
 
     @property
     def design(self) -> Any:
-        """The solution in the user's terms, as `Problem.describe` gives it."""
+        """The solution in the user's terms, as `Problem.describe` gives it, or None."""
         return None if self.solution is None else self.problem.describe(self.solution)
 
     def table(self) -> Table | None:
-        """The solution laid out for people."""
+        """Return the solution as `Problem.table` lays it out, or None if there is none."""
         return None if self.solution is None else self.problem.table(self.solution)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints. A saved file has the trace too."""
+        """Return what `metaro solve --json` prints. A saved JSON file has the trace too."""
         return {
             **header("result", self.problem),
             "solver": self.solver,

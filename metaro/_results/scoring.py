@@ -17,10 +17,16 @@ from metaro._results.result import Result
 
 
 def evaluate(problem: Problem, design: Any) -> Evaluation:
-    """Score a design by the problem's own full evaluation. Raises InputError if it is malformed.
+    """Work out the objective and violation of a solution that you have, without any search.
 
-    `design` is the path of a file, a Result, a NumPy array like `Result.solution`, or anything else
-    in the user's terms, like `Result.design`.
+    Args:
+        problem: It may have other limits than the problem for which the solution was found.
+        design: The path of a file, a `Result`, an `Evaluation`, or a NumPy array like
+            `Result.solution`. Anything else, even a list of numbers, is taken to be in the user's
+            terms, like `Result.design`.
+
+    Raises:
+        InputError: The design is not a solution of this problem. An infeasible one is no error.
     """
     require_problem(problem)
     if isinstance(design, Result | Evaluation):

@@ -16,10 +16,16 @@ from metaro._solving.session import Clock
 
 
 def frontier(problem: Problem, *, stop: Seconds | None = None) -> Frontier:
-    """What `problem.frontier()` gives, within a time limit such as `metaro.Seconds(5)`.
+    """Return what `problem.frontier()` does, but within a time limit.
 
-    At the limit a built-in problem gives the points that it has, with `proved` false. A `frontier`
-    method that does not ask `seconds_left` is cut off, and UnsupportedError is raised.
+    Args:
+        problem: A problem that has a `frontier` method.
+        stop: The limit, such as `Seconds(5)`, or None for no limit. When it passes, a built-in
+            problem returns the points that it has, with `proved` set to False.
+
+    Raises:
+        UnsupportedError: The problem has no frontier, or its `frontier` method did not watch
+            `seconds_left` and was cut off.
     """
     require_problem(problem)
     if not isinstance(stop, Seconds | None):

@@ -84,7 +84,12 @@ def _is_foreign(module: str) -> bool:
 
 
 def register(plugin: object) -> None:
-    """Add a module or object with hooks for this process, as an entry point would."""
+    """Add a plugin for this process alone, without installing it.
+
+    Args:
+        plugin: A module or an object whose hooks are marked with `@hookimpl`. Adding the same one
+            again does nothing.
+    """
     with _lock:
         if not _manager().is_registered(plugin):
             _add(_manager(), plugin, None)
@@ -134,10 +139,13 @@ def solvers() -> dict[str, Callable[..., Solver]]:
 
 
 def registered(hook: str, kind: type[_Kind]) -> dict[str, _Kind]:
-    """What plugins give, by name, for a hook that another plugin has made up.
+    """Collect what plugins give for a hook of your own, so that others can extend your plugin.
 
-    The hook's name starts with `metaro_`. It takes no arguments and gives a mapping to instances
-    of `kind`.
+    Args:
+        hook: The hook's name, which starts with `metaro_`. A plugin implements it as a function
+            with no arguments that returns a mapping from names to objects.
+        kind: The class that these objects must have. A plugin that gives another is left out, with
+            a warning.
     """
     if not hasattr(_manager().hook, hook):
         return {}
@@ -149,13 +157,22 @@ def registered_observers() -> list[Observer]:
 
 
 def neighbourhoods(problem: Problem) -> dict[str, Neighbourhood]:
-    """Every neighbourhood for a problem, by name: its representation's, its own and plugins'."""
+    """Return a problem's neighbourhoods by name: its own, its representation's and plugins'."""
     added = _by_name("metaro_neighbourhoods", Neighbourhood, problem=problem)
     return {**added, **problem.representation.neighbourhoods(), **problem.neighbourhoods()}
 
 
 def load(problem: str, instance: Any, **options: Any) -> Problem:
-    """Make a problem as the command line would: `load("ropcc", "parts.csv", budget=1400)`."""
+    """Make a problem by name, as the command line does: `load("ropcc", "parts.csv", budget=1400)`.
+
+    Args:
+        problem: A name that `metaro plugins` lists.
+        instance: The path of a file, or the name of a built-in example.
+        **options: The problem's command-line options, with `max_units` for `--max-units`.
+
+    Raises:
+        InputError: The problem or an option is not known, or the instance cannot be read.
+    """
     known = problems()
     if problem not in known:
         raise unknown_name("problem", problem, known)

@@ -27,7 +27,11 @@ if TYPE_CHECKING:
 
 
 class ExperimentInterrupted(KeyboardInterrupt):
-    """Ctrl-C ended an experiment. `report` covers the runs that had finished."""
+    """Ctrl-C ended an experiment.
+
+    Attributes:
+        report (Report): The report on the runs that had finished.
+    """
 
     def __init__(self, report: Report) -> None:
         super().__init__(report)
@@ -39,11 +43,18 @@ class ExperimentInterrupted(KeyboardInterrupt):
 
 @attrs.frozen(eq=False)
 class Experiment:
-    """Solvers x instances x seeds, all under one stop rule.
+    """A comparison of solvers, in which each runs on every instance once with every seed.
 
-    `instances` are Instances or bare problems. `solvers` are Solvers or specs, in a list or by name
-    in a mapping. `seeds` is a list, or a count n for the seeds 1 to n. Without `stop`, each solver
-    ends by its own default. `compiled` is as in `metaro.solve`.
+    Args:
+        instances: The problems, each bare or as an `Instance`.
+        solvers: Solvers, or specs such as "ts,sa". Give a list, or a mapping to name them yourself.
+        seeds: A list of seeds, or a count n for the seeds 1 to n.
+        stop: The limit of each run. Without it, each solver ends by its own default.
+        compiled: As for `metaro.solve`.
+
+    Raises:
+        InputError: A list is empty, a name or a seed is repeated, or there are more than 1,000,000
+            runs.
     """
 
     instances: tuple[Instance, ...] = attrs.field(converter=to_instances)
@@ -60,7 +71,11 @@ class Experiment:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Experiment:
-        """The experiment in a TOML file. One InputError names all of the file's mistakes."""
+        """Read an experiment from a TOML file, as `metaro bench` does.
+
+        Raises:
+            InputError: The file has mistakes. The message names them all.
+        """
         return cls(**read_settings(path))
 
     def __len__(self) -> int:
@@ -75,15 +90,21 @@ class Experiment:
         executor: Executor | Client | None = None,
         on_record: Callable[[Record], object] | None = None,
     ) -> Report:
-        """Do the runs, after checking that every solver can take every instance.
+        """Do all the runs, and return the report on them.
 
-        Each finished run goes at once into the folder `store`, if one is given, and runs found
-        there are not repeated. They go to `workers` local processes, by default one a core; to this
-        process if that is 0; or to your own `executor` or Dask client, which stays open.
-        `on_record` is called on this thread for every run, stored ones first. A run that fails is
-        reported and not stored.
+        A run that fails does not stop the others. It is reported, and not stored.
 
-        Ctrl-C raises `ExperimentInterrupted`.
+        Args:
+            store: A folder in which each run is saved as soon as it ends. Runs that are found there
+                are not repeated. By default nothing is saved.
+            workers: The number of local processes, by default one for each core. With 0, the runs
+                are done in this process.
+            executor: Your own executor or Dask client, in place of `workers`. It stays open.
+            on_record: Called on this thread with the record of each run, the stored ones first.
+
+        Raises:
+            InputError: A solver cannot take an instance. This is checked before any run.
+            ExperimentInterrupted: Ctrl-C was pressed.
         """
         jobs = self._jobs()
         stored = None if store is None else Store(store)

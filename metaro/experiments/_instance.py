@@ -28,10 +28,17 @@ def _objective(instance: Any, field: Any, value: Any) -> None:
 
 @attrs.frozen(eq=False)
 class Instance:
-    """A problem in an experiment. `name` is by default the problem's.
+    """A problem in an experiment, with its name and what is known of its optimum.
 
-    `optimum` and `target` are in the user's terms. MPI is measured from the optimum, and a run is a
-    hit if it reaches the target, which is by default the optimum. `stop` replaces the experiment's.
+    Args:
+        problem: The problem to solve.
+        name: What the report calls it. By default it is the problem's name, with a number if
+            several instances would share that.
+        optimum: The best possible objective, in the user's terms, from which `Summary.mpi` is
+            measured. By default it is the one that a run proves, if any does.
+        target: The objective that a run must reach to count as a hit. By default it is the optimum
+            or, without one, the best of all runs.
+        stop: A limit that replaces the experiment's on this instance.
     """
 
     problem: Problem = attrs.field(repr=False, validator=lambda _, __, it: require_problem(it))

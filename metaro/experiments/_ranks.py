@@ -17,10 +17,16 @@ LEVEL = 0.05
 
 @attrs.frozen(kw_only=True)
 class Comparison:
-    """Two solvers on one instance or, where `instance` is None, across all.
+    """A rank test of whether one of two solvers finds better solutions than the other.
 
-    `superiority` is the chance that a run of `first` beats a run of `second`, a tie counting half.
-    `p_value` is two-sided, and adjusted by Holm's method for the number of pairs of solvers.
+    Attributes:
+        instance: The instance's name, for a Mann-Whitney U test over its seeds. It is None for
+            Wilcoxon's signed-rank test across all instances.
+        first: The name of one solver.
+        second: The name of the other.
+        superiority: The chance that a run of `first` beats a run of `second`, with a tie counting
+            half. Across instances it is the mean of these chances.
+        p_value: Two-sided, and adjusted by Holm's method for the number of pairs of solvers.
     """
 
     instance: str | None
@@ -31,7 +37,7 @@ class Comparison:
 
     @property
     def winner(self) -> str | None:
-        """The better solver, if the difference is significant at 5 %."""
+        """The better solver's name if `p_value` is below 0.05, and otherwise None."""
         if self.p_value >= LEVEL or self.superiority == 0.5:
             return None
         return self.first if self.superiority > 0.5 else self.second

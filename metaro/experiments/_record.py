@@ -11,11 +11,20 @@ Trace = tuple[tuple[float, int, float], ...]
 
 @attrs.frozen(kw_only=True)
 class Record:
-    """One solver on one instance with one seed. The fields mean what a `metaro.Result`'s do.
+    """One run of an experiment: one solver on one instance with one seed.
 
-    `status` is "failed" if the run raised an exception or its process died, and `error` then says
-    why. `solution` is as `Problem.describe` gives it. `trace` holds the seconds, evaluations and
-    objective of each new best. `reused` is true for a run that was read from the store.
+    `seed`, `objective`, `bound`, `iterations`, `evaluations`, `seconds`, `compiled` and `notes` are
+    as in a `metaro.Result`.
+
+    Attributes:
+        instance: The instance's name.
+        solver: The solver's name in the experiment.
+        status: As in a `metaro.Result`, or "failed" if the run raised an exception or its process
+            died.
+        solution: The best solution as `Problem.describe` gives it, or None.
+        error: Why the run failed, or None.
+        trace: The seconds, the evaluations and the objective at each new best solution.
+        reused: Whether the run was read from the store, and not done anew.
     """
 
     instance: str
@@ -36,4 +45,5 @@ class Record:
 
     @property
     def failed(self) -> bool:
+        """Whether the run raised an exception or its process died."""
         return self.status == "failed"

@@ -28,7 +28,13 @@ VERSION = 1
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class Report:
-    """The `records` of an experiment by instance, solver and seed, and what follows from them."""
+    """The runs of an experiment, and their statistics. Print it to see them as tables.
+
+    Attributes:
+        instances: The instances, each with its name.
+        solvers: The solvers' names.
+        records: One for each run, ordered by instance, then solver, then seed.
+    """
 
     instances: tuple[Instance, ...]
     solvers: tuple[str, ...]
@@ -36,11 +42,12 @@ class Report:
 
     @property
     def failures(self) -> tuple[Record, ...]:
+        """The records of the runs that failed."""
         return tuple(record for record in self.records if record.failed)
 
     @functools.cached_property
     def summaries(self) -> tuple[Summary, ...]:
-        """One for each instance and solver that has a record."""
+        """The statistics of each solver on each instance, for the pairs that have a record."""
         return tuple(
             summarise(records, self._yardsticks[instance])
             for instance, by_solver in self._groups.items()
@@ -48,7 +55,11 @@ class Report:
         )
 
     def summary(self, instance: str, solver: str) -> Summary:
-        """The statistics of one solver on one instance, by their names."""
+        """Return the statistics of one solver on one instance, both given by name.
+
+        Raises:
+            InputError: The report has no runs under these names.
+        """
         if instance not in self._groups:
             raise unknown_name("instance", instance, self._groups)
         if solver not in self._groups[instance]:
@@ -57,7 +68,7 @@ class Report:
 
     @functools.cached_property
     def comparisons(self) -> tuple[Comparison, ...]:
-        """Each two solvers on each instance and then, if there are several, across them."""
+        """A test of each pair of solvers on each instance and, if there are several, on all."""
         if len(self.solvers) == 1:
             return ()
         each = [
@@ -69,11 +80,11 @@ class Report:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Failed runs, and given optima or targets that the runs cast doubt on."""
+        """Sentences on failed runs, and on given optima or targets that the runs cast doubt on."""
         return tuple(notes(self))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints. Records are without their traces."""
+        """Return what `metaro bench --json` prints. It leaves out the records' traces."""
         return {
             "format": FORMAT,
             "version": VERSION,
@@ -95,13 +106,25 @@ class Report:
         }
 
     def plot(self, *, against: Literal["seconds", "evaluations"] = "seconds") -> Figure:
-        """Convergence on each instance: how far each solver's best is from the optimum, by then."""
+        """Return a Matplotlib figure of how each solver closes in on each instance's optimum.
+
+        Args:
+            against: What the horizontal axis counts.
+
+        Raises:
+            InputError: No run found a feasible solution.
+        """
         from metaro.experiments._convergence import plot
 
         return plot(self, against)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write `to_dict` as .json, the summaries as .csv, or the plot as .png, .svg or .pdf."""
+        """Write `to_dict` as .json, the summaries as .csv, or the plot as .png, .svg or .pdf.
+
+        Raises:
+            InputError: The ending is not known, the file cannot be written, or there is nothing to
+                plot.
+        """
         Destination(path).write(self)
 
     def __str__(self) -> str:

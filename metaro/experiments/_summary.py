@@ -14,12 +14,32 @@ from metaro.experiments._yardstick import Yardstick
 
 @attrs.frozen(kw_only=True)
 class Summary:
-    """One solver's runs on one instance. What cannot be worked out is None.
+    """The statistics of one solver's runs on one instance.
 
-    `runs` counts the finished runs, `failed` the others. `min` to `sd` (the sample's) are over the
-    `feasible` runs, in the user's terms. `mpi` is that of the best run and `mean_mpi` that of the
-    mean, in percent: 0 at the `optimum`, negative short of it. `hits` counts the runs that reached
-    `target`, and the cost of reaching it is the median over these. `seconds` is the mean of a run.
+    Objectives are in the user's terms. A figure that cannot be worked out is None.
+
+    Attributes:
+        instance: The instance's name.
+        solver: The solver's name.
+        runs: How many runs finished.
+        failed: How many did not, because of an error.
+        feasible: How many found a feasible solution. `min` to `sd` are over these runs.
+        min: The least objective.
+        max: The greatest objective.
+        best: The better of the two.
+        mean: The mean objective.
+        sd: The sample standard deviation of the objective.
+        optimum: The optimum that was given, or else one that a run of any solver proved.
+        mpi: How far `best` falls short of the optimum, in percent: 0 at the optimum, and negative
+            short of it. It is 100 (best - optimum) / (1 - optimum) for a reliability, and 100
+            (optimum - best) / optimum for a cost.
+        mean_mpi: The same for `mean`.
+        target: The objective that a run must reach to count as a hit (see `Instance`).
+        hits: How many runs reached the target.
+        hit_rate: `hits` as a share of `runs`, from 0 to 1.
+        seconds_to_target: The median time to reach the target, over the hits alone.
+        evaluations_to_target: The median number of evaluations to reach it, over the hits alone.
+        seconds: The mean time of a finished run, without compiling.
     """
 
     instance: str

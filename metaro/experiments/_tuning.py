@@ -32,7 +32,11 @@ _ONE_SOLVER = re.compile(r"[\w-]+(:[^,>()]+)?")
 
 
 class TuningInterrupted(KeyboardInterrupt):
-    """Ctrl-C ended `tune`. `solver` is the best of the trials that had finished."""
+    """Ctrl-C ended `tune`.
+
+    Attributes:
+        solver (Solver): The best solver of the trials that had finished.
+    """
 
     def __init__(self, solver: Solver) -> None:
         super().__init__(solver)
@@ -55,16 +59,33 @@ def tune(
     executor: Executor | Client | None = None,
     compiled: bool | None = None,
 ) -> Solver:
-    """The solver with the best parameters that `trials` trials find. Needs the extra `tune`.
+    """Try many values of a solver's parameters, and return the solver with the best ones.
 
-    `solver` is a Solver or a solver's name, whose own settings are tried first and kept unless
-    beaten; or a class or function that makes a solver from the parameters as keywords. `space`
-    gives for each parameter a range `(low, high)` or `(low, high, "log")`, of whole numbers if both
-    ends are, or a list of choices.
+    Each trial is an `Experiment` with one set of values, which Optuna chooses. Its score is the
+    mean of the runs' relative distances from the optimum, as in `Summary.mpi`, so instances of any
+    size count alike. Where no optimum is given, the first objective found takes its place.
 
-    A trial runs on all `instances` with all `seeds`, as an Experiment does. Its score is the mean
-    MPI, so instances of any size count alike. `seed` fixes the choice of trials and so, unless time
-    limits the runs, the answer. Ctrl-C raises `TuningInterrupted`.
+    Args:
+        solver: A solver or its name, whose own settings are tried first and kept unless beaten. Or
+            a class or function that takes the parameters as keywords and returns a solver or a
+            spec.
+        space: For each parameter, by name, a list of choices or a range: `(low, high)`, or
+            `(low, high, "log")` for a logarithmic scale. If both ends are integers, so are the
+            values.
+        instances: The problems that each trial runs on.
+        stop: The limit of each run.
+        trials: How many sets of values to try, 1 or more.
+        seeds: The seeds of each trial's runs: a list, or a count n for the seeds 1 to n.
+        seed: Fixes the choice of values and so, unless time limits the runs, the answer.
+        workers: As for `Experiment.run`.
+        executor: As for `Experiment.run`.
+        compiled: As for `metaro.solve`.
+
+    Raises:
+        InputError: Optuna is missing (install `metaro[tune]`), an argument is wrong, or the solver
+            refused the values of every trial.
+        PluginError: A run failed with the solver's own settings, or in every trial.
+        TuningInterrupted: Ctrl-C was pressed after a trial had finished.
     """
     optuna = import_extra("optuna", extra="tune", purpose="tuning")
     for name, value, least in (("trials", trials, 1), ("seed", seed, 0)):

@@ -28,11 +28,17 @@ class Shown:
         title: str | None = None,
         frontier: Frontier | bool = True,
     ) -> None:
-        """Write a file, atomically: .json, .csv, .xlsx, .html, .png, .svg or .pdf.
+        """Write a file. It is replaced in one step, so a crash leaves no half-written one.
 
-        `title` heads a report, workbook or plot. The HTML report of a solution draws the problem's
-        frontier, if it has one: in outline if it is large. Pass one of your own, or False for none.
-        Raises InputError.
+        Args:
+            path: Its ending picks the format: .json, .csv, .xlsx, .html, .png, .svg or .pdf.
+            title: The heading of a report, a workbook or a plot.
+            frontier: What the HTML report of a solution draws as its frontier: True for
+                `Problem.frontier_outline`, False for none, or a `Frontier` that you have.
+
+        Raises:
+            InputError: The ending is not known, the file cannot be written, or there is no solution
+                to put in a CSV file or a plot.
         """
         destination = Destination(path)
         view = self._view().titled(title)
@@ -44,7 +50,15 @@ class Shown:
         destination.write(view)
 
     def plot(self, figure: Figure | None = None) -> Figure:
-        """Draw on a new Matplotlib figure or, for a window, on `matplotlib.pyplot.figure()`."""
+        """Draw the charts, and return their Matplotlib figure.
+
+        Args:
+            figure: The figure to draw on, by default a new one. To show it in a window, pass
+                `matplotlib.pyplot.figure()`.
+
+        Raises:
+            InputError: There is nothing to plot.
+        """
         from metaro._results.render.charts import plot  # Matplotlib is slow to load
 
         return plot(self._view(), figure)
