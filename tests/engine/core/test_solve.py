@@ -165,3 +165,13 @@ def test_a_move_that_breaks_the_representation_never_reaches_a_result():
     with pytest.raises(PluginError, match="malformed solution") as caught:
         metaro.solve(problem, SimulatedAnnealing(neighbourhood=Overwrite()), stop=Iterations(50))
     assert np.sort(caught.value.result.solution).tolist() == list(range(7))
+
+
+def test_a_solver_may_count_by_adding_to_the_run():
+    def act(run):
+        while not run.should_stop():
+            run.iterations += 1
+            run.evaluations += 2
+
+    (stage,) = metaro.solve(knapsack(), Script(act), stop=metaro.Iterations(5)).stages
+    assert (stage.iterations, stage.evaluations) == (5, 10)
