@@ -30,9 +30,8 @@ def install(folder):
 def rows(pages, python, folder, failures):
     for page in pages:
         began = time.perf_counter()
-        typed = page.name.startswith("tutorial-")
         try:
-            ran = run_page(page, tempfile.mkdtemp(dir=folder), python=python, typed=typed)
+            ran = run_page(page, tempfile.mkdtemp(dir=folder), python=python)
             failure = ran.stdout[-3000:] or "no output" if ran.returncode else None
         except subprocess.TimeoutExpired as error:
             failure = f"not finished after {error.timeout:.0f} s"

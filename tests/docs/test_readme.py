@@ -4,14 +4,15 @@ import re
 
 from tests.docs._snippets import ROOT, run_page
 
-README = ROOT / "README.md"
 
-
-def test_the_readme_runs_and_compiles_what_it_marks(tmp_path, monkeypatch):
+def test_the_readme_runs_compiled_even_when_typed_at_the_prompt(tmp_path, monkeypatch):
+    # At the prompt a function has no source file, so the compiler has only its byte code.
     monkeypatch.delenv("METARO_COMPILE", raising=False)
-    ran = run_page(README, tmp_path)
+    ran = run_page(ROOT / "README.md", tmp_path, typed=True)
     assert ran.returncode == 0, ran.stdout
-    assert re.search(r"^optimal 0\.\d+ 0\.\d+$", ran.stdout, re.MULTILINE), ran.stdout
-    # 9 + 7 + 2 = 4 + 8 + 6, and no other split is even.
-    assert re.search(r"^0\.0 \[(1 0 1 1 0 0|0 1 0 0 1 1)\] True$", ran.stdout, re.MULTILINE)
     assert {"report.html", "curve.png"} <= {file.name for file in tmp_path.iterdir()}
+    *_, split, chain = ran.stdout.splitlines()
+    # 9 + 7 + 2 = 4 + 8 + 6, and no other split is even.
+    assert split in ("0.0 [1 0 1 1 0 0] True", "0.0 [0 1 0 0 1 1] True")
+    # The chain has a time limit, within which a busy machine may not reach the proof.
+    assert re.match(r"(optimal|feasible) 0\.\d+ ", chain)

@@ -1,0 +1,53 @@
+"""Every page of the manual runs as written, as plain Python."""
+
+import re
+
+import pytest
+
+from tests.docs._snippets import ROOT, run_page, snippets
+
+DOCS = ROOT / "docs"
+PAGES = [page for page in sorted(DOCS.glob("*.md")) if snippets(page)]
+
+# What a page says that it prints, in order.
+PRINTS = {
+    "concepts": [r"^18 1\n17\.0 \[1 1 0 0 0\]\n17\.0\noptimal 17\.0 17\.0$"],
+    "tutorial-problem": [r"feasible \d+"],
+    "tutorial-neighbourhood": ["Hasty.delta raised IndexError: index 20 is out of bounds"],
+    "tutorial-acceptance": [r"0\.86", "optimal"],
+    "tutorial-hybrid": [r"optimal \[\('sa', ", "optimal"],
+    "testing": [r"repeats 1 and lacks 0.\n  solution: \[0, 1\]\n  move: +1\n"],
+    "plugins": [r"^0\.0$"],
+}
+# Commands that would take minutes as plain Python, and the flags that cut them short.
+SHORTENED = {
+    "metaro reproduce": "--table 2 --seeds 1",
+    "metaro solve ropcc example6 --budget 14400 --solver kim-ts,kim-sa": "--iterations 4",
+}
+
+
+@pytest.mark.usefixtures("interpreted")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_a_page_runs(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    for command, flags in SHORTENED.items():
+        text = re.sub(rf"^{command}(?= *(#|$))", f"{command} {flags}", text, flags=re.MULTILINE)
+    (tmp_path / page.name).write_text(text, encoding="utf-8")
+    ran = run_page(tmp_path / page.name, tmp_path / "empty")
+    assert ran.returncode == 0, ran.stdout
+    expected = ".*".join(PRINTS.get(page.stem, ()))
+    assert re.search(expected, ran.stdout, re.DOTALL | re.MULTILINE), ran.stdout
+
+
+def test_a_new_problem_takes_under_15_lines_of_code_plain_and_under_50_with_deltas():
+    plain, _, deltas, _ = (
+        [line for line in block.source.splitlines() if line]
+        for block in snippets(DOCS / "tutorial-problem.md")
+    )
+    assert len(plain) < 15
+    assert len(deltas) < 50
+
+
+def test_no_page_hides_its_python_from_the_formatter():
+    # `make lint` then holds each block to what `ruff format` makes of it.
+    assert [page.name for page in PAGES if re.search("fmt: ?off", page.read_text("utf-8"))] == []
