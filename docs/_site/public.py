@@ -5,6 +5,7 @@ annotations name private aliases. So this takes signatures and bases from the im
 """
 
 import ast
+import copy
 import inspect
 import re
 import sys
@@ -57,7 +58,7 @@ def _show_class(cls, source):
         _inherit_arguments(shown, [_find(base, source) for base in family[1:]])
 
     told = {*(one.name for one in shown.parameters), *dir(parent)}
-    for row in _described(shown, "attributes").values():
+    for row in _rows(shown.docstring.parsed if shown.docstring else [], "attributes"):
         told.add(row.name)
         row.annotation = _annotation(getattr(members.get(row.name), "annotation", None), names)
     for name, member in members.items():
@@ -72,7 +73,9 @@ def _member(member, value, names):
     else:
         hint = member.returns if member.is_function else member.annotation
         shown = griffe.Attribute(member.name, annotation=_annotation(hint, names))
-    shown.docstring, shown.lineno = member.docstring, 1
+    shown.docstring, shown.lineno = copy.copy(member.docstring), 1
+    if shown.docstring:
+        shown.docstring.parent = shown
     return shown
 
 
@@ -94,6 +97,9 @@ def _constructor(cls, family):
         given.popitem()
         for name, one in inspect.signature(cls.__attrs_init__).parameters.items():
             given.setdefault(name, one)
+    for field in attrs.fields(cls) if attrs.has(cls) else ():
+        if (one := given.get(field.name)) and one.annotation is one.empty:  # under a converter
+            given[field.name] = one.replace(annotation=field.type)
 
     def place(one):
         owners = [one.name in inspect.get_annotations(base) for base in family]
@@ -157,18 +163,17 @@ def _expression(text):
     return griffe.get_expression(ast.parse(text, mode="eval").body, SCOPE, parse_strings=False)
 
 
-def _described(shown, kind):
-    """The rows of a docstring's `Args:` or `Attributes:`, by name."""
-    parts = shown.docstring.parsed if shown.docstring else []
-    rows = (row for part in parts if part.kind.value == kind for row in part.value)
-    return {row.name.strip("*"): row for row in rows}
+def _rows(parts, kind):
+    return [row for part in parts if part.kind.value == kind for row in part.value]
 
 
 def _inherit_arguments(shown, bases):
     """Describe in `Args:` the settings that only the docstring of a base describes."""
     rows = {}
-    for base in reversed([shown, *bases]):
-        rows |= {name: row.description for name, row in _described(base, "parameters").items()}
+    for owner in reversed([shown, *bases]):
+        # A base may have no signature to match, so only the class's own docstring is checked.
+        parts = griffe.parse_google(owner.docstring, warnings=False) if owner.docstring else []
+        rows |= {row.name.strip("*"): row.description for row in _rows(parts, "parameters")}
     section = griffe.DocstringSectionParameters(
         [
             griffe.DocstringParameter(
