@@ -8,6 +8,7 @@ import metaro
 from metaro import InputError, Iterations
 from metaro.testing import check
 from metaro_problems.qap import QuadraticAssignment
+from tests.problems.moves import attributes, bound
 
 
 def drawn(size, seed=0, symmetric=(False, False), scale=1):
@@ -73,6 +74,12 @@ def test_facilities_with_the_same_flows_are_never_swapped():
     swap, state = problem.neighbourhoods()["swap"].bind(problem), problem.new_state(np.arange(5))
     moves = {swap.move(problem, state, index) for index in range(swap.size(problem, state))}
     assert moves == {pair for pair in itertools.combinations(range(5), 2) if pair[0] < 2}
+
+
+def test_a_swap_adds_two_facilities_at_their_new_locations_and_drops_them_at_the_old():
+    problem = drawn(4)
+    found = attributes(problem, bound(problem, "swap"), (2, 0, 3, 1), (0, 2))
+    assert found == ({(0, 3), (2, 2)}, {(0, 2), (2, 3)})
 
 
 @pytest.mark.parametrize(("flows", "least"), [([[0, 0], [0, 0]], 0), ([[0, 2], [1, 0]], 11)])

@@ -16,7 +16,7 @@ from metaro_problems.reliability._rap._enumeration import enumerate_all
 from metaro_problems.reliability._rap._model import model_of
 from tests.benchmarks import fyffe, networks
 from tests.benchmarks._common import read_rows
-from tests.problems.rap.cases import BRIDGE, any_case, cases, generated, grid
+from tests.problems.rap.cases import BRIDGE, Case, any_case, cases, generated, grid
 
 
 def assert_proved(result, optimum):
@@ -193,6 +193,45 @@ def test_a_network_may_do_without_a_subsystem():
         RedundantSystem.from_arrays(*arrays, budget=2, paths=[[1], [2]], min_units=0)
     )
     assert_proved(result, 0.99)
+
+
+def drawn(count, alternatives, seed, **rules):
+    """As the published cases are: whole amounts, units in parallel, and two limits."""
+    generator = np.random.default_rng(seed)
+    reliability = generator.uniform(0.5, 0.95, (count, alternatives)).round(2).tolist()
+    amounts = generator.integers(3, 7, (2, count, alternatives)).tolist()
+    rules = {"max_units": 3, "mixing": True, "paths": None, "floor": None, **rules}
+    return Case(reliability, *amounts, [1] * count, ["active"] * count, **rules)
+
+
+def catalogue_file(case, folder):
+    lines = ["subsystem,alternative,reliability,cost,weight"]
+    for subsystem, columns in enumerate(zip(*case[:3], strict=True), start=1):
+        for alternative, row in enumerate(zip(*columns, strict=True), start=1):
+            lines.append(",".join(map(str, (subsystem, alternative, *row))))
+    (folder / "parts.csv").write_text("\n".join(lines))
+    return folder / "parts.csv"
+
+
+def test_series_optima_from_a_file_with_and_without_mixing(tmp_path):
+    optima = []
+    for mixing in True, False:
+        case = drawn(3, 3, 1, mixing=mixing, limits={"cost": 32, "weight": 34})
+        system = RedundantSystem.read(
+            catalogue_file(case, tmp_path), limits=case.limits, max_units=3, mixing=mixing
+        )
+        optima.append(case.optimum())
+        assert_proved(metaro.solve(system), optima[-1])
+    assert optima[0] > optima[1]
+
+
+def test_a_network_optimum_from_files_where_only_the_limits_bound_the_units(tmp_path):
+    case = drawn(5, 2, 1, paths=BRIDGE, limits={"weight": 32})
+    # Every unit costs 3 or more, so this leaves no room for a fourth in any subsystem.
+    case.limits["cost"] = sum(map(min, case.cost)) + 8
+    (paths := tmp_path / "paths.txt").write_text("\n".join(" ".join(map(str, p)) for p in BRIDGE))
+    system = RedundantSystem.read(catalogue_file(case, tmp_path), paths=paths, limits=case.limits)
+    assert_proved(metaro.solve(system, seed=1), case.optimum())
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,92 @@
+"""Each move on a tour is the textbook's, and names the edges that it trades."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from metaro_problems.tsp import TravellingSalesman
+from tests.problems.moves import after, attributes, bound, listed, sampled, state_at
+
+
+def scattered(cities):
+    """A problem and a random tour of it."""
+    generator = np.random.default_rng(cities)
+    problem = TravellingSalesman.from_coordinates(generator.random((cities, 2)))
+    return problem, generator.permutation(cities).tolist()
+
+
+def edges(tour):
+    return frozenset(tuple(sorted(pair)) for pair in itertools.pairwise([*tour, tour[0]]))
+
+
+def reached(problem, name, tour):
+    source = bound(problem, name)
+    return {edges(after(problem, source, tour, move)) for move in listed(problem, source, tour)}
+
+
+def test_two_opt_lists_every_reversal_that_joins_a_city_to_a_neighbour():
+    problem, tour = scattered(25)
+    near = {tuple(sorted((a, b))) for a, row in enumerate(problem.neighbours) for b in row}
+    reversals = {
+        edges(tour[:i] + tour[i:j][::-1] + tour[j:])
+        for i, j in itertools.combinations(range(26), 2)
+    }
+    assert reached(problem, "2-opt", tour) == {one for one in reversals if one - edges(tour) & near}
+
+
+def test_or_opt_lists_every_other_place_for_one_to_three_cities():
+    problem, tour = scattered(9)  # so few that all are neighbours
+    expected = set()
+    for first, length in itertools.product(range(9), (1, 2, 3)):
+        turned = tour[first:] + tour[:first]
+        stretch, rest = turned[:length], turned[length:]
+        for gap, way in itertools.product(range(1, len(rest)), (1, -1)):
+            expected.add(edges(rest[:gap] + stretch[::way] + rest[gap:]))
+    assert reached(problem, "or-opt", tour) == expected
+
+
+@pytest.mark.parametrize("name", ["2-opt", "or-opt", "double-bridge"])
+def test_the_tabu_attributes_are_the_edges_that_come_and_go(name):
+    problem, tour = scattered(20)
+    source = bound(problem, name)
+    moves = sampled(problem, source, tour, 40)
+    assert moves
+    for move in moves:
+        added, dropped = attributes(problem, source, tour, move)
+        assert edges(after(problem, source, tour, move)) == edges(tour) - dropped | added
+
+
+def test_a_scan_of_lin_kernighan_lists_only_shorter_tours():
+    problem, tour = scattered(20)
+    source, lengths = bound(problem, "lin-kernighan"), [problem.objective(np.array(tour))]
+    while moves := listed(problem, source, tour):
+        tours = [after(problem, source, tour, move) for move in moves]
+        assert max(problem.objective(np.array(one)) for one in tours) < lengths[-1]
+        tour = tours[0]
+        lengths.append(problem.objective(np.array(tour)))
+    assert len(lengths) > 2
+
+
+def test_lin_kernighan_moves_a_stretch_where_no_reversal_leads():
+    """The one shorter tour has two stretches in the other order, and neither turned round."""
+    tour, shorter = list(range(9)), [0, 1, 2, 6, 7, 8, 3, 4, 5]
+    matrix = np.full((9, 9), 100)
+    for length, some in (9, edges(shorter)), (10, edges(tour)):
+        for one, other in some:
+            matrix[one, other] = matrix[other, one] = length
+    problem = TravellingSalesman.from_matrix(matrix)
+    assert reached(problem, "lin-kernighan", tour) == {edges(shorter)}
+
+
+@pytest.mark.parametrize("name", ["2-opt", "or-opt", "lin-kernighan", "double-bridge"])
+def test_a_descent_looks_again_at_each_city_whose_edges_a_move_changed(name):
+    problem, tour = scattered(20)
+    source = bound(problem, name)
+    for move in sampled(problem, source, tour, 20):
+        state = state_at(problem, tour)
+        for city in tour:
+            state.settle(city)
+        source.apply(problem, state, move)
+        changed = itertools.chain(*edges(state.solution.tolist()) - edges(tour))
+        assert not any(map(state.is_settled, changed))
