@@ -20,12 +20,19 @@ class PermutationProblem(Problem):
     _element: ClassVar[str]
 
     def format(self, value: float) -> str:
+        """An objective as text. A whole number keeps all its digits."""
         return f"{value:.0f}" if float(value).is_integer() else super().format(value)
 
     def describe(self, solution: Solution) -> list[int]:
+        """The solution as a list of numbers counted from 1, as files and tables show it."""
         return [int(number) + 1 for number in solution]
 
     def parse(self, description: Any) -> Solution:
+        """The solution for a list of numbers counted from 1: the inverse of `describe`.
+
+        Raises:
+            InputError: If the list does not hold each number from 1 to n exactly once.
+        """
         size, element = len(self.representation), self._element
         rule = f"A solution lists each {element} from 1 to {size} once."
         try:

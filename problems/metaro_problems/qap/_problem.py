@@ -46,8 +46,17 @@ def _distances(values: Any) -> Floats:
 class QuadraticAssignment(PermutationProblem):
     """The cheapest way to put facilities at locations, from a QAPLIB file.
 
-    It minimises the sum over i and j of `flows[i][j] * distances[p[i]][p[j]]`. Neither matrix need
-    be symmetric. The solution p gives each facility's location, from 0; `describe` counts from 1.
+    A solution p gives each facility a location of its own, and costs the sum over all i and j of
+    `flows[i][j] * distances[p[i]][p[j]]`. It numbers the locations from 0; `describe` numbers them
+    from 1. Both matrices may be asymmetric, and may have diagonals and negative entries.
+
+    Args:
+        flows: A square matrix of the traffic from each facility to each, for up to 2,000.
+        distances: A matrix of the same size, of the distance from each location to each.
+
+    Raises:
+        InputError: If the matrices are not square, finite and of one size, or if their entries are
+            too large for costs to be summed exactly.
     """
 
     name: ClassVar[str] = "qap"
@@ -75,7 +84,15 @@ class QuadraticAssignment(PermutationProblem):
     def read(
         cls, path: str | os.PathLike[str], *, encoding: str | None = None
     ) -> QuadraticAssignment:
-        """From a QAPLIB file: the size, then `flows`, then `distances`."""
+        """Read an instance from a QAPLIB file.
+
+        Args:
+            path: The file. It holds the size, then the flows, then the distances.
+            encoding: The file's text encoding. By default it is detected.
+
+        Raises:
+            InputError: If the file cannot be read, or does not hold two matrices of that size.
+        """
         matrices = _qaplib.read_matrices(path, encoding)
         with naming(os.fsdecode(path)):
             return cls(*matrices)
@@ -85,9 +102,11 @@ class QuadraticAssignment(PermutationProblem):
 
     @property
     def representation(self) -> Permutation:
+        """A permutation: the location of each facility."""
         return Permutation(len(self.flows))
 
     def objective(self, solution: Solution) -> float:
+        """The cost of an assignment: the sum of each flow times the distance that it travels."""
         return float(self._outflow_costs(solution).cumsum()[-1])
 
     def _outflow_costs(self, solution: Solution) -> Floats:
@@ -99,20 +118,27 @@ class QuadraticAssignment(PermutationProblem):
         return costs
 
     def new_state(self, solution: Solution) -> Layout:
+        """A state with a table from which any swap is priced in constant time."""
         return Layout(solution, self.flows, self.distances)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
+        """The move `swap`, in which two facilities trade locations."""
         return {"swap": Swap()}
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
+        """The solver `auto`, which picks its strategies by the instance's size and matrices."""
         return {"auto": auto}
 
     def read_solution(self, path: str | os.PathLike[str]) -> Solution:
-        """From a QAPLIB solution file, or from a bare list of the locations.
+        """Read an assignment from a QAPLIB solution file, or from a bare list of the locations.
 
-        Some published files list the facility of each location instead. The cost that a file states
-        tells which, and a warning says so, or that it fits neither.
+        Some published files list the facility at each location instead. If the cost that the file
+        states fits only that reading, it is taken, with a warning. A stated cost that fits neither
+        reading gives a warning too.
+
+        Raises:
+            InputError: If the file does not give each facility a location of its own.
         """
         locations, stated = _qaplib.read_assignment(path, len(self.flows))
         name = os.fsdecode(path)
@@ -133,6 +159,7 @@ class QuadraticAssignment(PermutationProblem):
         return math.isclose(self.objective(solution), stated, rel_tol=1e-11)
 
     def table(self, solution: Solution) -> Table:
+        """The assignment with one row a facility: its location and the cost of its outflows."""
         costs = self._outflow_costs(solution).tolist()
         columns = range(1, len(solution) + 1), self.describe(solution), costs
         return Table(("facility", "location", "cost of outflows"), zip(*columns, strict=True))

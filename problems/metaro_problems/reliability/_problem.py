@@ -36,9 +36,20 @@ class CatalogueProblem(Problem):
         sheet: str | int | None = None,
         **goal: Any,
     ) -> Self:
-        """From a file, a DataFrame, or one of the names "example3" to "example6".
+        """Make the problem from a catalogue that is in a file or a DataFrame, or is built in.
 
-        The named keywords are those of `Catalogue.read`, and the rest are the constructor's.
+        Args:
+            source: A path, an open file or a DataFrame. The names "example3" to "example6" stand
+                for the catalogues of Kim, Bae, Kim and Son (2007), unless a file has that name.
+            mission_time: How long the system must work, in the unit of time of the failure rates
+                or MTBFs. It turns those into reliabilities.
+            encoding: The file's text encoding, if it is not detected.
+            decimal: The decimal mark, "." or ",", if the file leaves it in doubt.
+            sheet: The workbook's sheet, by name or by number from 1, if several hold a catalogue.
+            **goal: The constructor's keywords, such as `budget`.
+
+        Raises:
+            InputError: If the catalogue or a keyword is faulty.
         """
         catalogue = read_catalogue(
             source, mission_time=mission_time, encoding=encoding, decimal=decimal, sheet=sheet
@@ -56,9 +67,22 @@ class CatalogueProblem(Problem):
         alternatives: Iterable[Iterable[object]] | None = None,
         **goal: Any,
     ) -> Self:
-        """From one list a subsystem: `from_arrays([[.9, .99], [.8]], [[1, 2], [3]], budget=4)`.
+        """Make the problem from lists, with one inner list for each subsystem.
 
-        `resources` holds more amounts in that shape, by name. Other keywords are the constructor's.
+        ```python
+        SeriesSystem.from_arrays([[0.9, 0.99], [0.8]], [[1, 2], [3]], budget=4)
+        ```
+
+        Args:
+            reliability: For each subsystem, the reliabilities of its alternatives, from 0 to 1.
+            cost: Their costs, 0 or more, in the same shape.
+            resources: The amounts of other resources, by name, each in the same shape.
+            subsystems: The names of the subsystems. By default they are "1", "2" and so on.
+            alternatives: For each subsystem, the names of its alternatives, with the same default.
+            **goal: The constructor's keywords, such as `budget`.
+
+        Raises:
+            InputError: If the lists or a keyword are faulty.
         """
         amounts = {**({} if cost is None else {"cost": cost}), **(resources or {})}
         catalogue = Catalogue.from_arrays(
@@ -68,26 +92,38 @@ class CatalogueProblem(Problem):
 
     @property
     def sense(self) -> Literal["min", "max"]:
+        """The direction: "max" for reliability, or "min" for the cost under `min_reliability`."""
         return self._goal.sense
 
     @property
     def objective_name(self) -> str:
+        """What is optimised: "reliability", or with `min_reliability` the cost's column."""
         return self._goal.objective_name
 
     def frontier_problem(self) -> Self:
+        """The same system and limits without `min_reliability`, so it maximises reliability."""
         return self._with_goal(self._goal.unfloored())
 
     def report(self, objective: float) -> float:
+        """The reliability for its logarithm, or the cost for its whole units."""
         return self._goal.report(objective)
 
     def unreport(self, value: float) -> float:
+        """The logarithm of a reliability, or the whole units of a cost: `report` undone."""
         return self._goal.unreport(value)
 
     def format(self, value: float) -> str:
+        """A reliability or a cost as text. A reliability below 1 never reads as 1."""
         return self._goal.format(value)
 
     def read_solution(self, path: str | os.PathLike[str]) -> Solution:
-        """From JSON, or from a table with the columns subsystem, alternative and perhaps count."""
+        """Read a design from a JSON file, or from a table such as CSV or a workbook.
+
+        A table has the columns subsystem and alternative, and may have a column count.
+
+        Raises:
+            InputError: If the file cannot be read, or holds no design of this system.
+        """
         if os.fspath(path).lower().endswith(".json"):
             return super().read_solution(path)
         return _designs.read_design(path, self.parse)

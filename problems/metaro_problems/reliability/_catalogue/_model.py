@@ -20,12 +20,24 @@ from metaro_problems.reliability._catalogue._resource import Floats, Integers, R
 
 @attrs.frozen(eq=False, repr=False)
 class Catalogue:
-    """Validated rows, grouped by subsystem: those of subsystem i are `starts[i]:starts[i + 1]`.
+    """The parts that a system can be built from, with their reliabilities and costs.
 
-    Make one with `read` or `from_arrays`. `alternatives` and the three read-only arrays of
-    reliability have one value a row; `unreliability` and `log_reliability` stay accurate where
-    `reliability` rounds to 1. `settings` always has the keys k, min_units, max_units, redundancy
-    and switch, each with one value or None a subsystem. `source` names the origin in messages.
+    A system consists of subsystems, such as a pump and a valve. Each has alternatives: the parts
+    that could serve there. A catalogue has one row for each alternative, and keeps the rows of a
+    subsystem together. Make one with `read` or `from_arrays`. Its arrays are read-only.
+
+    Attributes:
+        source: Where the data came from, as messages name it.
+        subsystems: The names of the subsystems.
+        starts: The first row of each subsystem, and then the number of rows. The rows of
+            subsystem i are `starts[i]:starts[i + 1]`.
+        alternatives: The name of each row's alternative.
+        reliability: For each row, the probability that one such part lasts the mission.
+        unreliability: One minus the reliability. It stays accurate where that rounds to 1.
+        log_reliability: The natural logarithm of the reliability, which stays accurate there too.
+        resources: The columns that can be limited, such as cost and weight, by name.
+        settings: The columns `k`, `min_units`, `max_units`, `redundancy` and `switch`, by name.
+            Each has one value a subsystem, which is None where the source gives none.
     """
 
     source: str
@@ -71,11 +83,23 @@ class Catalogue:
         decimal: str | None = None,
         sheet: str | int | None = None,
     ) -> Catalogue:
-        """Read CSV, TSV, JSON or a workbook from a path or an open file, or read a DataFrame.
+        """Read a catalogue from CSV, TSV, JSON, a workbook or a DataFrame.
 
-        The layout may be long or wide. `mission_time` turns failure rates and MTBFs into
-        reliabilities, and is in their unit of time. `encoding`, `decimal` ("." or ",") and `sheet`
-        (a name, or a number from 1) are needed only where an InputError asks for them.
+        The table has either one row for each alternative, or one column for each. The format and
+        the layout are detected. `encoding`, `decimal` and `sheet` are needed only where an error
+        asks for them.
+
+        Args:
+            source: A path, an open file or a DataFrame.
+            mission_time: How long the system must work, in the unit of time of the failure rates
+                or MTBFs (mean times between failures). It turns those into reliabilities.
+            encoding: The file's text encoding, such as "cp1251".
+            decimal: The decimal mark, "." or ",".
+            sheet: The workbook's sheet, by name or by number from 1.
+
+        Raises:
+            InputError: If the source cannot be read, holds a faulty cell, or can be read in two
+                ways. The message names the place.
         """
         return Catalogue(**read_fields(source, mission_time, encoding, decimal, sheet))
 
@@ -88,28 +112,64 @@ class Catalogue:
         alternatives: Iterable[Iterable[object]] | None = None,
         **resources: Any,
     ) -> Catalogue:
-        """From one list a subsystem, or 2-D arrays: `([[.9, .99], [.8]], cost=[[1, 2], [3]])`.
+        """Make a catalogue from lists, with one inner list for each subsystem.
 
-        Subsystems and alternatives are named "1", "2" ... unless names are given.
+        ```python
+        Catalogue.from_arrays([[0.9, 0.99], [0.8]], cost=[[1, 2], [3]])
+        ```
+
+        Args:
+            reliability: For each subsystem, the reliabilities of its alternatives, from 0 to 1.
+                A two-dimensional array will do too.
+            subsystems: The names of the subsystems. By default they are "1", "2" and so on.
+            alternatives: For each subsystem, the names of its alternatives, with the same default.
+            **resources: The amounts of each resource, 0 or more, in the shape of `reliability`.
+
+        Raises:
+            InputError: If the shapes differ, a number is out of range, or a name comes twice.
         """
         return Catalogue(**fields_of_arrays(reliability, subsystems, alternatives, resources))
 
     def resource(self, name: str) -> Resource:
-        """The resource of that header. InputError if there is none, or if a cell of it is bad."""
+        """The amounts of one resource, as whole numbers so that their sums are exact.
+
+        Args:
+            name: The column's header, in any case.
+
+        Returns:
+            An object whose array `units` holds each row's amount times `10**decimals`.
+
+        Raises:
+            InputError: If there is no such resource, or if one of its cells is faulty.
+        """
         key = self._key(name)
         if key not in self.resources:
             raise self._absent(name, self.resources)
         return self.resources[key]
 
     def column(self, name: str) -> Floats:
-        """Any numeric column, one value a row, with NaN for an empty cell."""
+        """Any column of numbers, with one value a row and NaN for an empty cell.
+
+        Args:
+            name: The column's header, in any case.
+
+        Raises:
+            InputError: If there is no such column, or if it holds something other than numbers.
+        """
         key = self._key(name)
         if key not in self._columns:
             raise self._absent(name, self._columns)
         return self._columns[key]
 
     def select(self, keep: ArrayLike) -> Catalogue:
-        """Only the rows where `keep` is true. Every subsystem must keep one."""
+        """A catalogue of only some of the rows.
+
+        Args:
+            keep: One boolean a row, which is true for those that stay.
+
+        Raises:
+            InputError: If `keep` is anything else, or leaves a subsystem with no alternative.
+        """
         mask = np.asarray(keep)
         if mask.dtype != np.bool_ or mask.shape != self.reliability.shape:
             raise InputError(f"keep must be {len(self.reliability)} booleans, one a row.")

@@ -14,11 +14,20 @@ HOOK = "metaro_redundancy"
 
 
 class Units(NamedTuple):
-    """The units of one subsystem. Each array has one value an alternative, and is only to be read.
+    """The units of one subsystem, as a kind of redundancy is given them.
 
-    `hazard` is failure rate x mission time, which is -log(reliability). `k` units must work, and
-    `switch` is the chance that one switch-over succeeds. Alternative j is the catalogue's row
-    `first_row + j`.
+    A unit is one installed part. Each array has one value for each of the subsystem's
+    alternatives, and must not be changed.
+
+    Attributes:
+        counts: How many units of each alternative the subsystem has.
+        reliability: The probability that one running unit lasts the mission.
+        unreliability: The probability that it does not, accurate even where it is tiny.
+        hazard: The failure rate times the mission time, which is `-log(reliability)`.
+        k: How many units must work.
+        switch: The probability that one switch-over to a spare unit succeeds.
+        first_row: The catalogue's row of the first alternative. Alternative j is in row
+            `first_row + j`.
     """
 
     counts: NDArray[np.int64]
@@ -31,25 +40,45 @@ class Units(NamedTuple):
 
 
 class Redundancy(Part):
-    """A kind of redundancy. A subclass gives `chances`, and is best marked `@metaro.compiled`.
+    """A kind of redundancy: the rule by which a subsystem's units give its reliability.
 
-    Pass an instance as `redundancy=`, or name it for catalogues and the command line with the hook
-    `metaro_redundancy()`, which takes no arguments and gives a mapping from names to instances.
+    A subclass writes `chances`. Mark it `@metaro.compiled`, or searches run as plain Python.
+
+    Pass an instance to `RedundantSystem` as `redundancy=`. To use it in catalogues and on the
+    command line, give it a name with the plugin hook `metaro_redundancy()`, which takes no
+    arguments and returns a mapping from names to instances.
     """
 
     __slots__ = ()
 
     def chances(self, units: Units) -> tuple[float, float]:
-        """The probabilities that the subsystem works, and that it fails. It has `k` units or more.
+        """The probabilities that the subsystem works and that it fails.
 
-        `1 - works` will do for the second, but leaves no digits of an unreliability below 1e-16.
+        Args:
+            units: The subsystem's units. There are always `units.k` or more.
+
+        Returns:
+            Two probabilities that add up to 1. One minus the first will do for the second, but
+            keeps no digits of an unreliability below 1e-16.
         """
         raise NotImplementedError
 
     def bind(self, catalogue: Catalogue) -> Redundancy:
-        """The object that serves one catalogue: the place to read a column of its own."""
+        """The object that serves one catalogue, which by default is this one.
+
+        A kind that needs a column of its own reads it here, with `catalogue.column`, and returns a
+        copy of itself that holds the values.
+        """
         return self
 
     def flaw(self, units: Units, mixing: bool) -> str | None:
-        """Why this kind cannot serve a subsystem, and the remedy. `units.counts` are all 0."""
+        """Why this kind cannot serve a subsystem. It is asked of each when the problem is made.
+
+        Args:
+            units: The subsystem's alternatives and settings. Its `counts` are all 0.
+            mixing: Whether the subsystem may hold units of different alternatives.
+
+        Returns:
+            The reason and the remedy, which the user gets as an `InputError`, or None if it can.
+        """
         return None
