@@ -4,27 +4,28 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from pathlib import Path
 
 from metaro._base.errors import InputError
 from metaro._cli._arguments import count, explained
-from metaro._cli._bench_progress import tally
-from metaro._cli._commands import OWN
+from metaro._cli._progress import bar
 from metaro._cli._terminal import BAD_INPUT, INTERRUPTED, only_results, say, show
 from metaro._results.document import dumps
-from metaro._solving.hooks import Command
 from metaro.experiments._cluster import connect
 from metaro.experiments._experiment import Experiment, ExperimentInterrupted
 from metaro.experiments._file import may_read
+from metaro.experiments._record import Record
 from metaro.experiments._report import Report
 from metaro.experiments._saving import Destination
 
 _SOME_FAILED = 1
+_LOG_SECONDS = 30
 
 
-def _configure(parser: argparse.ArgumentParser) -> None:
+def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "Exit status: 0 every run finished, 1 some failed, 2 bad input or usage, 130 interrupted."
     )
@@ -54,7 +55,7 @@ def _configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> int:
     store = arguments.store or Path(arguments.file).with_suffix(".runs")
     destinations = list(map(Destination, arguments.output))
     with only_results():
@@ -63,7 +64,7 @@ def _run(arguments: argparse.Namespace) -> int:
             if may_read(arguments.file, it.path):
                 raise InputError(f"--output {it.name} would replace an instance. Name another.")
         try:
-            with _executor(arguments.scheduler) as executor, tally(len(experiment)) as on_record:
+            with _executor(arguments.scheduler) as executor, _tally(len(experiment)) as on_record:
                 report = experiment.run(
                     store=store, workers=arguments.workers, executor=executor, on_record=on_record
                 )
@@ -104,4 +105,24 @@ def _executor(scheduler: str | None) -> Iterator[Executor | None]:
         yield client
 
 
-BENCH = Command(OWN["bench"][0], _configure, _run)
+@contextlib.contextmanager
+def _tally(total: int) -> Iterator[Callable[[Record], None]]:
+    """A callback for each record. It draws a bar on a terminal, and elsewhere logs now and then."""
+    done, said_at, errors = 0, time.monotonic(), set[str | None]()
+
+    def on_record(record: Record) -> None:
+        nonlocal done, said_at
+        done += 1
+        if record.failed and record.error not in errors:
+            errors.add(record.error)
+            say(f"{record.solver} on {record.instance}, seed {record.seed}: {record.error}")
+        if display is not None:
+            display.update(task, completed=done, description=f"{done}/{total} runs")
+        elif time.monotonic() - said_at >= _LOG_SECONDS:
+            said_at = time.monotonic()
+            say(f"{done} of {total} runs are done.")
+
+    with bar() as display:
+        if display is not None:
+            task = display.add_task(f"0/{total} runs", total=total, best="")
+        yield on_record

@@ -20,26 +20,26 @@ from metaro._cli._terminal import only_results, say
 if TYPE_CHECKING:
     from metaro._solving.hooks import Command
 
-# Each with its summary, and the module that holds it under its name in capitals.
+# Each has a module of its name in this folder, with `configure` and `run`.
 OWN = {
-    "solve": ("Find the best solution of an instance.", "metaro._cli._solve"),
-    "evaluate": ("Score a given solution, and say if it is feasible.", "metaro._cli._evaluate"),
-    "frontier": ("List the best solution for every budget.", "metaro._cli._frontier"),
-    "bench": ("Compare solvers over instances and seeds.", "metaro._cli._bench"),
-    "plugins": ("List the installed problems, solvers and commands.", "metaro._cli._plugins"),
+    "solve": "Find the best solution of an instance.",
+    "evaluate": "Score a given solution, and say if it is feasible.",
+    "frontier": "List the best solution for every budget.",
+    "bench": "Compare solvers over instances and seeds.",
+    "plugins": "List the installed problems, solvers and commands.",
 }
 
 
 def find(name: str) -> Command:
     """Raises InputError."""
     added = _added()
+    from metaro._solving import hooks, registry
+
     if name in OWN:
-        command: Command = getattr(importlib.import_module(OWN[name][1]), name.upper())
-        return command
+        module = importlib.import_module(f"metaro._cli._{name}")
+        return hooks.Command(OWN[name], module.configure, module.run)
     if name in added:
         return added[name]
-    from metaro._solving import registry
-
     if name in registry.problems():
         raise InputError(f"{name} is a problem. Put a command first: metaro solve {name} ...")
     raise registry.unknown_name("command", name, [*OWN, *added])
@@ -50,7 +50,7 @@ def summaries() -> dict[str, str]:
     added = _recalled() if _is_fresh() else None
     if added is None:
         added = {name: command.summary for name, command in _added().items()}
-    return {name: summary for name, (summary, _) in OWN.items()} | added
+    return OWN | added
 
 
 def _added() -> dict[str, Command]:

@@ -5,14 +5,12 @@ from __future__ import annotations
 import argparse
 
 from metaro._cli._arguments import Instance, add_problem
-from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._terminal import only_results
 from metaro._results.scoring import evaluate
-from metaro._solving.hooks import Command
 
 
-def _configure(parser: argparse.ArgumentParser) -> None:
+def configure(parser: argparse.ArgumentParser) -> None:
     add_outputs(parser)
     add_problem(parser, then="FILE ")
     parser.add_argument(
@@ -22,13 +20,10 @@ def _configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> int:
     instance = Instance(arguments)
     outputs = Outputs(arguments, instance, {arguments.design: "the solution to be evaluated"})
     with only_results():
         evaluation = evaluate(instance.load(), arguments.design)
     outputs.deliver(evaluation)
     return outputs.status(found=evaluation.feasible)
-
-
-EVALUATE = Command(OWN["evaluate"][0], _configure, _run)

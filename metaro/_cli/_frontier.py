@@ -5,16 +5,14 @@ from __future__ import annotations
 import argparse
 
 from metaro._cli._arguments import Instance, add_problem, explained, seconds
-from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._progress import waiting
 from metaro._cli._terminal import only_results
 from metaro._interfaces.termination import Seconds
 from metaro._solving.frontier import frontier
-from metaro._solving.hooks import Command
 
 
-def _configure(parser: argparse.ArgumentParser) -> None:
+def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit",
         type=explained(seconds),
@@ -26,7 +24,7 @@ def _configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser)
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> int:
     instance = Instance(arguments)
     outputs = Outputs(arguments, instance)
     stop = None if arguments.time_limit is None else Seconds(arguments.time_limit)
@@ -34,6 +32,3 @@ def _run(arguments: argparse.Namespace) -> int:
         found = frontier(instance.load(), stop=stop)
     outputs.deliver_frontier(found)
     return outputs.status(found=len(found) > 0)
-
-
-FRONTIER = Command(OWN["frontier"][0], _configure, _run)

@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from metaro._base.errors import InputError, MetaroError
+from metaro._base.errors import InputError, MetaroError, explain
 from metaro._base.version import VERSION
 from metaro._cli import _commands, _interrupts
 from metaro._cli._terminal import BAD_INPUT, INTERRUPTED, aligned, console, flush, say, show
@@ -77,8 +77,6 @@ def _message(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "out of memory."
-    from metaro._base.errors import explain
-
     return f"{explain(error)}. Set METARO_TRACEBACK=1 for the traceback."
 
 

@@ -7,7 +7,6 @@ import contextlib
 import itertools
 import os
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 from metaro._base.errors import InputError, MetaroError, explain
 from metaro._cli import _interrupts
@@ -15,14 +14,12 @@ from metaro._cli._arguments import Instance
 from metaro._cli._progress import waiting
 from metaro._cli._terminal import BAD_INPUT, only_results, say, screen, show, stream
 from metaro._results.document import dumps
+from metaro._results.evaluation import Evaluation
+from metaro._results.frontier import Frontier
+from metaro._results.render.files import Destination, NothingToSaveError
 from metaro._results.render.text import view_lines
-
-if TYPE_CHECKING:
-    from metaro._results.evaluation import Evaluation
-    from metaro._results.frontier import Frontier
-    from metaro._results.render.files import Destination
-    from metaro._results.render.view import View
-    from metaro._results.result import Result
+from metaro._results.render.view import View
+from metaro._results.result import Result
 
 
 def add_outputs(parser: argparse.ArgumentParser) -> None:
@@ -50,8 +47,6 @@ class Outputs:
         instance: Instance,
         others: Mapping[str, str] | None = None,
     ) -> None:
-        from metaro._results.render.files import Destination
-
         self._json: bool = arguments.json
         self._title = instance.title
         self._destinations = [Destination(path) for path in arguments.output]
@@ -110,8 +105,6 @@ class Outputs:
     @contextlib.contextmanager
     def _going_on(self) -> Iterator[None]:
         """One file's failure must not cost the others, or the printed result."""
-        from metaro._results.render.files import NothingToSaveError
-
         try:
             yield
         except NothingToSaveError as error:

@@ -9,18 +9,17 @@ from typing import Any
 
 from metaro._base.errors import explain
 from metaro._cli._arguments import summary
-from metaro._cli._commands import OWN
 from metaro._cli._terminal import aligned, only_results, show
 from metaro._solving import registry
-from metaro._solving.hooks import Command, ProblemPlugin
+from metaro._solving.hooks import ProblemPlugin
 from metaro._solving.spec import _parameters
 
 
-def _configure(parser: argparse.ArgumentParser) -> None:
+def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> int:
     with only_results():
         problems = {
             name: {
@@ -68,6 +67,3 @@ def _presets(name: str, plugin: ProblemPlugin) -> list[str]:
     except Exception as error:
         warnings.warn(f"the presets of {name} are broken: {explain(error)}", stacklevel=1)
         return []
-
-
-PLUGINS = Command(OWN["plugins"][0], _configure, _run)

@@ -24,10 +24,10 @@ _QUIET_SECONDS = 3.0
 
 
 @contextlib.contextmanager
-def progress() -> Iterator[Observer]:
-    """An observer that draws a bar on a terminal, and elsewhere only mentions compiling."""
+def bar() -> Iterator[rich.progress.Progress | None]:
+    """A display that is wiped at the end, or None if standard error is no terminal."""
     if not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
-        yield _Log()
+        yield None
         return
     from rich import progress as bars
     from rich.console import Console
@@ -42,7 +42,14 @@ def progress() -> Iterator[Observer]:
         transient=True,
     ) as display:
         console.show_cursor()  # a kill must not leave the terminal without one
-        yield _Bar(display)
+        yield display
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Observer]:
+    """An observer that draws a bar on a terminal, and elsewhere only mentions compiling."""
+    with bar() as display:
+        yield _Log() if display is None else _Bar(display)
 
 
 @contextlib.contextmanager

@@ -13,7 +13,6 @@ from metaro._base.arrays import Solution
 from metaro._base.errors import Interrupted, MetaroError
 from metaro._cli import _interrupts
 from metaro._cli._arguments import Instance, add_problem, count, explained, seconds
-from metaro._cli._commands import OWN
 from metaro._cli._outputs import Outputs, add_outputs
 from metaro._cli._progress import progress
 from metaro._cli._terminal import only_results, say
@@ -21,13 +20,12 @@ from metaro._interfaces.termination import Progress, limits
 from metaro._results.observer import Observer
 from metaro._results.result import Result
 from metaro._solving.conclusion import Rescuer
-from metaro._solving.hooks import Command
 from metaro._solving.solve import solve
 
 _CUT_SHORT = "An error ended the run. This is the best solution from before it."
 
 
-def _configure(parser: argparse.ArgumentParser) -> None:
+def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("search").add_argument
     add(
         "--solver",
@@ -65,7 +63,7 @@ def _configure(parser: argparse.ArgumentParser) -> None:
     add_problem(parser)
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> int:
     instance = Instance(arguments)
     instance.require_goal()
     checkpoint = arguments.checkpoint
@@ -131,6 +129,3 @@ class _Resumption(Observer):
             best = f"{problem.objective_name} {problem.format(progress.objective)}"
             say(f"going on from {self._path}, at {best}.")
             self._path = None
-
-
-SOLVE = Command(OWN["solve"][0], _configure, _run)
