@@ -105,8 +105,7 @@ def _constructor(cls, family):
         owners = [one.name in inspect.get_annotations(base) for base in family]
         return one.kind, owners.index(True) if one.kind is one.KEYWORD_ONLY and any(owners) else 0
 
-    taken = sorted(given.values(), key=place)
-    return inspect.Signature(taken) if len(taken) > 1 else None
+    return inspect.Signature(sorted(given.values(), key=place))
 
 
 def _sign(function, signature, names):
@@ -129,7 +128,7 @@ def _sign(function, signature, names):
 def _default(parameter):
     value = parameter.default
     if value is parameter.empty:
-        return {parameter.VAR_POSITIONAL: "()", parameter.VAR_KEYWORD: "{}"}.get(parameter.kind)
+        return None
     if value is attrs.NOTHING or re.search(r"<|\b_", repr(value)):
         return value.__name__ if isinstance(value, type) else "..."
     return repr(value)
@@ -140,23 +139,32 @@ def _annotation(hint, names):
     if hint is inspect.Parameter.empty or hint is None:
         return None
 
-    def text(hint):
-        found = str(hint) if isinstance(hint, str | griffe.Expr) else inspect.formatannotation(hint)
-        found = re.sub(
-            r"(numpy\.)?ndarray\[[^_]*?(numpy\.)?dtype\[(.*?)\]\]", r"NDArray[\3]", found
-        )
-        found = re.sub(r"ForwardRef\('(.*?)'\)", r"\1", found).replace("NoneType", "None")
-        return re.sub(r"\b(\w+\.)+(?=\w)", "", found)
-
     def public(match):
-        word, value = match[0], names.get(match[0])
+        word, argument = match.groups("")
+        value = names.get(word)
         if word in SCOPE.members or hasattr(typing, word) or hasattr(numpy.typing, word):
-            return word
-        if inspect.isclass(value) and _public_base(value) is not object:
-            return _public_base(value).__name__
-        return text(value) if typing.get_origin(value) else word.lstrip("_")
+            shown = word
+        elif typing.get_origin(value):  # an alias, whose type variable prints as `~Name`
+            return re.sub(r"~\w+", spell(argument[1:-1]), _text(value))
+        elif inspect.isclass(value) and _public_base(value) is not object:
+            shown = _public_base(value).__name__
+        else:
+            shown = word.lstrip("_")
+        return shown + spell(argument)
 
-    return _expression(re.sub(r"\w+", public, text(hint)))
+    def spell(text):
+        return re.sub(r"(\w+)(\[[^][]*\])?", public, text)
+
+    return _expression(spell(_text(hint)))
+
+
+def _text(hint):
+    if typing.get_origin(hint) is typing.Union:
+        return " | ".join(map(_text, typing.get_args(hint)))
+    text = str(hint) if isinstance(hint, str | griffe.Expr) else inspect.formatannotation(hint)
+    text = re.sub(r"\b(\w+\.)+(?=\w)", "", text)
+    text = re.sub(r"ndarray\[.*?dtype\[(.*?)\]\]", r"NDArray[\1]", text)
+    return re.sub(r"ForwardRef\('(.*?)'\)", r"\1", text).replace("NoneType", "None")
 
 
 def _expression(text):
@@ -174,10 +182,14 @@ def _inherit_arguments(shown, bases):
         # A base may have no signature to match, so only the class's own docstring is checked.
         parts = griffe.parse_google(owner.docstring, warnings=False) if owner.docstring else []
         rows |= {row.name.strip("*"): row.description for row in _rows(parts, "parameters")}
+    stars = {griffe.ParameterKind.var_positional: "*", griffe.ParameterKind.var_keyword: "**"}
     section = griffe.DocstringSectionParameters(
         [
             griffe.DocstringParameter(
-                one.name, description=rows[one.name], annotation=one.annotation, value=one.default
+                stars.get(one.kind, "") + one.name,
+                description=rows[one.name],
+                annotation=one.annotation,
+                value=one.default,
             )
             for one in shown.parameters
             if one.name in rows

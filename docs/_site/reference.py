@@ -39,7 +39,7 @@ def on_files(files, config):
             log.warning(f"{path} is public, so docs/api.md must list it, once.")
     for _, name, text in sections():
         entries = "".join(f"\n\n::: {path}" for path in paths_in(text))
-        files.append(File.generated(config, name, content=f"# {NAMES.sub('', text)}{entries}"))
+        files.append(File.generated(config, name, content=f"# API: {NAMES.sub('', text)}{entries}"))
 
 
 def on_page_markdown(markdown, page, config, **_):
