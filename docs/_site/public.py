@@ -73,7 +73,9 @@ def _member(member, value, names):
     else:
         hint = member.returns if member.is_function else member.annotation
         shown = griffe.Attribute(member.name, annotation=_annotation(hint, names))
-    shown.docstring, shown.lineno = copy.copy(member.docstring), 1
+    # Members are sorted by line. Class methods come first, as most are ways to make an instance.
+    shown.lineno = 1 if "classmethod" in member.labels else 2
+    shown.docstring = copy.copy(member.docstring)
     if shown.docstring:
         shown.docstring.parent = shown
     return shown

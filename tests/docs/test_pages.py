@@ -21,7 +21,7 @@ PRINTS = {
 }
 # Commands that would take minutes as plain Python, and the flags that cut them short.
 SHORTENED = {
-    "metaro reproduce": "--table 2 --seeds 1",
+    "metaro reproduce": "--help",  # tests/problems runs it, compiled
     "metaro solve ropcc example6 --budget 14400 --solver kim-ts,kim-sa": "--iterations 4",
 }
 
