@@ -2,10 +2,11 @@
 
 `_program` finds the code and data that a call can reach, and fingerprints them; `_watch` sees when
 they are edited. `_mirror` lays the objects out in memory, `_lowering` teaches Numba to read that
-layout, and `_compiler`, `_library` and `_cache` turn a program into machine code, once. `_idioms`
-adds Python that Numba lacks, `_meaning` refuses what it would get wrong, and `_indexing` checks
-indices. `_pipeline` makes a failure tell its place, which `_sites` turns into a line. Those that
-import Numba load on first use.
+layout, and `_compiler`, `_library` and `_cache` turn a program into machine code, once. `_frontend`
+turns generator expressions into the loops of `_reducers`, `_idioms` adds other Python that Numba
+lacks, `_meaning` refuses what it would get wrong, and `_indexing` checks indices. `_pipeline` makes
+a failure tell its place, which `_sites` turns into a line. Those that import Numba load on first
+use.
 """
 
 from metaro._jit._code import is_library, outside_values

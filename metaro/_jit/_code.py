@@ -33,7 +33,7 @@ def read(code: CodeType) -> Reading:
     """The digest leaves out line numbers, so that moving code does not recompile it."""
     names: dict[str, set[str]] = {"GLOBAL": set(), "ATTR": set()}
     for instruction in dis.get_instructions(code):
-        kind = instruction.opname.replace("METHOD", "ATTR").partition("_")[2]
+        kind = instruction.opname.replace("METHOD", "ATTR").rpartition("_")[2]
         if kind in names:
             names[kind].add(instruction.argval)
     constants = []

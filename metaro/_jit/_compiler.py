@@ -38,7 +38,8 @@ _SCALARS = {
     "none": types.none,
 }
 
-_IN_FULL = {"objective", "violation", "refresh", "_measure", "_resync", "_listen"}
+# Authors write these and cannot mark them, so they go by name. A wrong guess costs only speed.
+_IN_FULL = {"objective", "violation", "refresh"}
 _ALLOCATING = {"empty", "zeros", "ones", "full", "copy", "empty_like", "zeros_like", "arange"}
 
 
@@ -240,7 +241,7 @@ class _Build:
                 flags,
                 {},
                 library=library,
-                pipeline_class=pipeline(sites, with_super=bool(_code.super_of(function))),
+                pipeline_class=pipeline(sites),
             )
             outside = _code.outside_values(function)
             lists = [name for name, value in outside.items() if _code.is_list(value)]
@@ -290,11 +291,9 @@ class _Build:
             for name, value in _code.outside_values(function).items()
         }
         if owner := _code.super_of(function):
-            scope["super"] = _idioms.Above(self._program.prefixes[owner])
+            scope["super"] = _idioms.Above(owner, self._program.prefixes[owner])
         cells = tuple(CellType(scope.get(name)) for name in code.co_freevars)
-        copy = FunctionType(
-            _idioms.with_lists(code), {**scope, "__name__": __name__}, None, None, cells
-        )
+        copy = FunctionType(code, {**scope, "__name__": __name__}, None, None, cells)
         copy.__defaults__, copy.__kwdefaults__ = function.__defaults__, function.__kwdefaults__
         # Symbols are global to the process, and cached programs bring their own.
         copy.__qualname__ = f"{function.__name__}_{self._program.fingerprint}"

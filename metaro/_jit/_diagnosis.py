@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import dis
 import linecache
+import os
 import re
+import sys
 from types import FunctionType
 
 import numpy as np
 from numba.core import errors
+
+from metaro._jit._lowering import ARRAY_METHOD
 
 # Numba wraps an inner function's error in the text of the outer one's. These marks let it through.
 _OPEN, _CLOSE = "\x02", "\x03"
 _NOISE = ("Failed in nopython", "During:", "File ", "Internal error", "Pass ")
 # Numba's words for the usual mistakes, and ours.
 _REWORDED = {
+    ARRAY_METHOD: "",
+    # A variable of an inlined function has that function's name and number before its own.
+    r"'\w+_v\d+__v": "'$",
+    r"'\w+_v\d+_": "'",
     r"Untyped global name 'super'.*": "it uses super() in a way that is not supported. Write "
     "Base.method(self, ...) instead",
-    r"Use of unsupported opcode \(LOAD_SUPER_ATTR\).*": "super() compiles only on Python 3.11. "
-    "Write Base.method(self, ...) instead",
     r"Invalid use of Module\(<module '(\w+)'.*": r"it makes a '\1'. Make that before the search",
     r"Untyped global name '(\w+)'.*": r"compiled code cannot use '\1'",
     r".*opcode \(IMPORT_\w+\).*": "it has an import. Move that to the top of the file",
-    r".*yield in a closure.*": "it has a generator expression. Write it as a loop",
+    r".*yield in a closure.*": "it has a generator that is not given straight to sum, min, max, "
+    "any or all, or that has a key. Write it as a loop",
     r"Cannot capture the non-constant value.*": "it passes on a lambda or an inner function that "
     "uses local names. Write it as a loop, or with np.argsort or np.argmax",
     r"failed to unpack (float|int).*": "it is given a single number where it unpacks several. "
@@ -68,9 +75,14 @@ def diagnose(error: Exception, function: FunctionType) -> Exception:
 def explanation(error: Exception) -> str:
     first, *source = _between_marks(str(error)).splitlines()
     remedy = "Change that line, or remove @metaro.compiled to run it as plain Python."
-    if re.search(r"metaro(_plugins|_problems)?[/\\](\w+[/\\])*_[\w/\\]+\.py, line", first):
+    if first.startswith(_own_folders()):
         remedy = "That line is metaro's, so see what your code gives it: use metaro.testing.check."
     return "\n".join([first, *(f"    {line.strip()}" for line in source), remedy])
+
+
+def _own_folders() -> tuple[str, ...]:
+    packages = map(sys.modules.get, ("metaro", "metaro_plugins", "metaro_problems"))
+    return tuple(package.__path__[0] + os.sep for package in packages if package)
 
 
 def _between_marks(text: str) -> str:

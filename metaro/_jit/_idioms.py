@@ -1,93 +1,79 @@
-"""Ordinary Python that Numba lacks: `super()`, `sum(... for ...)`, integer products, `tolist`."""
+"""Ordinary Python that Numba lacks: `super()`, products of integer arrays, and `tolist`.
+
+Each is put into the IR of our own functions, so other Numba code in the process stays as it is.
+"""
 
 from __future__ import annotations
 
-import dis
-import inspect
 import operator
-from types import CodeType
 from typing import Any
 
 import numpy as np
-from numba.core import compiler_machinery, ir, ir_utils, types
+from numba.core import ir, ir_utils, types
 from numba.extending import overload, overload_method
 from numba.np.numpy_support import as_dtype
+
+from metaro._jit._frontend import assignments, definition, drop_unused, outside_value
+from metaro._jit._lowering import ARRAY_METHOD
 
 
 class Above:
     """Stands for `super` in the methods of one class, whose inherited members have this prefix."""
 
-    def __init__(self, prefix: str) -> None:
-        self.prefix = prefix
+    def __init__(self, owner: type, prefix: str) -> None:
+        self.owner, self.prefix = owner.__name__, prefix
 
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class ResolveSuper(compiler_machinery.FunctionPass):  # type: ignore[misc]
-    """Turns `super().name` into the member of `self` that the program has found for it."""
-
-    _name = "metaro_resolve_super"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        function = state.func_ir
-        named: dict[str, str] = {}
-        called: dict[str, str] = {}
-        for block in function.blocks.values():
-            for statement in block.find_insts(ir.Assign):
-                name, value, place = statement.target.name, statement.value, statement.loc
-                operation = getattr(value, "op", "")
-                if isinstance(value, ir.Global) and isinstance(value.value, Above):
-                    named[name], statement.value = value.value.prefix, ir.Const(None, place)
-                elif operation == "call" and value.func.name in named:
-                    called[name] = named[value.func.name]
-                    statement.value = block.scope.get_exact(function.arg_names[0])
-                elif operation == "getattr" and value.value.name in called:
-                    member = called[value.value.name] + value.attr
-                    statement.value = ir.Expr.getattr(value.value, member, place)
-        function._definitions = ir_utils.build_definitions(function.blocks)
-        return True
+def resolve_super(body: Any) -> None:
+    """Turn `super().name` into the member of `self` that the program has found for it."""
+    for block, statement in assignments(body, "getattr"):
+        made = definition(body, statement.value.value)
+        operation = made.op if isinstance(made, ir.Expr) else None
+        if operation not in ("call", "build_tuple"):
+            continue
+        named = [made.func, *made.args] if operation == "call" else made.items
+        above = outside_value(body, named[0]) if named else None
+        if isinstance(above, Above) and _means_self(body, above, named[1:]):
+            made.op, made._kws = "build_tuple", {"items": []}
+            receiver = block.scope.get_exact(body.arg_names[0])
+            member = above.prefix + statement.value.attr
+            statement.value = ir.Expr.getattr(receiver, member, statement.loc)
+            drop_unused(body)
 
 
-def with_lists(code: CodeType) -> CodeType:
-    """The code with a list for each generator expression that `sum`, `min` or `max` uses up.
-
-    Elsewhere it may matter that a generator is lazy.
-    """
-    constants = [with_lists(one) if isinstance(one, CodeType) else one for one in code.co_consts]
-    consumer = None
-    for one in dis.get_instructions(code):
-        inner = getattr(one.argval, "co_name", "")
-        if inner == "<genexpr>" and consumer in ("sum", "min", "max") and one.arg is not None:
-            constants[one.arg] = _listing(constants[one.arg])
-        if one.opname not in ("LOAD_CLOSURE", "BUILD_TUPLE", "EXTENDED_ARG"):
-            consumer = one.argval if one.opname == "LOAD_GLOBAL" else None
-    return code.replace(co_consts=tuple(constants))
+def _means_self(body: Any, above: Above, arguments: list[Any]) -> bool:
+    """Whether `super` has no arguments, or else the method's own class and first parameter."""
+    if len(arguments) != 2:
+        return not arguments
+    owner, receiver = outside_value(body, arguments[0]), definition(body, arguments[1])
+    first = isinstance(receiver, ir.Arg) and receiver.index == 0
+    return first and getattr(owner, "__name__", None) == above.owner
 
 
-def _listing(generator: CodeType) -> CodeType:
-    """Byte code that appends where this yields. That of a form not known here is left alone."""
-    steps = list(dis.get_instructions(generator))
-    loops = sum(step.opname == "FOR_ITER" for step in steps)
-    changes = {
-        ("RETURN_GENERATOR", "POP_TOP"): [("BUILD_LIST", 0), ("NOP", 0)],
-        ("YIELD_VALUE", "RESUME", "POP_TOP"): [("LIST_APPEND", loops + 1), ("NOP", 0), ("NOP", 0)],
-        ("LOAD_CONST", "RETURN_VALUE"): [("NOP", 0)],
-    }
-    words = bytearray(generator.co_code)
-    names = tuple(step.opname for step in steps)
-    for old, new in changes.items():
-        places = [at for at in range(len(names)) if names[at : at + len(old)] == old]
-        if len(places) != 1 or generator.co_exceptiontable:
-            return generator
-        for step, (name, argument) in zip(steps[places[0] :], new, strict=False):
-            words[step.offset : step.offset + 2] = dis.opmap[name], argument
-    return generator.replace(
-        co_code=bytes(words),
-        co_flags=generator.co_flags & ~inspect.CO_GENERATOR,
-        co_stacksize=generator.co_stacksize + 1,
-    )
+def redirect_arrays(body: Any) -> None:
+    """Send `@`, `np.dot` and the methods `dot` and `tolist` to the versions below."""
+    for block, statement in assignments(body, "binop"):
+        if statement.value.fn is operator.matmul:
+            _call_matmul(block, statement, statement.value.lhs, statement.value.rhs)
+    for block, statement in assignments(body, "call"):
+        call = statement.value
+        function, callee = definition(body, call.func), outside_value(body, call.func)
+        if callee is None and getattr(function, "attr", None) in ("dot", "tolist"):
+            function.attr = ARRAY_METHOD + function.attr
+        if (callee is np.dot or callee is operator.matmul) and len(call.args) == 2 and not call.kws:
+            _call_matmul(block, statement, *call.args)
+    body._definitions = ir_utils.build_definitions(body.blocks)
+
+
+def _call_matmul(block: Any, statement: Any, left: Any, right: Any) -> None:
+    place = statement.loc
+    function = block.scope.make_temp(place)
+    block.prepend(ir.Assign(ir.Global("matmul", matmul, place), function, place))
+    statement.value = ir.Expr.call(function, [left, right], (), place)
+
+
+def matmul(left: Any, right: Any) -> Any:
+    return left @ right
 
 
 def _product(left: Any, right: Any) -> Any:
@@ -95,7 +81,7 @@ def _product(left: Any, right: Any) -> Any:
     if not (isinstance(left, types.Array) and isinstance(right, types.Array)):
         return None
     if left.dtype == right.dtype and isinstance(left.dtype, types.Float | types.Complex):
-        return None
+        return matmul
     kind = np.result_type(as_dtype(left.dtype), as_dtype(right.dtype)).type
 
     def inner(left: Any, right: Any) -> Any:
@@ -109,16 +95,16 @@ def _product(left: Any, right: Any) -> Any:
     def by_rows(left: Any, right: Any) -> Any:
         totals = np.empty(len(left), kind)
         for row in range(len(left)):
-            totals[row] = left[row] @ right
+            totals[row] = matmul(left[row], right)
         return totals
 
     def by_columns(left: Any, right: Any) -> Any:
-        return right.T @ left
+        return matmul(right.T, left)
 
     def matrices(left: Any, right: Any) -> Any:
         totals = np.empty((len(left), right.shape[1]), kind)
         for row in range(len(left)):
-            totals[row] = left[row] @ right
+            totals[row] = matmul(left[row], right)
         return totals
 
     ways = {(1, 1): inner, (2, 1): by_rows, (1, 2): by_columns, (2, 2): matrices}
@@ -132,6 +118,6 @@ def _to_list(array: Any) -> Any:
     return items if array.ndim == 1 else None
 
 
-overload(operator.matmul)(_product)
-overload(np.dot)(_product)
-overload_method(types.Array, "tolist")(_to_list)
+overload(matmul)(_product)
+overload_method(types.Array, ARRAY_METHOD + "dot")(_product)
+overload_method(types.Array, ARRAY_METHOD + "tolist")(_to_list)

@@ -101,8 +101,26 @@ def _prepare(function: Callable[..., Any], arguments: tuple[Any, ...], mode: Mod
 def run_compiled(function: Callable[..., _Returned], *arguments: Any) -> _Returned:
     """Call a plain function as machine code, which is cached on disk.
 
-    Arguments are numbers, arrays, functions, None or `@compiled` objects. Inside `solve`, compiling
-    is kept off the clock, and `compiled=False` makes this an ordinary call. A call costs some tens
-    of microseconds, and hears neither Ctrl-C nor the clock: give it milliseconds of work.
+    The first call compiles the function, which may take seconds. Later calls cost some tens of
+    microseconds each. A call hears neither Ctrl-C nor the clock, so give it milliseconds of work.
+
+    Inside `solve`, the time spent compiling does not count towards a time limit, and
+    `compiled=False` makes this an ordinary call. It is also an ordinary call if it reaches a `Part`
+    that is not marked, or if the environment has `METARO_COMPILE=0`, unless `solve` was given
+    `compiled=True`.
+
+    Args:
+        function: A function written in Python, which needs no mark. For a method, give
+            `Class.method`, and the object as the first argument.
+        *arguments: A value for every parameter, also for those with a default. Each is a number, an
+            array or list of numbers, a function, None or an object of a `compiled` class. Changes
+            to arrays and to an object's numbers are seen by the caller. Lists are read-only.
+
+    Returns:
+        What the function returns. An exception that it raises comes through too.
+
+    Raises:
+        CompileError: The function, or one that it calls, cannot be compiled, or an argument is of a
+            kind that compiled code cannot take.
     """
     return Kernel(function, *arguments)()

@@ -22,6 +22,8 @@ from numba.np.arrayobj import make_array, populate_array
 from metaro._jit import _primitives
 
 _WORD = ir.IntType(64)
+# Put before the name of a method that only our code gives to arrays. A part may have that name too.
+ARRAY_METHOD = "metaro_array_"
 
 
 class PartType(types.Type):  # type: ignore[misc]
@@ -70,6 +72,7 @@ class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]
     key = PartType
 
     def generic_resolve(self, part: PartType, name: str) -> Any:
+        name = name.removeprefix(ARRAY_METHOD)
         if name in part.fields:
             return part.fields[name][0]
         if name in part.methods:
@@ -98,6 +101,7 @@ def _load_fixed(builder: Any, pointer: Any) -> Any:
 
 @lower_getattr_generic(PartType)  # type: ignore[untyped-decorator]
 def _get(context: Any, builder: Any, part: PartType, address: Any, name: str) -> Any:
+    name = name.removeprefix(ARRAY_METHOD)
     if name in part.properties:
         return part.properties[name].emit(context, builder, (part,), [address])
     field, offset = part.fields[name]

@@ -12,7 +12,13 @@ _Marked = TypeVar("_Marked", bound=Callable[..., Any])
 
 
 class Part:
-    """An object that search loops call. One that is not marked makes the loop run interpreted."""
+    """The base class of the objects that a search loop calls, such as problems and moves.
+
+    A search runs as machine code only if the class of every part that it reaches is marked with
+    `compiled`. Otherwise it runs as plain Python, and a note on the result names the part. Derive a
+    helper class of your own from `Part` to give it the same choice: compiled code that reads an
+    unmarked object of any other class raises `CompileError`.
+    """
 
     __slots__ = ()
 
@@ -20,10 +26,21 @@ class Part:
 def compiled(code: _Marked) -> _Marked:
     """Mark a class or function as fit to compile, and return it otherwise unchanged.
 
-    A search runs as machine code when all its parts are marked. Only the methods that the search
-    calls are compiled, with the plain functions that they call; these are limited to the Python and
-    numpy that Numba supports. The fields that they read may be numbers, arrays, lists of numbers,
-    functions, None or other marked objects. A subclass needs its own mark.
+    A search runs as machine code when all its parts (the problem, its moves and the strategy) are
+    marked. Nothing is compiled until then, so code that cannot be compiled raises `CompileError`
+    when a search first needs it, and not here.
+
+    Only the methods that the search calls are compiled, with the plain functions that they call,
+    which need no mark. They are limited to the Python and numpy that Numba supports, and to
+    `super()` and generator expressions in `sum`, `min`, `max`, `any` and `all`. The fields that
+    they read may be numbers, arrays, lists of numbers, functions, None or other marked objects.
+
+    Args:
+        code: A class, or a function such as an objective for `define`. The mark is not inherited,
+            so a subclass needs its own.
+
+    Returns:
+        The same class or function, which can still be used as plain Python.
     """
     code._metaro_compiled = True  # type: ignore[attr-defined]
     return code

@@ -27,10 +27,21 @@ _FORMATS = {"bool": "?7x", "int": "q", "uint": "Q", "float": "d"}
 _MARGIN = 128
 # Contiguous in C's order and in Fortran's, aligned, writable.
 _FLAGS = 0x1 | 0x2 | 0x100 | 0x400
-# numpy's C interface puts an array's address right after the object's header. Reading it there
-# takes a tenth of the time of `array.ctypes.data`.
-_DATA = object.__basicsize__
-_word_at = ctypes.c_size_t.from_address
+
+
+def _address_reader(offset: int) -> Callable[[Any], int]:
+    """A function that gives an array's address, by reading it at this offset if it is kept there.
+
+    Each call of compiled code needs the address of every array, and numpy's own `ctypes.data` takes
+    nine times as long. Its C interface puts the address right after the object's header.
+    """
+    word_at, sample = ctypes.c_size_t.from_address, np.zeros(2)[1:]
+    if word_at(id(sample) + offset).value == sample.ctypes.data:
+        return lambda array: word_at(id(array) + offset).value
+    return operator.attrgetter("ctypes.data")
+
+
+_address = _address_reader(object.__basicsize__)
 
 
 class _Pattern:
@@ -76,7 +87,7 @@ class _Pattern:
                 return False
             if array.flags.num & _FLAGS != flags:
                 return False
-            headers.append(_word_at(id(array) + _DATA).value)
+            headers.append(_address(array))
             headers += array.shape
             headers += array.strides
         return True
@@ -167,7 +178,7 @@ class Plan:
         if not self._arguments.match(given, objects, []):
             return None
         memory = np.empty(self._size // 8, np.int64)
-        base = _word_at(id(memory) + _DATA).value
+        base = _address(memory)
         links: list[int] = []
         held = []
         # A part comes after the object that first leads to it, so `objects` fills up in time.

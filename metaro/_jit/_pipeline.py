@@ -1,4 +1,4 @@
-"""Numba's passes with ours: `super()`, quicker index checks, and each failure's site."""
+"""Numba's passes with ours: more of Python, quicker index checks, and each failure's site."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
+import numba
 from llvmlite import ir
 from numba.core import (
     callconv,
@@ -20,27 +21,58 @@ from numba.core import (
     types,
     untyped_passes,
 )
+from numba.extending import is_jitted
 
-from metaro._jit import _idioms, _indexing, _primitives, _sites
+from metaro._jit import _frontend, _idioms, _indexing, _primitives, _sites
 
 
-def pipeline(sites: Mapping[int | None, int], *, with_super: bool) -> type:
+def pipeline(sites: Mapping[int | None, int]) -> type:
     """What compiles one function, whose lines have these sites."""
 
     class Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         def define_pipelines(self) -> list[Any]:
             self.state.metadata["sites"] = sites
             manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-            manager.passes = [
-                (_Lowering if one is typed_passes.NativeLowering else one, description)
-                for one, description in manager.passes
-            ]
-            if with_super:
-                manager.add_pass_after(_idioms.ResolveSuper, untyped_passes.IRProcessing)
+            ours = {
+                untyped_passes.TranslateByteCode: _Translation,
+                typed_passes.NativeLowering: _Lowering,
+            }
+            manager.passes = [(ours.get(one, one), text) for one, text in manager.passes]
+            manager.add_pass_after(_Redirection, untyped_passes.MakeFunctionToJitFunction)
             manager.finalize()
             return [manager]
 
     return Pipeline
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _Translation(untyped_passes.TranslateByteCode):  # type: ignore[misc]
+    _name = "metaro_translation"
+
+    def run_pass(self, state: Any) -> bool:
+        state.func_ir = _frontend.translate(state.func_id)
+        _idioms.resolve_super(state.func_ir)
+        return True
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _Redirection(compiler_machinery.FunctionPass):  # type: ignore[misc]
+    _name = "metaro_redirection"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        # Numba has made each lambda that is passed on into a function for its own pipeline.
+        for block in state.func_ir.blocks.values():
+            for statement in block.find_insts(numba.core.ir.Assign):
+                named = statement.value
+                if isinstance(named, numba.core.ir.Global) and is_jitted(named.value):
+                    named.value = numba.njit(
+                        named.value.py_func, pipeline_class=type(state.pipeline)
+                    )
+        _idioms.redirect_arrays(state.func_ir)
+        return True
 
 
 class _Builder(ir.IRBuilder):  # type: ignore[misc]

@@ -38,6 +38,11 @@ _RANKS = {
 }
 
 
+@attrs.frozen
+class _Frozen:
+    """attrs gives every frozen class the very `__setattr__` that it gives this one."""
+
+
 class Member(NamedTuple):
     """One attribute of an object, as compiled code sees it.
 
@@ -60,9 +65,9 @@ class Layout:
 
     @property
     def frozen(self) -> bool:
-        cls = type(self.source)
+        cls: Any = type(self.source)
         options = getattr(cls, "__dataclass_params__", None)
-        return "frozen" in cls.__setattr__.__name__ or bool(options and options.frozen)
+        return cls.__setattr__ is _Frozen.__setattr__ or bool(options and options.frozen)
 
     def fields(self) -> dict[str, Member]:
         """The members that are data, in their order in memory."""

@@ -49,6 +49,18 @@ EDITS = {
         41,
         42,
     ),
+    "within a generator": (
+        "K = 2\ndef f(): return sum(K for _ in range(3))",
+        "def f(): return sum(-K for _ in range(3))",
+        6,
+        -6,
+    ),
+    "helper of a generator": (
+        "g = lambda k: k\ndef f(): return max(g(k) for k in range(3))",
+        "g = lambda k: 5 - k",
+        2,
+        5,
+    ),
     "shadowed builtin": ("def f(): return abs(-2)", "def abs(x): return 0", 2, 0),
     "numba's own decorator": (
         "import numba\ng = numba.njit(lambda: 21)\ndef f(): return g()",

@@ -4,11 +4,13 @@ import _thread
 import re
 import signal
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import metaro
+import metaro_plugins
 from metaro import CompileError, run_compiled
 from metaro._jit import call_back
 
@@ -44,7 +46,13 @@ FAULTS = {
     "a new object": ("return Thing()", "'Thing'"),
     "super": ("return super(Thing, thing).count", "Base.method(self"),
     "an import": ("import math", "import"),
-    "a generator": ("return any(value for value in thing.values)", "generator"),
+    "a generator": ("return sorted(value for value in thing.values)", "generator"),
+    "a generator with a key": ("return max((one for one in thing.values), key=abs)", "key"),
+    "a generator used twice": ("ones = (1 for _ in ROW); return sum(ones), sum(ones)", "generator"),
+    "within a generator": ("return sum(1 for _ in ROW\n        if thing.cuont)", "'cuont'"),
+    "a sum of text": ("return sum('a' for _ in ROW)", "add(int, str)"),
+    "a method of arrays": ("return thing.count.tolist()", "attribute 'tolist'"),
+    "a lambda's arguments": ("return (lambda one: one)(1, 2)", "too many"),
     "two types": ("if thing.flag: return 1\n    return (1, 2)", "different types"),
     "two types in one name": (
         "found = 1\n    if thing.flag: found = (1, 2)\n    return found",
@@ -114,6 +122,22 @@ def test_solve_names_the_line_of_a_marked_objective(cell):
     problem = metaro.define(metaro.Permutation(3), cell(source)["cost"])
     with pytest.raises(CompileError, match="<cell-1>, line 4: cost cannot be compiled"):
         metaro.solve(problem, "sa", stop=metaro.Iterations(9))
+
+
+@pytest.mark.parametrize(
+    ("file", "ours"),
+    [
+        (Path(metaro.__file__).parent / "_local" / "search.py", True),
+        (Path(metaro_plugins.__file__).parent / "_search" / "tabu.py", True),
+        (Path(metaro.__file__).parent.with_name("metaro_mine") / "moves.py", False),
+        (Path("elsewhere", "metaro", "_mine.py").absolute(), False),
+    ],
+)
+def test_the_author_is_asked_to_change_only_lines_outside_our_packages(file, ours):
+    function = eval(compile("lambda: open('x')", str(file), "eval"), {})
+    with pytest.raises(CompileError) as caught:
+        run_compiled(function)
+    assert ("That line is metaro's" if ours else "Change that line") in str(caught.value)
 
 
 def test_insisting_on_machine_code_names_the_part_that_is_not_marked():

@@ -1,11 +1,10 @@
 """Ordinary Python that Numba alone does not compile."""
 
-import sys
-
+import numba
 import numpy as np
 import pytest
 
-from metaro import run_compiled
+from metaro import CompileError, compiled, run_compiled
 
 FAMILY = """
 class Root:
@@ -21,12 +20,39 @@ both = Both()
 """
 
 
-@pytest.mark.skipif(sys.version_info >= (3, 12), reason="super() has an opcode that Numba lacks")
 def test_super_follows_the_order_of_the_instances_class_and_sees_edits(cell):
     scope = cell(FAMILY)
     assert run_compiled(scope["Both"].value, scope["both"], 3) == 1324
     cell("Root.value = lambda self, step: 7")
     assert run_compiled(scope["Both"].value, scope["both"], 3) == 7324
+
+
+@compiled
+class Base:
+    @property
+    def size(self):
+        return 3
+
+    def dot(self, step):
+        return step + 100
+
+
+def test_super_reaches_a_property_and_works_beside_and_within_a_generator():
+    @compiled
+    class Child(Base):
+        size = 50
+
+        def dot(self, step):
+            inherited = sum(super(Child, self).dot(k) for k in range(super().size))
+            return inherited + super().dot(1 if step else 2) + self.size
+
+    assert run_compiled(Child.dot, Child(), 0) == 303 + 102 + 50
+
+
+def test_super_of_another_class_is_refused(cell):
+    scope = cell(FAMILY.replace("super(Both, self)", "super(Left, self)"))
+    with pytest.raises(CompileError, match=r"line 10: .* Write Base\.method"):
+        run_compiled(scope["Both"].value, scope["both"], 3)
 
 
 def test_integer_arrays_multiply_and_turn_into_lists():
@@ -37,10 +63,21 @@ def test_integer_arrays_multiply_and_turn_into_lists():
     assert run_compiled(products, *given) == (27, 4.5, [5, 11])
 
 
-@pytest.mark.skipif(sys.version_info >= (3, 12), reason="the byte code of generators differs")
-def test_sum_and_max_take_generator_expressions():
-    def heaviest(table, least):
-        pairs = sum(one * other for one in table[0] for other in table[1] if other > least)
-        return pairs, max(sum(item + least for item in row) for row in table)
+def test_every_spelling_of_a_product_compiles_and_a_part_keeps_its_own_dot(cell):
+    source = """
+from numpy import dot
+def apply(function, value): return function(value)
+def products(ints, floats, part):
+    passed = apply(lambda row: sum(one for one in row) + row @ row, ints)
+    return ints.dot(ints), dot(ints, ints), floats @ floats, floats.dot(floats), part.dot(1), passed
+"""
+    given = np.array([1, 2]), np.array([0.5, 2.0]), Base()
+    assert run_compiled(cell(source)["products"], *given) == (5, 5, 4.25, 4.25, 101, 8)
 
-    assert run_compiled(heaviest, np.array([[1, 2], [3, 4]]), 3) == (12, 13)
+
+@pytest.mark.parametrize("idiom", ["row @ row", "np.dot(row, row)", "row.dot(row)", "row.tolist()"])
+def test_a_users_own_numba_code_gains_nothing_from_ours(idiom):
+    function, row = eval(f"lambda row: {idiom}"), np.array([1, 2])
+    assert run_compiled(function, row) == function(row)
+    with pytest.raises(numba.TypingError):
+        numba.njit(function)(row)

@@ -56,6 +56,11 @@ def test_the_line_is_the_innermost_and_follows_source_that_moved_without_a_compi
         assert place_of_failure(caller, np.zeros(4)) == ("<cell-3>", 4)
 
 
+def test_the_line_is_the_one_within_a_generator(cell):
+    source = "def slip(cells):\n    return any(\n        cells[k]\n        for k in range(9)\n    )"
+    assert place_of_failure(cell(source)["slip"], np.zeros(4)) == ("<cell-1>", 3)
+
+
 def test_the_checks_can_be_switched_off_and_on_again(cell, monkeypatch):
     beyond = cell("def beyond(cells): return cells[len(cells)]")["beyond"]
     first_half = np.arange(8)[:4]

@@ -14,7 +14,7 @@ import pytest
 
 import metaro
 from metaro import run_compiled
-from metaro._jit import digest
+from metaro._jit import _mirror, digest
 
 
 @metaro.compiled
@@ -151,3 +151,34 @@ def test_threads_compile_and_run_at_once():
 def test_compiling_can_be_turned_off(monkeypatch):
     monkeypatch.setenv("METARO_COMPILE", "0")
     assert run_compiled(lambda: 2**70 + len({"any": "Python"})) == 2**70 + 1
+
+
+def test_a_class_is_frozen_by_attrs_or_dataclasses_and_not_by_a_name(cell):
+    scope = cell("""
+import dataclasses
+def never_frozen(self, name, value): object.__setattr__(self, name, value)
+@metaro.compiled
+class Open:
+    __setattr__ = never_frozen
+    count = 0
+@metaro.compiled
+@attrs.frozen
+class Shut: count: int = 0
+@metaro.compiled
+class Heir(Shut): pass
+@metaro.compiled
+@dataclasses.dataclass(frozen=True)
+class Sealed: count: int = 0
+def bump(thing): thing.count += 1
+""")
+    metaro.run_compiled(scope["bump"], thing := scope["Open"]())
+    assert thing.count == 1
+    for name in ("Shut", "Heir", "Sealed"):
+        with pytest.raises(metaro.CompileError, match="the class is frozen"):
+            metaro.run_compiled(scope["bump"], scope[name]())
+
+
+@pytest.mark.parametrize("offset", [object.__basicsize__, 0])
+def test_an_arrays_address_is_right_wherever_numpy_keeps_it(offset):
+    view = np.arange(9)[::-2]
+    assert _mirror._address_reader(offset)(view) == view.__array_interface__["data"][0]
