@@ -1,10 +1,97 @@
+import collections
+import itertools
+
+import numpy as np
 import pytest
 
 import metaro
 from metaro import Iterations
 from metaro_plugins import TabuSearch
+from tests.plugins.scripted import Flips, cube, flipped, rugged, run
 
 pytestmark = pytest.mark.usefixtures("interpreted")
+
+
+def textbook(heights, bits, tenure, aspires, iterations):
+    """The bits that tabu search flips, where a flipped bit must rest for `tenure` iterations."""
+    here, made = (0,) * bits, []
+    best = heights[here]
+    for _ in range(iterations):
+        around = [(heights[flipped(here, bit)], bit) for bit in range(bits)]
+        height, bit = min(
+            (height, bit)
+            for height, bit in around
+            if bit not in made[-tenure:] or (aspires and height < best)
+        )
+        here, best = flipped(here, bit), min(best, height)
+        made.append(bit)
+    return made
+
+
+@pytest.mark.parametrize("aspiration", ["never", "best", "energy"])
+@pytest.mark.parametrize("parts", [[range(7)], [range(3), range(3, 7)]], ids=["one", "a mix"])
+def test_each_iteration_makes_the_best_admissible_move(aspiration, parts):
+    for seed in range(6):
+        heights, made = rugged(7, seed), []
+        mix = metaro.Mix(*(Flips(bits, made) for bits in parts))
+        run(
+            cube(7, heights.get), TabuSearch(neighbourhood=mix, tenure=4, aspiration=aspiration), 30
+        )
+        assert made == textbook(heights, 7, 4, aspiration != "never", 30)
+
+
+def test_equally_good_moves_are_equally_likely():
+    flips = Flips(range(3))
+    run(cube(3, lambda x: 0.0), TabuSearch(neighbourhood=flips, tenure=0), 900)
+    assert np.bincount(flips.made) == pytest.approx([300] * 3, abs=45)
+
+
+def flipped_at(iterations, **settings):
+    """The iterations that make a move, when there is only one and it undoes itself."""
+    flips = Flips([0])
+    run(cube(1, lambda x: 0.0), TabuSearch(neighbourhood=flips, **settings), iterations)
+    return np.flatnonzero([bit is not None for bit in flips.scans])
+
+
+@pytest.mark.parametrize("tenure", [0, 1, 2, 7])
+def test_a_move_is_barred_for_exactly_the_tenure(tenure):
+    assert flipped_at(30, tenure=tenure).tolist() == list(range(0, 30, tenure + 1))
+
+
+def test_a_tenure_is_drawn_from_its_whole_range_and_kept_until_the_next_draw():
+    times, rests = flipped_at(900, tenure=(2, 4), redraw=30), collections.defaultdict(set)
+    for earlier, later in itertools.pairwise(times):
+        if earlier // 30 == later // 30:
+            rests[later // 30].add(later - earlier - 1)
+    assert set(map(frozenset, rests.values())) == {frozenset([rest]) for rest in (2, 3, 4)}
+
+
+@pytest.mark.parametrize(
+    ("added", "dropped", "is_barred"),
+    [([1], [2], False), ([1, 2], [1], True), ([1, 2], [2], True), ([1], [2, 1], True)],
+)
+def test_a_move_is_tabu_if_it_adds_any_attribute_that_was_dropped(added, dropped, is_barred):
+    class Marked(Flips):
+        def added(self, problem, state, move):
+            return added
+
+        def dropped(self, problem, state, move):
+            return dropped
+
+    flips = Marked([0])
+    run(cube(1, lambda x: 0.0), TabuSearch(neighbourhood=flips, tenure=5), 2)
+    assert flips.scans == [0, None if is_barred else 0]
+
+
+@pytest.mark.parametrize(("aspiration", "made"), [("best", [0, 1, 2]), ("energy", [0, 1, 2, 0])])
+def test_only_aspiration_by_energy_allows_a_tabu_move_to_an_infeasible_low(aspiration, made):
+    heights = {(0, 0, 0): 9, (1, 0, 0): 8, (1, 1, 0): 7, (1, 1, 1): 6, (0, 1, 1): 0}
+    problem = cube(
+        3, lambda x: heights.get(x, 20), violation=lambda x: float(tuple(x) == (0, 1, 1))
+    )
+    flips = Flips(range(3))
+    run(problem, TabuSearch(neighbourhood=flips, tenure=50, aspiration=aspiration), 4)
+    assert flips.made == made
 
 
 def best_after(iterations, problem, start, **settings):
@@ -23,9 +110,9 @@ def test_the_tenure_lets_a_search_climb_out_of_a_valley(tenure, best):
 def test_aspiration_allows_a_tabu_move_to_a_new_best(aspiration, best):
     # The way down sets the three bits in turn, and then has to clear the first again.
     heights = {(0, 0, 0): 9, (1, 0, 0): 8, (1, 1, 0): 7, (1, 1, 1): 6, (0, 1, 1): 0}
-    cube = metaro.define(metaro.Choice([2] * 3), lambda x: heights.get(tuple(x), 20))
+    problem = metaro.define(metaro.Choice([2] * 3), lambda x: heights.get(tuple(x), 20))
     settings = {"tenure": 50, "aspiration": aspiration, "neighbourhood": "change"}
-    assert best_after(10, cube, [0, 0, 0], **settings) == best
+    assert best_after(10, problem, [0, 0, 0], **settings) == best
 
 
 @pytest.mark.parametrize(("constraints", "best"), [("feasible", 4), (None, 0)])
