@@ -13,11 +13,17 @@ from metaro_plugins._accept.thermostat import PacedRule, PacedSearch, Thermostat
 
 @attrs.frozen(kw_only=True)
 class Deluge(PacedRule):
-    """Take every solution whose energy is below a falling level.
+    """Take every move that is no worse, or that ends below a falling level of energy.
 
-    Each uphill change that is taken lowers the level by a part of the room left under it. A refused
-    one raises it a little, so that the share taken falls from `initial_acceptance` to
-    `final_acceptance` over the limit, with no guess at the optimum.
+    Unlike a threshold, the level does not follow the search down, so the lower a solution lies, the
+    larger the rise that it may make (Dueck, 1993). Each uphill move that is taken lowers the level
+    by a part of the room left under it, and each that is refused raises it a little. The share of
+    uphill moves taken thus falls geometrically over the limit, with no guess at the optimum.
+
+    Args:
+        initial_acceptance: The share of uphill moves to take at the start, between 0 and 1.
+        final_acceptance: The share to take at the end of the limit, above 0 and at most
+            `initial_acceptance`.
     """
 
     def start(self, search: Search) -> Acceptance:
@@ -50,7 +56,12 @@ class _Deluge(Acceptance):
 class GreatDeluge(PacedSearch):
     """Great deluge: take every sampled move that stays below a falling level.
 
-    The settings are those of the rule `Deluge`.
+    An iteration samples one move, and the rule `Deluge` judges it.
+
+    Args:
+        initial_acceptance: The share of uphill moves to take at the start, between 0 and 1.
+        final_acceptance: The share to take at the end of the limit, above 0 and at most
+            `initial_acceptance`.
     """
 
     name: ClassVar[str] = "deluge"

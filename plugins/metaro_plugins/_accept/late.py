@@ -24,11 +24,17 @@ _length = _settings.count_up_to(_LONGEST)
 
 @attrs.frozen(kw_only=True)
 class Late(Acceptance):
-    """Take a solution that is no worse than the current one, or than that `length` steps ago.
+    """Take a move that is no worse, or that ends below the energy of `length` steps ago.
 
-    When the history has settled, it is raised for another pass. A pass lasts in proportion to its
-    length so, unless `length` is given, short passes come first and measure the length that fits
-    the rest of the limit.
+    The rule keeps a history of `length` energies, and looks at them in rotation, one for each move
+    that it judges (Burke and Bykov, 2017). It then replaces that entry by the search's energy, if
+    that is lower. When no entry has fallen for a while, the search is stuck. All entries are then
+    set somewhat above the current energy, and a new pass begins.
+
+    Args:
+        length: How many steps back to look, from 1 to 1,048,576. A longer history searches more
+            widely and takes longer to settle. By default short passes come first, and measure the
+            length that fits the rest of the limit.
     """
 
     length: int | None = attrs.field(default=None, validator=_length)
@@ -87,7 +93,12 @@ class _Late(Acceptance):
 class LateAcceptance(Strategy):
     """Late acceptance: take a sampled move that beats the solution of some steps ago.
 
-    `length` is that of the rule `Late`.
+    An iteration samples one move, and the rule `Late` judges it.
+
+    Args:
+        length: How many steps back to look, from 1 to 1,048,576. A longer history searches more
+            widely and takes longer to settle. By default short passes come first, and measure the
+            length that fits the rest of the limit.
     """
 
     name: ClassVar[str] = "late-acceptance"

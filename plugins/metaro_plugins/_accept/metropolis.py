@@ -12,10 +12,16 @@ from metaro_plugins._accept.thermostat import PacedRule, Thermostat
 
 @attrs.frozen(kw_only=True)
 class Metropolis(PacedRule):
-    """Take an uphill change with probability exp(-change / T).
+    """Take a move that raises the energy with probability exp(-change / T), and any other always.
 
-    T is steered so that the share of uphill changes taken falls from `initial_acceptance` to
-    `final_acceptance` over the limit.
+    The rule steers its own temperature T: a little down after each uphill move that it takes, and a
+    little up after each that it refuses. The share of uphill moves taken thus falls geometrically
+    over the limit. For temperatures that follow a schedule, use `SimulatedAnnealing`.
+
+    Args:
+        initial_acceptance: The share of uphill moves to take at the start, between 0 and 1.
+        final_acceptance: The share to take at the end of the limit, above 0 and at most
+            `initial_acceptance`.
     """
 
     def start(self, search: Search) -> Acceptance:

@@ -12,10 +12,17 @@ from metaro_plugins._accept.thermostat import PacedRule, PacedSearch, Thermostat
 
 @attrs.frozen(kw_only=True)
 class Threshold(PacedRule):
-    """Take every change below a threshold.
+    """Take every move that raises the energy by less than a threshold.
 
-    The threshold is steered so that the share of uphill changes taken falls from
-    `initial_acceptance` to `final_acceptance` over the limit.
+    The rule draws no random numbers (Dueck and Scheuer, 1990). It steers its own threshold: a
+    little down after each uphill move that it takes, and a little up after each that it refuses.
+    The share of uphill moves taken thus falls geometrically over the limit, whatever the scale of
+    the objective.
+
+    Args:
+        initial_acceptance: The share of uphill moves to take at the start, between 0 and 1.
+        final_acceptance: The share to take at the end of the limit, above 0 and at most
+            `initial_acceptance`.
     """
 
     def start(self, search: Search) -> Acceptance:
@@ -40,7 +47,12 @@ class _Threshold(Acceptance):
 class ThresholdAccepting(PacedSearch):
     """Threshold accepting: take every sampled move that is not much worse.
 
-    The settings are those of the rule `Threshold`.
+    An iteration samples one move, and the rule `Threshold` judges it.
+
+    Args:
+        initial_acceptance: The share of uphill moves to take at the start, between 0 and 1.
+        final_acceptance: The share to take at the end of the limit, above 0 and at most
+            `initial_acceptance`.
     """
 
     name: ClassVar[str] = "threshold"

@@ -47,11 +47,28 @@ class _Annealing(Acceptance):
 class SimulatedAnnealing(Strategy):
     """Simulated annealing, with temperatures fitted to the problem and to the limit.
 
-    Unless given, the first and last temperatures are those at which `initial_acceptance` and
-    `final_acceptance` of sampled uphill moves would be taken. The first is by default 10 / n for
-    solutions of n numbers, within 0.1 and 0.6. The limit is divided into `cycles` coolings.
-    `return_to_best` goes back to the best solution after each level of the inner loop or, without
-    one, after each hundredth of the limit.
+    An iteration samples one move. It takes an uphill move, one that raises the energy, with
+    probability exp(-change / T), and any other always. The temperature T falls as the limit is used
+    up (Kirkpatrick, Gelatt and Vecchi, 1983).
+
+    Temperatures that are not given are calibrated on moves sampled at the start. If neither is
+    given, the run also skips temperatures at which nearly every move is either sure or hopeless, as
+    happens with a large penalty within the objective.
+
+    Args:
+        cooling: How T falls: a `Cooling`, or `"geometric"`, `"linear"` or `"lundy-mees"`.
+        initial_temperature: The first T, above 0 and in the objective's units. By default it
+            follows from `initial_acceptance`.
+        final_temperature: The last T, above 0 and at most the first. By default it follows from
+            `final_acceptance`.
+        initial_acceptance: The share of the sampled uphill moves that the first T would take,
+            between 0 and 1. By default 10 / n for solutions of n numbers, kept within 0.1 and 0.6.
+        final_acceptance: The share that the last T would take, between 0 and 1.
+        cycles: The number of coolings that divide the limit, from 1. Each starts hot again.
+        inner_loop: Levels of a set number of moves, after the last of which the search ends. By
+            default the limit alone sets the pace.
+        return_to_best: Whether to go back to the best solution after each level or, without an
+            inner loop, after each hundredth of the limit.
     """
 
     name: ClassVar[str] = "sa"
@@ -72,6 +89,7 @@ class SimulatedAnnealing(Strategy):
             raise InputError("final_temperature must not be above initial_temperature.")
 
     def default_stop(self, problem: Problem) -> Termination:
+        """All the moves of the inner loop if there is one, and otherwise as for `Strategy`."""
         if self.inner_loop:
             return Iterations(self.inner_loop.levels * self.inner_loop.rounds)
         return super().default_stop(problem)

@@ -8,19 +8,29 @@ from metaro import InputError, Part, compiled
 
 
 class Cooling(Part):
-    """A schedule. It sees only the share of the limit that is used, so it fits any limit."""
+    """The base of annealing's schedules, which say how the temperature falls.
+
+    A schedule sees only the share of the limit that is used, so it fits any limit. A subclass gives
+    `temperature`, and is marked with `@metaro.compiled` to keep the search compiled.
+    """
 
     __slots__ = ()
 
     def temperature(self, initial: float, final: float, progress: float) -> float:
-        """`initial` at progress 0, and `final` at 1."""
+        """The temperature at a point of the cooling. Required.
+
+        Args:
+            initial: The temperature to give at the start, T0.
+            final: The temperature to give at the end, T1.
+            progress: How far the cooling has come, p, from 0 to 1.
+        """
         raise NotImplementedError
 
 
 @compiled
 @attrs.frozen
 class Geometric(Cooling):
-    """The same factor at every step: T = T0 (T1 / T0)^p."""
+    """Cool by the same factor at every step: T = T0 (T1 / T0)^p at the progress p."""
 
     def temperature(self, initial: float, final: float, progress: float) -> float:
         return float(initial * (final / initial) ** progress)
@@ -29,7 +39,7 @@ class Geometric(Cooling):
 @compiled
 @attrs.frozen
 class Linear(Cooling):
-    """The same drop at every step: T = T0 + p (T1 - T0)."""
+    """Cool by the same amount at every step: T = T0 + p (T1 - T0) at the progress p."""
 
     def temperature(self, initial: float, final: float, progress: float) -> float:
         return initial * (1.0 - progress) + final * progress
@@ -38,7 +48,10 @@ class Linear(Cooling):
 @compiled
 @attrs.frozen
 class LundyMees(Cooling):
-    """Fast at first and slow when cold: 1 / T rises evenly (Lundy and Mees, 1986)."""
+    """Cool fast at first and slowly when cold: 1 / T = (1 - p) / T0 + p / T1 at the progress p.
+
+    This is the schedule of Lundy and Mees (1986), fitted to the limit.
+    """
 
     def temperature(self, initial: float, final: float, progress: float) -> float:
         return 1.0 / ((1.0 - progress) / initial + progress / final)

@@ -18,10 +18,17 @@ from metaro_plugins import _settings
 
 @attrs.frozen(kw_only=True)
 class InnerLoop:
-    """A schedule of `levels` temperatures, after which the search ends.
+    """Divides annealing into levels, after the last of which the search ends.
 
-    A level lasts `rounds` moves, or only until `feasible` of them were allowed by the constraints:
-    non-equilibrium annealing (Cardoso, Salcedo and de Azevedo, 1994).
+    After level k the cooling has come at least k / `levels` of its way, and further if more of the
+    run's limit is used. Ending a level early is non-equilibrium annealing (Cardoso, Salcedo and de
+    Azevedo, 1994).
+
+    Args:
+        levels: The number of levels, from 1.
+        rounds: The most moves that a level samples, from 1.
+        feasible: A level ends early when the constraints have allowed this many of its moves, taken
+            or not, from 1. By default no level ends early.
     """
 
     levels: int = attrs.field(validator=_settings.count)

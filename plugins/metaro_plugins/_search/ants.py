@@ -31,11 +31,20 @@ _LIFETIMES = 10.0  # of a trail, without a better leader, after which the colony
 class AntSystem(Rebuilding):
     """Ant system: build choice vectors along the trails that good solutions have left.
 
-    Each of `ants` ants picks every option with a chance in proportion to its trail, and then
-    descends if `descend` is set. The trails then lose the share `evaporation`, which the best of
-    these ants and the best ant so far lay down again. As in the MAX-MIN ant system (Stützle and
-    Hoos, 2000), no chance falls to 0, and trails that have stagnated are wiped. The first ant is
-    the start, which `construction` can replace.
+    Each option of each position has a trail, and an ant picks options with chances in proportion to
+    these (Dorigo, Maniezzo and Colorni, 1996). After a generation of ants, a share of every trail
+    evaporates. The best ant of the generation and the best so far each lay half of it down again,
+    on their own options.
+
+    As in the MAX-MIN ant system (Stützle and Hoos, 2000), no chance falls to 0: an ant ignores the
+    trails at about two positions. After 10 / `evaporation` generations with no better ant, the
+    trails are wiped. The first ant is the search's start. An iteration is an ant's departure, or
+    one step of its descent.
+
+    Args:
+        ants: The number of ants in a generation, from 1.
+        evaporation: The share of the trails that a generation replaces, between 0 and 1.
+        descend: Whether each ant descends to a local optimum before it is judged.
     """
 
     name: ClassVar[str] = "ants"
@@ -44,6 +53,7 @@ class AntSystem(Rebuilding):
     evaporation: float = attrs.field(default=0.1, validator=_settings.fraction)
 
     def require(self, problem: Problem) -> None:
+        """Raise `UnsupportedError` unless the problem's representation is a `Choice`."""
         if not isinstance(problem.representation, Choice):
             raise UnsupportedError(
                 f"{self} needs a problem whose representation is a Choice, but that of "
@@ -51,6 +61,7 @@ class AntSystem(Rebuilding):
             )
 
     def default_stop(self, problem: Problem) -> Termination:
+        """2,000 generations if the ants do not descend, and otherwise as for `Strategy`."""
         return super().default_stop(problem) if self.descend else Iterations(2000 * self.ants)
 
     def walk(self, search: Search, moves: Moves) -> Walk:

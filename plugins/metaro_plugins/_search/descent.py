@@ -75,8 +75,13 @@ class Downhill:
 class Descent(Strategy):
     """Descent: take improving moves until there is none.
 
-    An iteration takes the best of `candidates` moves: 1 is first improvement, and the size of the
-    neighbourhood or more is steepest descent. By default it never leaves the feasible solutions.
+    It goes through the neighbourhood in a scattered order, and ends at a local optimum: when a
+    whole scan has found no gain. By default it never leaves the feasible solutions.
+
+    Args:
+        candidates: How many moves an iteration compares, from 1. It makes the best, if that is a
+            gain. So 1 is first improvement, and the size of the neighbourhood or more is steepest
+            descent.
     """
 
     name: ClassVar[str] = "descent"

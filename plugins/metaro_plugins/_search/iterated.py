@@ -21,9 +21,17 @@ _DOWN = 0.98
 class IteratedLocalSearch(Strategy):
     """Iterated local search: kick the solution, descend, and keep the result or go back.
 
-    A kick is `strength` random moves of `perturbation`, by default the search's own neighbourhood.
-    Unless given, the strength grows while descents undo the kicks, and shrinks while they do not.
-    `acceptance` judges each new local optimum. `candidates` is as for `Descent`.
+    A kick is a few random moves, made whatever they cost, and the descent from there ends at a
+    local optimum (Lourenço, Martin and Stützle, 2003). An iteration is one move of a kick, or one
+    step of a descent.
+
+    Args:
+        perturbation: The neighbourhood of the kicks, or its name. By default the search's own.
+        strength: The number of moves in a kick, from 1. By default it starts at about 3, grows
+            while descents undo the kicks, and shrinks while they do not.
+        acceptance: The rule that judges each new local optimum against the one that was kicked: an
+            `Acceptance`, or `"improving"`, `"metropolis"`, `"threshold"`, `"deluge"` or `"late"`.
+        candidates: How many moves a step of the descent compares, from 1, as for `Descent`.
     """
 
     name: ClassVar[str] = "ils"

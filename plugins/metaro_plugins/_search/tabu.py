@@ -37,11 +37,20 @@ def _tenure(value: int | tuple[int, int] | None) -> tuple[int, int] | None:
 class TabuSearch(Strategy):
     """Tabu search: take the best move that does not undo a recent one.
 
-    `tenure` is a number of iterations, or a (least, most) range from which it is drawn anew every
-    `redraw` iterations; by default a range that grows with the problem. A tabu move is allowed by
-    `aspiration` if it gives a new "best" solution, if it gives a new lowest "energy", feasible or
-    not, or "never". An iteration prices the whole neighbourhood, or `candidates` sampled moves if
-    that is fewer. By default the search crosses infeasible solutions under an adaptive penalty.
+    An iteration prices the neighbourhood and makes the best move that is allowed, even if it is
+    uphill (Glover, 1986). Ties are broken at random. A move is tabu, and so not allowed, if it
+    brings back an attribute that a recent move dropped: see `Neighbourhood.added`. By default the
+    search crosses infeasible solutions, under `AdaptivePenalty(period=1)`.
+
+    Args:
+        tenure: For how many iterations a dropped attribute is tabu, from 0, or a range `(least,
+            most)` to draw that from, both ends included. By default from about half the square root
+            of a solution's length to about twice that root plus 2.
+        redraw: The number of iterations between two draws of the tenure, from 1.
+        aspiration: When a tabu move is allowed after all: `"best"` if it gives a new best solution,
+            `"energy"` if it gives a new lowest energy, feasible or not, or `"never"`.
+        candidates: The most moves that an iteration compares, from 1. A larger neighbourhood is
+            sampled this many times.
     """
 
     name: ClassVar[str] = "ts"
@@ -55,6 +64,7 @@ class TabuSearch(Strategy):
     candidates: int = attrs.field(default=5000, validator=_settings.count)
 
     def default_stop(self, problem: Problem) -> Termination:
+        """1,000 iterations with no better solution."""
         return Stall(1000)
 
     def walk(self, search: Search, moves: Moves) -> Walk:

@@ -18,9 +18,16 @@ from metaro_plugins._search.rounds import BETTER, RandomMoves, Rounds
 class VariableNeighbourhoodSearch(Strategy):
     """Variable neighbourhood search: shake ever harder until a descent finds something better.
 
-    Shaking goes through the neighbourhoods with one random move of each, then with two, and so on
-    up to `depth` moves. A gain starts it over (Mladenović and Hansen, 1997). `acceptance` and
-    `candidates` are as for `IteratedLocalSearch`.
+    A round shakes the solution with random moves of one neighbourhood, and descends (Mladenović and
+    Hansen, 1997). Rounds go through the neighbourhoods of a `Mix` with one move of each, then with
+    two, and so on. A gain starts this over. An iteration is one move of a shake, or one step of a
+    descent.
+
+    Args:
+        depth: The most moves in a shake, from 1, after which shakes start again at one. By default
+            one more than the length of a solution, and at most 30.
+        acceptance: The rule that judges each round, or its name, as for `IteratedLocalSearch`.
+        candidates: How many moves a step of the descent compares, from 1, as for `Descent`.
     """
 
     name: ClassVar[str] = "vns"

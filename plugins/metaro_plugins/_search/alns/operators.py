@@ -25,25 +25,43 @@ _BLINK = 0.3
 
 
 class Destroy(Part):
-    """Picks the part of a solution that a round of `DestroyAndRepair` builds anew."""
+    """The base of operators that pick what a round of `DestroyAndRepair` builds anew.
+
+    A subclass gives `pick`, and is marked with `@metaro.compiled` to keep the search compiled.
+    """
 
     __slots__ = ()
 
     def pick(self, search: Search, solution: Solution, count: int) -> Solution:
-        """An int64 array of about `count` different positions, in the order of their repair."""
+        """Choose the positions to free. Required.
+
+        Args:
+            search: The search, whose `rng` gives any random numbers.
+            solution: The solution that the round starts from.
+            count: About how many positions to free.
+
+        Returns:
+            An int64 array of different positions, in the order of their repair.
+        """
         raise NotImplementedError
 
 
 class Repair(Part):
-    """Builds a destroyed part anew, one position at a time."""
+    """The base of operators that build a destroyed part anew, one position at a time.
+
+    A subclass gives `place`, and is marked with `@metaro.compiled` to keep the search compiled.
+    """
 
     __slots__ = ()
 
     def place(self, search: Search, solution: Solution, freed: Solution) -> None:
-        """Settle the position `freed[0]` by changing `solution`, which must stay well-formed.
+        """Settle the position `freed[0]`. Required.
 
-        The other positions of `freed` are still to come, and hold random values meanwhile. If
-        their elements shift, update `freed`. `search.evaluate` prices a trial.
+        Args:
+            search: The search, whose `evaluate` prices a trial.
+            solution: The draft to change in place. It must stay well-formed.
+            freed: The positions that are not yet settled, which hold random values meanwhile. If
+                the change shifts their elements, update this array too.
         """
         raise NotImplementedError
 

@@ -28,10 +28,26 @@ def _listed(value: Any) -> tuple[Any, ...] | None:
 class DestroyAndRepair(Rebuilding):
     """Adaptive destroy-and-repair: build a part anew, with the operators that have lately paid.
 
-    A round frees up to `size` positions with one of the `destroy` operators, gives them random
-    values, settles them with one of the `repair` operators, and descends if `descend` is set.
-    `acceptance` judges the result, and the two operators' weights move the share `reaction` of the
-    way to the round's score. Operators are objects or names; by default all the built-in ones.
+    This is adaptive large neighbourhood search (Ropke and Pisinger, 2006). In a round, a destroy
+    operator frees some positions, which get random values, and a repair operator settles them one
+    by one. An iteration settles one position, or is one step of a descent.
+
+    Operators are drawn in proportion to their weights, which follow the scores of their rounds: 30
+    for a new best solution, 10 for a better one, 4 for a worse one that is taken, 1 for one that is
+    refused, and 0.5 for no change.
+
+    Args:
+        destroy: One or more `Destroy` objects or names. `"scatter"` frees positions anywhere, and
+            `"stretch"` a run of them. By default both.
+        repair: One or more `Repair` objects or names. `"greedy"` takes the best value, or in a
+            permutation the best freed element. `"blinking"` does so too, but overlooks each with
+            the chance 0.3. `"insertion"` moves a permutation's element to its best place. Each
+            tries at most 64. By default all that fit the problem.
+        size: The most positions that a round asks its destroy operator for, from 1.
+        reaction: The share of the way from its weight to the round's score that an operator's
+            weight moves, between 0 and 1.
+        acceptance: The rule that judges each round, or its name, as for `IteratedLocalSearch`.
+        descend: Whether a descent follows each repair.
     """
 
     name: ClassVar[str] = "alns"
@@ -43,6 +59,12 @@ class DestroyAndRepair(Rebuilding):
     acceptance: Acceptance = attrs.field(default=Metropolis(), converter=to_acceptance)
 
     def require(self, problem: Problem) -> None:
+        """Refuse a problem that the operators do not fit.
+
+        Raises:
+            UnsupportedError: The representation is not a `Choice`, `Counts` or `Permutation`.
+            InputError: An operator is unknown, or is not one for this representation.
+        """
         _look_up(self.destroy, DESTROYS, Destroy)
         _look_up(self.repair, repairs_for(problem), Repair)
 
