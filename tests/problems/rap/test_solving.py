@@ -234,6 +234,19 @@ def test_a_network_optimum_from_files_where_only_the_limits_bound_the_units(tmp_
     assert_proved(metaro.solve(system, seed=1), case.optimum())
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_branch_and_bound_alone_proves_each_point_of_the_trade_off(seed):
+    case = drawn(3, 3, seed, paths=[[1, 2], [1, 3], [2, 3]], limits={"cost": 26})
+    designs = list(case.designs())
+    for budget in range(18, 27):
+        best = max(works for works, cost in designs if cost <= budget)
+        least = min(cost for works, cost in designs if works >= best - 1e-9)
+        within = case._replace(limits={"cost": budget})
+        above = case._replace(limits={}, floor=best - 1e-9)
+        assert_proved(metaro.solve(within.system(), "bnb"), best)
+        assert_proved(metaro.solve(above.system(), "bnb"), least)
+
+
 @pytest.mark.parametrize(
     ("mixing", "column"), [(True, "optimum_mixing"), (False, "optimum_no_mixing")]
 )
