@@ -35,14 +35,16 @@ def test_two_opt_lists_every_reversal_that_joins_a_city_to_a_neighbour():
     assert reached(problem, "2-opt", tour) == {one for one in reversals if one - edges(tour) & near}
 
 
-def test_or_opt_lists_every_other_place_for_one_to_three_cities():
-    problem, tour = scattered(9)  # so few that all are neighbours
-    expected = set()
-    for first, length in itertools.product(range(9), (1, 2, 3)):
+def test_or_opt_lists_every_way_to_put_one_to_three_cities_beside_a_neighbour():
+    problem, tour = scattered(20)
+    near, expected = problem.neighbours, set()
+    for first, length in itertools.product(range(20), (1, 2, 3)):
         turned = tour[first:] + tour[:first]
         stretch, rest = turned[:length], turned[length:]
         for gap, way in itertools.product(range(1, len(rest)), (1, -1)):
-            expected.add(edges(rest[:gap] + stretch[::way] + rest[gap:]))
+            moved = stretch[::way]
+            if rest[gap - 1] in near[moved[0]] or rest[gap] in near[moved[-1]]:
+                expected.add(edges(rest[:gap] + moved + rest[gap:]))
     assert reached(problem, "or-opt", tour) == expected
 
 
@@ -72,11 +74,16 @@ def test_lin_kernighan_moves_a_stretch_where_no_reversal_leads():
     """The one shorter tour has two stretches in the other order, and neither turned round."""
     tour, shorter = list(range(9)), [0, 1, 2, 6, 7, 8, 3, 4, 5]
     matrix = np.full((9, 9), 100)
-    for length, some in (9, edges(shorter)), (10, edges(tour)):
+    # Each of these gains, but cuts a stretch off as a cycle of its own.
+    traps = [(0, 2), (3, 5), (6, 8)]
+    for length, some in (9, traps), (9, edges(shorter)), (10, edges(tour)):
         for one, other in some:
             matrix[one, other] = matrix[other, one] = length
     problem = TravellingSalesman.from_matrix(matrix)
     assert reached(problem, "lin-kernighan", tour) == {edges(shorter)}
+    source, state = bound(problem, "lin-kernighan"), state_at(problem, tour)
+    # A chain finds it from either end of each edge that has to go.
+    assert all(source.move(problem, state, city) for city in itertools.chain(*traps))
 
 
 @pytest.mark.parametrize("name", ["2-opt", "or-opt", "lin-kernighan", "double-bridge"])
