@@ -117,7 +117,9 @@ def test_an_inner_loop_ends_after_its_rounds_or_its_quota_of_feasible_moves():
     loop = InnerLoop(levels=5, rounds=30, feasible=4)
     assert len(visits(inner_loop=loop)) == 5 * 4
     assert len(visits(Iterations(999), inner_loop=InnerLoop(levels=5, rounds=30))) == 5 * 30
-    assert len(visits(inner_loop=loop, violation=lambda x: x[0], constraints="feasible")) == 5 * 30
+    forbidden = {"violation": lambda x: x[0], "constraints": "feasible"}
+    assert len(visits(Iterations(999), inner_loop=loop, **forbidden)) == 5 * 30
+    assert len(visits(inner_loop=loop, **forbidden)) == 5 * 30
 
 
 def test_a_level_that_ends_early_counts_refused_moves_and_cools_by_a_whole_level():
