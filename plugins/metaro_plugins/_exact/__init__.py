@@ -1,7 +1,7 @@
 """Everything that reads a `metaro.LinearModel`. Each part uses only those above it in this list.
 
 - `model`: what every exact solver asks of a problem and of its model.
-- `knapsack`: a model that is one choice a group, in whole numbers, and the bound that prices give.
+- `knapsack`: a model that is one choice a group, and any constraint, in whole numbers.
 - `rigorous`: branch and bound in exact arithmetic, for numbers that floats cannot be trusted with.
 - `dp`: the dynamic programme, for an optimum or a whole frontier.
 - `mip`: SCIP and CVXPY, and the checks that turn their word into a proof.

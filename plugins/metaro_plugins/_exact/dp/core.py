@@ -8,9 +8,8 @@ import attrs
 import numpy as np
 
 from metaro import compiled
-from metaro_plugins._exact.knapsack.knapsack import Knapsack
+from metaro._base.knapsack import Knapsack, Prices
 from metaro_plugins._exact.knapsack.limits import LARGEST
-from metaro_plugins._exact.knapsack.prices import Prices
 from metaro_plugins._exact.model import Floats, Integers
 
 

@@ -21,11 +21,11 @@ from metaro import (
     UnsupportedError,
     seconds_left,
 )
+from metaro._base.knapsack import Prices, best_prices
 from metaro_plugins._exact.dp.core import Core
 from metaro_plugins._exact.dp.sweep import Sweep, Trail, require_addressable
-from metaro_plugins._exact.knapsack.knapsack import Knapsack, resources_of
+from metaro_plugins._exact.knapsack.choice import ModelKnapsack, resources_of
 from metaro_plugins._exact.knapsack.limits import limit_of, total
-from metaro_plugins._exact.knapsack.prices import Prices, best_prices
 from metaro_plugins._exact.model import TIE, Floats, Integers, sign_of
 
 _STEPS_A_STATE = 1000
@@ -93,7 +93,7 @@ def frontier_of(
 
 def _filled(
     empty: Frontier,
-    knapsack: Knapsack,
+    knapsack: ModelKnapsack,
     points: _Points,
     amount: Callable[[Any], float],
     is_late: Callable[[], bool],
@@ -120,7 +120,7 @@ def _filled(
     )
 
 
-def _knapsack(model: LinearModel, sign: float, resource: str) -> Knapsack | None:
+def _knapsack(model: LinearModel, sign: float, resource: str) -> ModelKnapsack | None:
     """The model with this resource first."""
     traded = next((row for row in model.constraints if row.name == resource), None)
     if traded is None or traded.lower > -math.inf:
@@ -132,10 +132,10 @@ def _knapsack(model: LinearModel, sign: float, resource: str) -> Knapsack | None
     others = resources_of(model, (row for row in model.constraints if row is not traded))
     first = limit_of(traded, attrs.evolve(model, upper=1.0), 1, traded.upper)
     assert first is not None
-    return Knapsack.of(model, sign, [first, *others])
+    return ModelKnapsack.of(model, sign, [first, *others])
 
 
-def _swept(knapsack: Knapsack, cap: int, is_late: Callable[[], bool]) -> _Points | None:
+def _swept(knapsack: ModelKnapsack, cap: int, is_late: Callable[[], bool]) -> _Points | None:
     """None past the cap, or if it gets late."""
     prices = Prices.at(knapsack, np.zeros(len(knapsack.capacities)))
     core = Core.of(knapsack, prices, math.inf)
@@ -164,7 +164,7 @@ def _swept(knapsack: Knapsack, cap: int, is_late: Callable[[], bool]) -> _Points
     return _Points(used, sweep.costs[states], lambda at: trail.design(nodes[at]))
 
 
-def _sampled(knapsack: Knapsack) -> _Points:
+def _sampled(knapsack: ModelKnapsack) -> _Points:
     weights, found = knapsack.weights, []
     for design in _good_designs(knapsack):
         used = [total(row[design]) for row in weights]
@@ -178,7 +178,7 @@ def _sampled(knapsack: Knapsack) -> _Points:
     )
 
 
-def _good_designs(knapsack: Knapsack) -> Iterator[Integers]:
+def _good_designs(knapsack: ModelKnapsack) -> Iterator[Integers]:
     """A light one, then what prices find for ever more finely spaced budgets, while time lasts."""
     capacities = knapsack.capacities
     burden = (1 / np.maximum(capacities, 1)) @ knapsack.weights
@@ -206,7 +206,7 @@ def _undominated(used: NDArray[Any], costs: NDArray[Any], ties: Any) -> NDArray[
 class _Solutions(Sequence[Solution]):
     """Solutions worked out when they are asked for."""
 
-    _knapsack: Knapsack
+    _knapsack: ModelKnapsack
     _design: Callable[[int], Integers]
     _points: NDArray[np.intp]
 

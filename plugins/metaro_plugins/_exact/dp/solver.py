@@ -10,11 +10,11 @@ import attrs
 import numpy as np
 
 from metaro import Choice, LinearModel, Run, Solution, UnsupportedError
+from metaro._base.knapsack import best_prices
 from metaro_plugins import _settings
 from metaro_plugins._exact.dp.core import Core
 from metaro_plugins._exact.dp.sweep import Sweep, Trail, require_addressable
-from metaro_plugins._exact.knapsack.knapsack import Knapsack, is_choice, resources_of
-from metaro_plugins._exact.knapsack.prices import best_prices
+from metaro_plugins._exact.knapsack.choice import ModelKnapsack, is_choice, resources_of
 from metaro_plugins._exact.model import (
     TIE,
     ModelSolver,
@@ -90,7 +90,7 @@ def sweep_to_proof(run: Run, model: LinearModel, cap: int | None = None) -> NoRe
     """Raises ProvedError, StoppedError at a limit, or UnsupportedError."""
     awake = functools.partial(heed, run)
     limits = resources_of(model, model.constraints, awake)
-    if (knapsack := Knapsack.of(model, sign_of(run.problem), limits, awake)) is None:
+    if (knapsack := ModelKnapsack.of(model, sign_of(run.problem), limits, awake)) is None:
         prove_infeasible(run)
     cap = cap or (2_000_000, 200_000, 200_000, 10_000)[min(len(knapsack.capacities), 4) - 1]
     width = min(_FIRST_WIDTH, cap)
@@ -114,7 +114,7 @@ def sweep_to_proof(run: Run, model: LinearModel, cap: int | None = None) -> NoRe
 class _Attempt:
     """One sweep for the designs that are as good as the incumbent."""
 
-    def __init__(self, run: Run, knapsack: Knapsack, width: int, cap: int) -> None:
+    def __init__(self, run: Run, knapsack: ModelKnapsack, width: int, cap: int) -> None:
         self._run, self._cap = run, cap
         self._knapsack, self._report_at = knapsack, _FIRST_REPORT
         self._reach = self._incumbent()

@@ -18,8 +18,8 @@ import attrs
 import numpy as np
 
 from metaro import Constraint, LinearModel
+from metaro._base.knapsack import Prices
 from metaro_plugins._exact.knapsack.limits import LARGEST, Limit, limits_of
-from metaro_plugins._exact.knapsack.prices import Prices
 from metaro_plugins._exact.model import (
     EXACT_FLOATS,
     TIE,

@@ -11,9 +11,9 @@ import attrs
 import numpy as np
 
 from metaro import LinearModel, PluginError, Run, UnsupportedError
+from metaro._base.knapsack import Prices, best_prices
 from metaro_plugins._exact.dp.solver import sweep_to_proof
-from metaro_plugins._exact.knapsack.knapsack import Knapsack, resources_of
-from metaro_plugins._exact.knapsack.prices import Prices, best_prices
+from metaro_plugins._exact.knapsack.choice import ModelKnapsack, resources_of
 from metaro_plugins._exact.mip import trust
 from metaro_plugins._exact.mip.formulation import Formulation, Mip
 from metaro_plugins._exact.mip.referee import Answer, Backend, Referee, consult
@@ -58,7 +58,8 @@ def _prices(run: Run, model: LinearModel) -> Prices | None:
     """In a model that is one choice a group, prices rule out most variables in no time."""
     sign, knapsack, awake = sign_of(run.problem), None, functools.partial(heed, run)
     with contextlib.suppress(UnsupportedError):
-        knapsack = Knapsack.of(model, sign, resources_of(model, model.constraints, awake), awake)
+        limits = resources_of(model, model.constraints, awake)
+        knapsack = ModelKnapsack.of(model, sign, limits, awake)
     if knapsack is None:
         return None
     prices, fitting = best_prices(knapsack, run.should_stop)

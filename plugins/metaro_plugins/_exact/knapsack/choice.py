@@ -9,30 +9,20 @@ import attrs
 import numpy as np
 
 from metaro import Constraint, LinearModel, Solution, UnsupportedError
+from metaro._base.knapsack import Knapsack
 from metaro_plugins._exact.knapsack.limits import LARGEST, Limit, limits_of, total
-from metaro_plugins._exact.model import Floats, Integers
+from metaro_plugins._exact.model import Integers
 
 MOST_RESOURCES = 32
 
 
-@attrs.frozen(eq=False)
-class Knapsack:
-    """Take one option a group at the least cost, with `weights[r] . x <= capacities[r]`.
-
-    Costs and weights are counted from the least of each group, so that small differences keep
-    their digits. The model's cost is `constant` more, a sum of terms as large as `magnitude`. An
-    option that cannot be taken costs infinity. There is always a first resource.
-    """
+@attrs.frozen(eq=False, kw_only=True)
+class ModelKnapsack(Knapsack):
+    """The model's cost is `constant` more than the knapsack's. There is always a first resource."""
 
     model: LinearModel
-    starts: Integers
-    sizes: Integers
-    costs: Floats
     constant: float
-    magnitude: float
     limits: Sequence[Limit]
-    weights: Integers
-    capacities: Integers
 
     @classmethod
     def of(
@@ -41,7 +31,7 @@ class Knapsack:
         sign: float,
         limits: Sequence[Limit],
         heed: Callable[[], None] = lambda: None,
-    ) -> Knapsack | None:
+    ) -> ModelKnapsack | None:
         """None if some group has no option that fits. `heed` is called often, and may raise."""
         groups, count = groups_of(model), len(model.objective)
         starts, sizes = groups[:-1], groups[1:] - groups[:-1]
@@ -67,22 +57,22 @@ class Knapsack:
         if max(capacities) > LARGEST:
             raise UnsupportedError("dp adds in 64 bits, and a limit of this model is past 2^62.")
         return cls(
-            model,
-            starts,
-            sizes,
-            costs - least.repeat(sizes),
-            float(least.sum()) + sign * model.offset,
-            float(np.abs(least).sum()) + abs(model.offset),
-            limits,
-            np.array(rows),
-            np.array(capacities),
+            model=model,
+            starts=starts,
+            sizes=sizes,
+            costs=costs - least.repeat(sizes),
+            constant=float(least.sum()) + sign * model.offset,
+            magnitude=float(np.abs(least).sum()) + abs(model.offset),
+            limits=limits,
+            weights=np.array(rows),
+            capacities=np.array(capacities),
         )
 
-    def within(self, cost: float) -> Knapsack:
+    def within(self, cost: float) -> ModelKnapsack:
         """Without the options that alone cost more than this."""
         return attrs.evolve(self, costs=np.where(self.costs <= cost, self.costs, math.inf))
 
-    def undominated(self) -> Knapsack:
+    def undominated(self) -> ModelKnapsack:
         """With one resource, without the options that another matches in both cost and weight."""
         if len(self.weights) > 1:
             return self
@@ -93,18 +83,6 @@ class Knapsack:
         costs = self.costs.copy()
         costs[order[1:][ranks[1:] >= np.minimum.accumulate(ranks)[:-1]]] = math.inf
         return attrs.evolve(self, costs=costs)
-
-    def dearest(self) -> float:
-        """A cost that no design is above."""
-        finite = np.where(self.costs < math.inf, self.costs, 0.0)
-        return float(np.maximum.reduceat(finite, self.starts).sum())
-
-    def lowest(self, scores: Floats) -> Integers:
-        """The design that takes the first option of lowest score in each group."""
-        least = np.minimum.reduceat(scores, self.starts)
-        options = (scores == least.repeat(self.sizes)).nonzero()[0]
-        design: Integers = options[options.searchsorted(self.starts)]
-        return design
 
     def solution(self, design: Integers) -> Solution:
         """The problem's solution for a design, which lists one variable a group."""
