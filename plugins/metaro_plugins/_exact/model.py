@@ -20,6 +20,7 @@ from metaro import (
     UnsupportedError,
     seconds_left,
 )
+from metaro._interfaces.problem import sign_of as sign_of
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
@@ -159,11 +160,6 @@ def _no_model(problem: Problem, reader: str) -> NoModelError:
         f"{reader} needs a linear model, and this {problem.name} has none. "
         "Use a search such as sa or ts, or give the problem a linear_model method."
     )
-
-
-def sign_of(problem: Problem) -> float:
-    """The factor that turns an objective into a cost to minimise, and back."""
-    return 1.0 if problem.sense == "min" else -1.0
 
 
 def incumbent_cost(run: Run) -> float:

@@ -1,4 +1,4 @@
-"""What a search takes from the Lagrangian prices of a series system: a start and a core.
+"""What a search takes from the Lagrangian prices of a series system: a start, a core, a guide.
 
 With a price on each resource, every subsystem takes the row with the most profit net of what it
 uses. A row's reduced cost is how far it falls short of that. A design's profit is the bound less
@@ -23,6 +23,9 @@ _MOST_REPAIRS = 200
 # Higher prices leave room in several resources at once, which pays in a small system.
 _MARKUPS = 1.02, 1.3
 _MOST_TRIALS = 2000  # of rows to spend the slack on
+# The share of its price that unspent budget counts for. At 1, a design is judged by its reduced
+# costs alone and drifts away from the budget; at 0, each step down from the budget is a steep one.
+_CREDIT = 0.8
 
 
 @attrs.frozen(eq=False)
@@ -82,6 +85,11 @@ class Relaxation:
         contested = np.flatnonzero(np.bincount(subsystems)[subsystems] > 1)
         kept = contested if len(contested) else np.arange(len(self.subsystems))
         return self.subsystems[kept], self.alternatives[kept]
+
+
+def guiding_charge(price: float, excess: int) -> float:
+    """The Lagrangian price of going over a limit, or the credit for staying under it."""
+    return max(price * excess, _CREDIT * (price * excess))
 
 
 def undominated(owners: Integers, profit: Floats, usage: Integers) -> Integers:

@@ -11,9 +11,7 @@ import contextlib
 import functools
 import math
 import os
-import pickle
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,6 +20,7 @@ from typing import Any, ClassVar
 import attrs
 
 from metaro import InputError, LinearModel, PluginError, Run, UnsupportedError
+from metaro._base.worker import Worker
 from metaro_plugins._exact.mip.formulation import Mip
 from metaro_plugins._exact.mip.prover import Prover, formulate
 from metaro_plugins._exact.mip.referee import Answer, Referee
@@ -30,6 +29,7 @@ from metaro_plugins._exact.model import ModelSolver, ProvedError, StoppedError
 _FIRST_ROUND_SECONDS = 2.0
 _LENGTHENING = 5
 _GRACE_SECONDS = 0.15
+_SCRIPT = Path(__file__).with_name("cvxpy_worker.py")
 _SENT = ("costs", "matrix", "lower", "upper", "least", "most", "whole")
 
 
@@ -111,14 +111,7 @@ class _Worker:
 
     def __init__(self) -> None:
         self.backends: list[str] = []
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("cvxpy_worker.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            # A terminal's Ctrl-C is for the parent alone.
-            start_new_session=True,
-        )
+        self._process = Worker(_SCRIPT, stderr=subprocess.DEVNULL)
 
     def greet(self) -> None:
         """Wait until CVXPY is loaded."""
@@ -149,22 +142,12 @@ class _Worker:
 
     def close(self) -> None:
         self._process.kill()
-        self._process.wait()
-        for pipe in self._process.stdin, self._process.stdout:
-            with contextlib.suppress(OSError):
-                assert pipe is not None
-                pipe.close()
+        self._process.reap()
 
     def _exchange(self, request: dict[str, Any] | None) -> dict[str, Any] | None:
-        requests, replies = self._process.stdin, self._process.stdout
-        assert requests is not None
-        assert replies is not None
         try:
-            if request is not None:
-                pickle.dump(request, requests)
-                requests.flush()
-            reply: dict[str, Any] = pickle.load(replies)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            reply: dict[str, Any] = self._process.ask(request)
+        except (EOFError, ValueError):  # the latter if another thread has closed the pipes
             return None
         return reply
 

@@ -1,17 +1,8 @@
-"""The process in which CVXPY runs. It is a script, and imports nothing of metaro.
-
-It first writes the names of the installed MIP back ends. Then for each request that it reads it
-writes a reply, both as pickled dicts, until its input ends.
-"""
+"""The script of the worker process in which CVXPY runs. It imports nothing of metaro."""
 
 from __future__ import annotations
 
 import math
-import os
-import pickle
-import queue
-import sys
-import threading
 from typing import Any
 
 import numpy as np
@@ -90,35 +81,11 @@ def _solve(backend: str, seconds: float, mip: dict[str, Any]) -> dict[str, Any]:
     return {**reply, "status": problem.status}
 
 
-def _listen(requests: queue.SimpleQueue[dict[str, Any]]) -> None:
-    """End with the parent, even in the middle of a solve."""
-    try:
-        while True:
-            requests.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
-
-
-def _serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # Solvers print licence notices and the like.
-    reply: dict[str, Any]
+def answer(request: dict[str, Any] | None) -> dict[str, Any]:
+    """Solve a MIP or, for None, load CVXPY and name its MIP back ends."""
     try:
         from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
-        reply = {"backends": sorted(INSTALLED_MI_SOLVERS)}
+        return {"backends": sorted(INSTALLED_MI_SOLVERS)} if request is None else _solve(**request)
     except Exception as error:
-        reply = {"backends": [], "error": f"{type(error).__name__}: {error}"}
-    requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[requests], daemon=True).start()
-    while True:
-        pickle.dump(reply, replies)
-        replies.flush()
-        try:
-            reply = _solve(**requests.get())
-        except Exception as error:
-            reply = {"status": "broken", "error": f"{type(error).__name__}: {error}"}
-
-
-if __name__ == "__main__":
-    _serve()
+        return {"status": "broken", "error": f"{type(error).__name__}: {error}"}

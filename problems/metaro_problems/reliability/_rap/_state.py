@@ -11,13 +11,12 @@ from metaro import Solution, State, compiled
 from metaro_problems.reliability._rap._configurations import salts_for
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._subsystems import Floats, Integers, logarithm
+from metaro_problems.reliability._relaxation import guiding_charge
 
 if TYPE_CHECKING:
     from metaro_problems.reliability._rap._system import RedundantSystem
 
 KEY_MASK = 2**62 - 1
-# The share of its price that an unspent resource counts for, as in a series design.
-_CREDIT = 0.8
 
 
 @compiled
@@ -76,6 +75,4 @@ class RedundantState(State):
         return total
 
     def charge(self, problem: RedundantSystem, resource: int, used: int) -> float:
-        """The Lagrangian price of going over a limit, or the credit for staying under it."""
-        price: float = self.prices[resource] * (used - problem._measure.capacity[resource])
-        return max(price, _CREDIT * price)
+        return guiding_charge(self.prices[resource], used - problem._measure.capacity[resource])

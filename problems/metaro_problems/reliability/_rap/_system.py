@@ -31,6 +31,7 @@ from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._digits import check_digits, require_traded_digits
 from metaro_problems.reliability._goal import Amount, Goal, Limits
 from metaro_problems.reliability._names import Picks, restrict
+from metaro_problems.reliability._presets import frontier, outline
 from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._rap import _moves
 from metaro_problems.reliability._rap._amounts import with_headroom
@@ -40,6 +41,7 @@ from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._model import contenders, model_of
 from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._plan import Plan
+from metaro_problems.reliability._rap._presets import PRESETS, network_frontier
 from metaro_problems.reliability._rap._redundancy import Redundancy
 from metaro_problems.reliability._rap._settings import Setting, subsystems_of
 from metaro_problems.reliability._rap._state import RedundantState
@@ -163,8 +165,6 @@ class RedundantSystem(CatalogueProblem):
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
-        from metaro_problems.reliability._rap._presets import PRESETS
-
         return PRESETS
 
     def linear_model(self) -> LinearModel:
@@ -192,9 +192,6 @@ class RedundantSystem(CatalogueProblem):
         On a network it comes from one solve a point, and may be neither whole nor proved. Nor
         is one that `metaro.frontier` had to end at its time limit.
         """
-        from metaro_problems.reliability._presets import frontier
-        from metaro_problems.reliability._rap._presets import network_frontier
-
         require_traded_digits(self._goal, int(self._measure.subsystems.most.sum()))
         unfloored = self.frontier_problem()
         unfloored._require_bounds()
@@ -211,8 +208,6 @@ class RedundantSystem(CatalogueProblem):
         return frontier(unfloored, model, self._goal)
 
     def frontier_outline(self) -> Frontier:
-        from metaro_problems.reliability._presets import outline
-
         if not self._measure.network.series:
             return self.frontier()
         unfloored = self.frontier_problem()

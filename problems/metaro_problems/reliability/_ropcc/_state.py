@@ -9,13 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import State, compiled
+from metaro_problems.reliability._relaxation import guiding_charge
 
 if TYPE_CHECKING:
     from metaro_problems.reliability._ropcc._system import SeriesSystem
-
-# The share of its price that unspent budget counts for. At 1, a design is judged by its reduced
-# costs alone and drifts away from the budget; at 0, each step down from the budget is a steep one.
-_CREDIT = 0.8
 
 
 @compiled
@@ -37,6 +34,4 @@ class SeriesState(State):
         return total
 
     def _charge(self, problem: SeriesSystem, resource: int, used: int) -> float:
-        """The Lagrangian price of going over the limit, or the credit for staying under it."""
-        charge: float = self._prices[resource] * (used - problem.capacity[resource])
-        return max(charge, _CREDIT * charge)
+        return guiding_charge(self._prices[resource], used - problem.capacity[resource])

@@ -29,9 +29,11 @@ from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._digits import check_digits, require_traded_digits
 from metaro_problems.reliability._goal import UNDERFLOW, Amount, Goal, Limits
 from metaro_problems.reliability._names import Picks, restrict
+from metaro_problems.reliability._presets import frontier, outline
 from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._relaxation import Relaxation
 from metaro_problems.reliability._ropcc import _moves, _paper_moves
+from metaro_problems.reliability._ropcc._presets import PRESETS
 from metaro_problems.reliability._ropcc._state import SeriesState
 from metaro_problems.reliability._ropcc._table import design_table
 
@@ -153,8 +155,6 @@ class SeriesSystem(CatalogueProblem):
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
-        from metaro_problems.reliability._ropcc._presets import PRESETS
-
         return PRESETS
 
     def linear_model(self) -> LinearModel:
@@ -175,15 +175,11 @@ class SeriesSystem(CatalogueProblem):
 
     def frontier(self) -> Frontier:
         """Every non-dominated pair of cost and reliability that meets the limits and the floor."""
-        from metaro_problems.reliability._presets import frontier
-
         require_traded_digits(self._goal, len(self.sizes))
         unfloored = self.frontier_problem()
         return frontier(unfloored, unfloored._model_with_cost(), self._goal)
 
     def frontier_outline(self) -> Frontier:
-        from metaro_problems.reliability._presets import outline
-
         return outline(self._with_goal, self.frontier_problem()._model_with_cost(), self._goal)
 
     def _model_with_cost(self) -> LinearModel:
