@@ -18,16 +18,21 @@ _SCIP_SHARE = 0.5
 
 @attrs.frozen(kw_only=True)
 class Auto(Solver):
-    """The quickest road to a proof: `dp`, and `scip` where that cannot finish.
+    """The default solver: it proves the optimum if it can, and otherwise searches.
 
-    Under a time limit `scip` has half of what is left, and `fix-and-optimise` the rest. A problem
-    with no linear model is searched by `sa`, which proves nothing.
+    It runs `dp` on the problem's linear model. If that model does not suit `dp`, or `dp` reaches
+    its cap on states, it goes on with `scip`. Under a time limit `scip` has half of the time that
+    is left, and `fix-and-optimise` the rest. A problem with no linear model is searched by `sa`,
+    which proves nothing.
+
+    The name "auto" means this class unless the problem has a preset of that name.
     """
 
     name: ClassVar[str] = "auto"
     composite: ClassVar[bool] = True
 
     def search(self, run: Run) -> None:
+        """Run the solvers that suit the problem, each as a stage of the result."""
         try:
             DynamicProgramme().require(run.problem)
             run.stage(DynamicProgramme())

@@ -52,10 +52,12 @@ class ModelSolver(Solver):
     """A solver that reads the problem's linear model."""
 
     def require(self, problem: Problem) -> None:
+        """Raise `UnsupportedError` if the problem has no `linear_model` method of its own."""
         if type(problem).linear_model is Problem.linear_model:
             raise _no_model(problem, str(self))
 
     def search(self, run: Run) -> None:
+        """Offer the problem's construction if the run has no solution, and then solve the model."""
         with contextlib.suppress(StoppedError, ProvedError):
             # The construction comes first, so that an early stop has something to show.
             start_somewhere(run)

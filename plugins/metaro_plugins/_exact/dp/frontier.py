@@ -54,16 +54,29 @@ def frontier_of(
     amount: Callable[[Any], float] = float,
     max_states: int = 2_000_000,
 ) -> Frontier:
-    """Every non-dominated pair of one constraint's sum and the objective, cheapest first.
+    """Find the best solution for every amount of one resource, such as for every budget.
 
-    `model` is one choice a group, and `resource` is the name of one of its constraints, which has
-    no lower limit. All constraints hold: leave this one's `upper` infinite for the whole curve.
-    `amount` turns its sum, an int if the coefficients are, into the user's terms. Objectives go
-    through `problem.report`. The frontier is empty if no design is feasible.
+    A solution is left out if another is at least as good and uses no more of the resource. Return
+    the result from `Problem.frontier`, and `metaro frontier` works for your problem.
 
-    Raises UnsupportedError past `max_states` states at once, or 1,000 times as many steps. Under
-    the time limit of `metaro.frontier` it gives a sample of good designs instead, not proved, as it
-    does when the time is too short.
+    Args:
+        problem: Gives the sense of the objective, and its `report` puts each in the user's terms.
+        model: The problem as one choice from each group, such as `LinearModel.choice` makes.
+        resource: The name of a constraint of `model` that has no lower limit. All constraints
+            hold, so leave this one's `upper` infinite to get the whole curve.
+        amount: Turns that constraint's sum, which is an int if its coefficients are, into the
+            amount that the user sees.
+        max_states: The most partial solutions to keep at once, from 1 to 50,000,000. The work is
+            limited to 1,000 steps for each of them.
+
+    Returns:
+        The points in order of rising amount, or none if no solution is feasible. If the time limit
+        of `metaro.frontier` is too short, or the cap is passed under such a limit, they are a
+        sample of good solutions, and `proved` is false.
+
+    Raises:
+        InputError: `resource` names no such constraint, or `max_states` is out of range.
+        UnsupportedError: The model is of another form, or the cap is passed with no time limit.
     """
     require_addressable(max_states)
     began, reserve = time.perf_counter(), _SAMPLING_SHARE * seconds_left()

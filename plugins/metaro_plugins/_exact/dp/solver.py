@@ -43,16 +43,22 @@ _FIRST_REPORT = 50_000
 
 @attrs.frozen(kw_only=True)
 class DynamicProgramme(ModelSolver):
-    """Proves the optimum of a linear model that is one choice a group.
+    """Proves the optimum of a linear model that picks one option from each group.
 
-    Prices on the resources give a bound and settle most groups. The rest are swept by a dynamic
-    programme over non-dominated states: first keeping only the most promising, for a good design
-    soon, then more, until none that matters was dropped. An iteration is one sweep. Of equally
-    good designs, the one that uses least of the first constraint wins.
+    `LinearModel.choice` makes such a model. It may have up to 32 constraints, each of which limits
+    the use of a resource. A price on each resource gives a bound, and shows that most groups have
+    only one option worth taking. A sweep then adds the other groups one at a time, and keeps a list
+    of partial solutions, called states. It drops a state if another is at least as good and uses no
+    more of any resource, or if the state cannot match the best solution so far.
 
-    It raises UnsupportedError if it needs more than `max_states` states at once, or 250 times as
-    many steps in a sweep. The default is 2,000,000 for one resource, 200,000 for two or three, and
-    10,000 for more.
+    The first sweep keeps at most 1,024 states, to give a good solution soon. Each further sweep
+    keeps 16 times as many, until none that mattered was dropped. An iteration is one sweep. Of
+    equally good solutions, the one that uses least of the first constraint wins.
+
+    Args:
+        max_states: The most states to keep at once, from 1 to 50,000,000. By default it is
+            2,000,000 for one resource, 200,000 for two or three, and 10,000 for more. A sweep may
+            take 250 steps for each state of this cap, and always 2,500,000.
     """
 
     name: ClassVar[str] = "dp"
@@ -63,6 +69,13 @@ class DynamicProgramme(ModelSolver):
         require_addressable(self.max_states or 1)
 
     def search(self, run: Run) -> None:
+        """Sweep until the optimum is proved, or a limit ends the run.
+
+        Raises:
+            UnsupportedError: The model is of another form, the cap on states or steps was reached,
+                or the problem's own evaluation refutes the model's optimum. The error's `result`
+                holds the best solution and the bound so far.
+        """
         if not isinstance(run.problem.representation, Choice):
             super().search(run)
             return

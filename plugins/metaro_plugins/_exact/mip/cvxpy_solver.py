@@ -41,11 +41,18 @@ def _backend(name: object) -> str:
 
 @attrs.frozen(kw_only=True)
 class Cvxpy(ModelSolver):
-    """Proves the optimum of any linear model with a `backend` of CVXPY, by CVXPY's name for it.
+    """Proves the optimum of any linear model with a mixed-integer solver that CVXPY can call.
 
-    The back end has 2 seconds, then 10, then 50 and so on, and an iteration is one such round. An
-    interrupt leaves the best solution of the rounds that had ended. Back ends other than highs,
-    scip, scipy, gurobi and cplex run once with their own settings, and prove no optimum.
+    That solver, the back end, runs in a separate process. It cannot report before it ends, so it
+    runs in rounds of 2 seconds, then 10, then 50 and so on, each from the beginning. An iteration
+    is one round, and an interrupt leaves the best solution of the rounds that had ended. Solutions
+    and proofs are checked as for `Scip`.
+
+    Args:
+        backend: CVXPY's name for the back end, in upper or lower case. "highs", "scip" and "scipy"
+            come with metaro, and "gurobi" and "cplex" work if you install them. Any other runs once
+            with its own settings, and proves no optimum. One that is not installed raises
+            `UnsupportedError` when the solver runs.
     """
 
     name: ClassVar[str] = "cvxpy"

@@ -42,11 +42,16 @@ _PATIENCE = 20
 
 @attrs.frozen(kw_only=True)
 class FixAndOptimise(ModelSolver):
-    """Frees part of the best solution, lets SCIP solve that part, and repeats.
+    """Improves a solution of a linear model that is too hard to prove, one part at a time.
 
-    A part starts as `size` variables. It grows when SCIP finds nothing better in it, and shrinks
-    when SCIP cannot finish it in `nodes` nodes, a limit that rises while nothing is gained. A part
-    that has grown to the whole model gives a proof. An iteration is one part.
+    It frees some variables of the best solution, fixes the others, and lets SCIP solve that part.
+    An iteration is one part. Parts grow while they hold nothing better, and shrink when SCIP cannot
+    finish them. A part that has grown to the whole model gives a proof.
+
+    Args:
+        size: The number of variables in the first part, 1 or more.
+        nodes: The most nodes of SCIP's search tree for one part, 1 or more. It rises by half for
+            about every 20 parts in a row that bring no gain.
     """
 
     name: ClassVar[str] = "fix-and-optimise"
@@ -55,6 +60,7 @@ class FixAndOptimise(ModelSolver):
     nodes: int = attrs.field(default=2000, validator=_settings.count)
 
     def default_stop(self, problem: Problem) -> Termination:
+        """With no limit given, stop after 50 parts in a row that bring no gain."""
         return Stall(50)
 
     def _solve(self, run: Run, model: LinearModel) -> None:

@@ -36,11 +36,15 @@ _PARAMETERS = {
 
 @attrs.frozen(kw_only=True)
 class Scip(ModelSolver):
-    """Proves the optimum of any linear model by branch and cut, from the best solution so far.
+    """Proves the optimum of any linear model with SCIP, a solver for mixed-integer programmes.
 
-    An iteration is one node of SCIP's tree. A solution that the problem's own evaluation refutes
-    is cut off, and the search goes on. Where the numbers are beyond SCIP's tolerances, the proof
-    comes from a search in exact arithmetic, or a note says why there is none.
+    SCIP starts from the best solution so far, and an iteration is one node of its search tree. The
+    problem's own evaluation judges each solution that SCIP finds. One that it refuses is ruled out
+    by a new constraint, and the search goes on.
+
+    SCIP works in floats, with tolerances. Where the model's numbers are too large or too fine for
+    those, the proof comes from a slower search in exact arithmetic. If that does not finish, a note
+    on the result names the cause.
     """
 
     name: ClassVar[str] = "scip"

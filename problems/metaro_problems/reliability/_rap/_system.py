@@ -74,15 +74,45 @@ class _Allocation(Counts):
 @compiled
 @attrs.frozen(init=False, eq=False, repr=False, slots=False)
 class RedundantSystem(CatalogueProblem):
-    """Choose the redundant units of each subsystem, in series or on a network, for reliability.
+    """Choose how many units of which alternatives each subsystem gets, for the most reliability.
 
-    `budget`, `limits`, `min_reliability`, `pin` and `exclude` are as for `SeriesSystem`. `k`,
-    `min_units`, `max_units`, `redundancy` and `switch` fill the empty cells of the catalogue's
-    columns of those names, or overrule them if given as `{subsystem: value}`; a single `max_units`
-    caps every subsystem. `paths` or `edges` is a file, or its lines as lists of names.
+    The subsystems are in series, unless `paths` or `edges` makes them a network. Make a system with
+    `read`, with `from_arrays`, or from a `Catalogue`. A solution is a design: `solution[row]` is
+    the number of units of that row of the catalogue.
 
-    `solution[row]` is the number of units of that row of `catalogue`. The objective is the log
-    reliability or, with `min_reliability`, the cost in whole units.
+    `k`, `min_units`, `max_units`, `redundancy` and `switch` may also be columns of the catalogue.
+    A single value fills the empty cells of its column, and `{subsystem: value}` overrules cells.
+
+    Args:
+        catalogue: The subsystems, and the alternatives that each can be built from.
+        budget: The most that a design may cost. It is short for `limits={"cost": budget}`.
+        limits: The most that a design may use of each resource, by the name of its column.
+        min_reliability: A reliability from 0 to 1 that a design must reach. The goal is then the
+            least cost or, if no column is named cost, the least of the first resource.
+        pin: The only alternatives that some subsystems may use, as in `{"pump": "B"}` or
+            `{"pump": ["A", "B"]}`.
+        exclude: Alternatives to leave out, in the same form.
+        mixing: Whether the units of one subsystem may be of different alternatives.
+        k: How many of a subsystem's units must work. By default 1.
+        min_units: The fewest units in a subsystem, which is never below `k`. But on a network, 0
+            lets a design leave the subsystem out.
+        max_units: The most units in a subsystem. A single value caps filled cells too. By default
+            the limits bound the number, up to 10,000.
+        redundancy: How the units combine. With "active", the default, all run from the start. With
+            "standby", spares do not age until they are switched in. It may also be a `Redundancy`.
+        switch: The chance, from 0 to 1, that a switch to a standby unit succeeds. By default 1.
+        paths: The network as sets of subsystems, such that it works if all of some set do. Give a
+            file with one set a line, or lists of names.
+        edges: The network as a block diagram from "in" to "out". Give a file with one edge a line,
+            or lists of names: `[from, to]`, or `[junction, junction, subsystem]`.
+
+    Attributes:
+        catalogue: The catalogue, without the alternatives that `pin` and `exclude` rule out.
+        representation: A `Counts` with one position for each row of the catalogue.
+
+    Raises:
+        InputError: If a keyword is malformed, names something that the catalogue lacks, or
+            contradicts another.
     """
 
     name = "rap"
@@ -138,37 +168,60 @@ class RedundantSystem(CatalogueProblem):
 
     @classmethod
     def read(cls, source: Any, **settings: Any) -> Self:
-        """As `SeriesSystem.read`. `encoding` also serves a file of paths or edges."""
+        """Make the problem from a catalogue that is in a file or a DataFrame, or is built in.
+
+        Args:
+            source: As for `SeriesSystem.read`.
+            **settings: The keywords of `SeriesSystem.read` and of the constructor. `encoding` also
+                serves a file of paths or edges.
+        """
         for name in "paths", "edges":
             if isinstance(settings.get(name), str | os.PathLike):
                 settings[name] = Encoded(settings[name], settings.get("encoding"))
         return super().read(source, **settings)
 
     def objective(self, solution: Solution) -> float:
+        """The design's log reliability or, with `min_reliability`, its cost in whole units."""
         measure = self._measure
         return measure.spent(solution) if measure.floored else measure.assess(solution)[0]
 
     def violation(self, solution: Solution) -> float:
+        """0 for a design that keeps the limits and the subsystems' rules, and otherwise more."""
         return self._measure.violation(solution)
 
     def new_state(self, solution: Solution) -> RedundantState:
+        """A state with running totals of the resources, and the chances of each subsystem."""
         return RedundantState.of(self._measure, solution, self._plan.prices)
 
     def construct(self, rng: Random) -> Solution:
+        """A good design, which is the same for every seed.
+
+        Raises:
+            InputError: If nothing bounds the number of units of some alternative.
+        """
         return self._plan.design()
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
+        """The moves `add`, `remove`, `replace`, `move`, `core` and `reallocate`."""
         return _moves.BY_NAME
 
     def default_neighbourhood(self) -> Neighbourhood:
+        """`reallocate`, which makes all the other moves, singly and in pairs."""
         return _moves.BY_NAME["reallocate"]
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
+        """The solvers `auto`, and `bnb`, a branch and bound that proves small networks."""
         return PRESETS
 
     def linear_model(self) -> LinearModel:
-        """Raises UnsupportedError for a network, past a million configurations, or out of time."""
+        """A choice of one configuration, or way to fill it, for each subsystem.
+
+        Configurations that no optimal design can hold are left out.
+
+        Raises:
+            UnsupportedError: For a network, past a million configurations, or at the time limit.
+        """
         if not self._measure.network.series:
             raise UnsupportedError(
                 "A network has no linear model, so dp, scip and cvxpy cannot take it. Use auto."
@@ -176,6 +229,7 @@ class RedundantSystem(CatalogueProblem):
         return model_of(self._contenders, self._resource_names())
 
     def infeasibility(self) -> str | None:
+        """Say which limit, or which `min_reliability`, is out of reach even on its own, if any."""
         subsystems, first = self._measure.subsystems, self.catalogue.starts[:-1]
         least = {
             resource.name: int(np.minimum.reduceat(resource.units, first) @ subsystems.least)
@@ -187,10 +241,14 @@ class RedundantSystem(CatalogueProblem):
         return self._goal.shortfall(least, best_log)
 
     def frontier(self) -> Frontier:
-        """Every non-dominated pair of cost and reliability that meets the limits and the floor.
+        """The most reliable design for every budget, within the limits and `min_reliability`.
 
-        On a network it comes from one solve a point, and may be neither whole nor proved. Nor
-        is one that `metaro.frontier` had to end at its time limit.
+        On a large network, or when the time limit of `metaro.frontier` passes first, it is a sample
+        of good designs, and `proved` is false.
+
+        Raises:
+            UnsupportedError: If a series system has too many configurations or points, and there
+                is no time limit.
         """
         require_traded_digits(self._goal, int(self._measure.subsystems.most.sum()))
         unfloored = self.frontier_problem()
@@ -208,6 +266,7 @@ class RedundantSystem(CatalogueProblem):
         return frontier(unfloored, model, self._goal)
 
     def frontier_outline(self) -> Frontier:
+        """The frontier or, where that of a series system is slow, up to 40 good designs."""
         if not self._measure.network.series:
             return self.frontier()
         unfloored = self.frontier_problem()
@@ -224,9 +283,15 @@ class RedundantSystem(CatalogueProblem):
         return model_of(some, names, *([] if name in names else [Constraint(some.cost, name=name)]))
 
     def describe(self, solution: Solution) -> list[dict[str, Any]]:
+        """One dict of `subsystem`, `alternative` and `count` for each alternative in use."""
         return _designs.describe(self.catalogue, solution)
 
     def parse(self, description: Any) -> Solution:
+        """The solution for a list like that of `describe`.
+
+        Raises:
+            InputError: If a name is unknown, or a subsystem has more than 10,000 units.
+        """
         counts: Integers = _designs.parse(self.catalogue, description)
         units = np.add.reduceat(counts, self.catalogue.starts[:-1])
         for subsystem in np.flatnonzero(units > MOST_UNITS):
@@ -237,12 +302,15 @@ class RedundantSystem(CatalogueProblem):
         return counts
 
     def measures(self, solution: Solution) -> Mapping[str, float]:
+        """The design's `reliability` and `unreliability`, and its total of each resource."""
         return _totals.measures(self._goal, solution, self._measure.assess(solution)[0])
 
     def table(self, solution: Solution) -> Table:
+        """The alternatives in use, with their figures and the design's totals."""
         return design_table(self._goal, self._measure, solution)
 
     def fingerprint(self) -> str:
+        """A hash of the data and the goal, whatever file they came from."""
         subsystems, network = self._measure.subsystems, self._measure.network
         arrays: list[Any] = [subsystems.least, subsystems.most, subsystems.k, subsystems.switch]
         arrays += subsystems.kind_of, network.asks, network.low, network.high

@@ -43,12 +43,36 @@ from metaro_problems.reliability._ropcc._table import design_table
 class SeriesSystem(CatalogueProblem):
     """Pick one alternative for each subsystem of a series system, for the highest reliability.
 
-    `budget` is short for `limits={"cost": budget}`. With `min_reliability` the objective is the
-    cost instead, and lower is better. `pin` and `exclude` name alternatives: `{"pump": "B"}`.
+    A series system works only if every subsystem does. Make one with `read`, with `from_arrays`, or
+    from a `Catalogue`. A solution is a design: `solution[i]` is the number, from 0, of subsystem
+    i's alternative, which is row `starts[i] + solution[i]` of the catalogue.
 
-    `solution[i]` picks row `starts[i] + solution[i]` of `catalogue`. The objective is the sum of
-    `value` over those rows: the log reliability, or the cost in whole units. A design is feasible
-    if, for each k, their `usage[row, k]` add up to at most `capacity[k]`.
+    The read-only arrays below are for writers of moves. They count resources in whole units, such
+    as cents, so that sums are exact.
+
+    Args:
+        catalogue: The subsystems, and the alternatives that each can be built from.
+        budget: The most that a design may cost. It is short for `limits={"cost": budget}`.
+        limits: The most that a design may use of each resource, by the name of its column.
+        min_reliability: A reliability from 0 to 1 that a design must reach. The goal is then the
+            least cost or, if no column is named cost, the least of the first resource.
+        pin: The only alternatives that some subsystems may use, as in `{"pump": "B"}` or
+            `{"pump": ["A", "B"]}`.
+        exclude: Alternatives to leave out, in the same form.
+
+    Attributes:
+        catalogue: The catalogue, without the alternatives that `pin` and `exclude` rule out.
+        representation: A `Choice` with one position for each subsystem.
+        starts: The first row of each subsystem, and at the end the number of rows.
+        sizes: The number of alternatives of each subsystem.
+        value: What each row adds to the objective: its log reliability or, with `min_reliability`,
+            its cost.
+        usage: `usage[row, k]` is what that row uses of limited resource k. With `min_reliability`,
+            resource 0 stands for that demand, and a less reliable row uses more of it.
+        capacity: A design is feasible if, for each k, its rows use at most `capacity[k]`.
+
+    Raises:
+        InputError: If a keyword is malformed, or names something that the catalogue lacks.
     """
 
     name = "ropcc"
@@ -118,46 +142,58 @@ class SeriesSystem(CatalogueProblem):
         return f"<SeriesSystem {self.catalogue.source}: {len(self.sizes)} subsystems, {self._goal}>"
 
     def objective(self, solution: Solution) -> float:
+        """The design's log reliability or, with `min_reliability`, its cost in whole units."""
         total = 0.0
         for subsystem in range(len(solution)):
             total += self.value[self.starts[subsystem] + solution[subsystem]]
         return total
 
     def violation(self, solution: Solution) -> float:
+        """The sum of `overrun` over the resources: 0 for a design within all limits."""
         total = 0.0
         for resource in range(len(self.capacity)):
             total += self.overrun(resource, self.used(resource, solution))
         return total
 
     def used(self, resource: int, solution: Solution) -> int:
-        """The units of resource k that a design takes."""
+        """The whole units that a design takes of a resource, which is a column of `usage`."""
         total = 0
         for subsystem in range(len(solution)):
             total += self.usage[self.starts[subsystem] + solution[subsystem], resource]
         return total
 
     def overrun(self, resource: int, used: int) -> float:
-        """What using this many units of resource k adds to the violation."""
+        """What using this many whole units of a resource adds to the violation: 0 if they fit."""
         excess: float = max(used - self.capacity[resource], 0) * self._per_unit[resource]
         return excess
 
     def new_state(self, solution: Solution) -> SeriesState:
+        """A state whose `used[k]` is the running total of resource k."""
         return SeriesState(solution, np.zeros(len(self.capacity), np.int64), self._relaxed.prices)
 
     def construct(self, rng: Random) -> Solution:
+        """A good design, which is the same for every seed.
+
+        Each subsystem takes the alternative that is best when resources are paid for at a price,
+        and what is then left of the limits is spent greedily.
+        """
         return self._relaxed.start.copy()
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
+        """The moves `change`, `change-two`, `core`, `core-two`, `scout`, `kim-sa` and `kim-ts`."""
         return {**_moves.BY_NAME, **_paper_moves.BY_NAME}
 
     def default_neighbourhood(self) -> Neighbourhood:
+        """A mix of `core`, `core-two` and `scout`, with the weights 10, 10 and 1."""
         return _moves.DEFAULT
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
+        """The solvers `kim-sa`, `kim-ts` and `paper-ants`, after Kim, Bae, Kim and Son (2007)."""
         return PRESETS
 
     def linear_model(self) -> LinearModel:
+        """One variable for each row, and one named constraint for each column of `usage`."""
         names = [limit.resource.name for limit in self._goal.limits]
         names = ["reliability"] * (len(self.capacity) - len(names)) + names
         rows = zip(self.usage.T, self.capacity.tolist(), names, strict=True)
@@ -165,6 +201,7 @@ class SeriesSystem(CatalogueProblem):
         return LinearModel.choice(self.sizes, self.value, constraints)
 
     def infeasibility(self) -> str | None:
+        """Say which limit, or which `min_reliability`, is out of reach even on its own, if any."""
         first = self.starts[:-1]
         least = {
             resource.name: int(np.minimum.reduceat(resource.units, first).sum())
@@ -174,12 +211,17 @@ class SeriesSystem(CatalogueProblem):
         return self._goal.shortfall(least, float(best))
 
     def frontier(self) -> Frontier:
-        """Every non-dominated pair of cost and reliability that meets the limits and the floor."""
+        """The most reliable design for every budget, within the limits and `min_reliability`.
+
+        Raises:
+            UnsupportedError: If there are too many points, and no time limit.
+        """
         require_traded_digits(self._goal, len(self.sizes))
         unfloored = self.frontier_problem()
         return frontier(unfloored, unfloored._model_with_cost(), self._goal)
 
     def frontier_outline(self) -> Frontier:
+        """The frontier if that is quick, and otherwise good designs for up to 40 budgets."""
         return outline(self._with_goal, self.frontier_problem()._model_with_cost(), self._goal)
 
     def _model_with_cost(self) -> LinearModel:
@@ -191,9 +233,15 @@ class SeriesSystem(CatalogueProblem):
         return attrs.evolve(model, constraints=(unlimited, *model.constraints))
 
     def describe(self, solution: Solution) -> list[dict[str, Any]]:
+        """One dict of `subsystem`, `alternative` and `count` for each alternative in use."""
         return _designs.describe(self.catalogue, self._counts(solution))
 
     def parse(self, description: Any) -> Solution:
+        """The solution for a list like that of `describe`, or for a dict like `{"pump": "B"}`.
+
+        Raises:
+            InputError: If a name is unknown, or a subsystem does not have exactly one unit.
+        """
         counts = _designs.parse(self.catalogue, description)
         units = np.add.reduceat(counts, self.starts[:-1])
         for subsystem in np.flatnonzero(units != 1):
@@ -205,13 +253,16 @@ class SeriesSystem(CatalogueProblem):
         return solution
 
     def measures(self, solution: Solution) -> Mapping[str, float]:
+        """The design's `reliability` and `unreliability`, and its total of each resource."""
         logs = self.catalogue.log_reliability[self.starts[:-1] + solution]
         return _totals.measures(self._goal, self._counts(solution), math.fsum(logs))
 
     def table(self, solution: Solution) -> Table:
+        """The alternatives in use, with their figures and the design's totals."""
         return design_table(self._goal, self._counts(solution))
 
     def fingerprint(self) -> str:
+        """A hash of the data and the goal, whatever file they came from."""
         return self._goal.fingerprint()
 
     def _counts(self, solution: Solution) -> NDArray[np.int64]:
