@@ -86,12 +86,14 @@ def test_metropolis_takes_a_rise_with_the_probability_of_its_formula(change):
     assert np.mean(taken) == pytest.approx(math.exp(-change / 2), abs=0.015)
 
 
-def test_metropolis_cools():
-    trial, chances = Trial(Metropolis(**PACE)), []
-    for until in (0, 0.5, 1):
-        trial.wander(until)
-        chances.append(np.mean([trial.would_take(0.1) for _ in range(200)]))
-    assert chances[0] > 0.6 > chances[1] > 0.05 > chances[2]
+def test_metropolis_cools_to_the_temperature_that_takes_the_share_asked_for():
+    # Of rises spread evenly up to 100, the share taken is (1 - exp(-100 / T)) T / 100.
+    trial = Trial(Metropolis(**PACE))
+    for trial.progress, temperature in [(0, 62.8), (0.5, 10), (1, 2)]:
+        for rise in np.random.default_rng(0).uniform(0, 100, 12_000):
+            trial.offer(rise)
+        chance = np.mean([trial.would_take(temperature) for _ in range(500)])
+        assert chance == pytest.approx(math.exp(-1), abs=0.12)
 
 
 @pytest.mark.parametrize("kind", [Threshold, Deluge, Late])
