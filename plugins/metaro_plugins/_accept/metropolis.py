@@ -10,6 +10,12 @@ from metaro import Acceptance, Search, compiled
 from metaro_plugins._accept.thermostat import PacedRule, Thermostat
 
 
+def climbs(change: float, temperature: float, search: Search) -> bool:
+    """Whether to take an uphill change, which has the chance exp(-change / T)."""
+    # Past 20 T the chance is two in a billion: not worth a draw, and exp cannot overflow.
+    return change < 20.0 * temperature and search.rng.random() < math.exp(-change / temperature)
+
+
 @attrs.frozen(kw_only=True)
 class Metropolis(PacedRule):
     """Take a move that raises the energy with probability exp(-change / T), and any other always.
@@ -37,6 +43,6 @@ class _Metropolis(Acceptance):
     def accept(self, change: float, search: Search) -> bool:
         if change <= 0.0:
             return True
-        taken = change < -self._temperature * math.log(1.0 - search.rng.random())
+        taken = climbs(change, self._temperature, search)
         self._temperature *= 1.0 + self._thermostat.correction(taken, search)
         return taken

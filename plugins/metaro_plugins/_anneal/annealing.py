@@ -21,6 +21,7 @@ from metaro import (
     compiled,
 )
 from metaro_plugins import _settings
+from metaro_plugins._accept.metropolis import climbs
 from metaro_plugins._anneal.calibration import Schedule, temperature_for
 from metaro_plugins._anneal.cooling import Cooling, Geometric, to_cooling
 from metaro_plugins._anneal.levels import InnerLoop, Levels, Returning
@@ -36,11 +37,7 @@ class _Annealing(Acceptance):
     def accept(self, change: float, search: Search) -> bool:
         if change <= 0.0:
             return True
-        temperature = self._schedule.temperature(change, search)
-        # Past 20 T the chance is two in a billion: not worth a draw, and exp cannot overflow.
-        if change >= 20.0 * temperature:
-            return False
-        return search.rng.random() < math.exp(-change / temperature)
+        return climbs(change, self._schedule.temperature(change, search), search)
 
 
 @attrs.frozen(kw_only=True)
