@@ -61,9 +61,11 @@ def _show_class(cls, source):
     for row in _rows(shown.docstring.parsed if shown.docstring else [], "attributes"):
         told.add(row.name)
         row.annotation = _annotation(getattr(members.get(row.name), "annotation", None), names)
-    for name, member in members.items():
-        if name[0] != "_" and not member.is_alias and (member.docstring or name not in told):
-            shown.set_member(name, _member(member, getattr(cls, name, None), names))
+    public = [one for name, one in members.items() if name[0] != "_" and not one.is_alias]
+    # Class methods come first, as most are ways to make an instance.
+    for member in sorted(public, key=lambda one: "classmethod" not in one.labels):
+        if member.docstring or member.name not in told:
+            shown.set_member(member.name, _member(member, getattr(cls, member.name, None), names))
 
 
 def _member(member, value, names):
@@ -73,8 +75,6 @@ def _member(member, value, names):
     else:
         hint = member.returns if member.is_function else member.annotation
         shown = griffe.Attribute(member.name, annotation=_annotation(hint, names))
-    # Members are sorted by line. Class methods come first, as most are ways to make an instance.
-    shown.lineno = 1 if "classmethod" in member.labels else 2
     shown.docstring = copy.copy(member.docstring)
     if shown.docstring:
         shown.docstring.parent = shown
