@@ -1,1 +1,1 @@
-"""Errors, files, threads and settings: what every layer needs. Nothing here knows a problem."""
+"""What several layers, or the built-in plugins too, need. Nothing here knows a `Problem`."""

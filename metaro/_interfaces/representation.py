@@ -180,6 +180,9 @@ class Counts(Representation):
 class Permutation(Representation):
     """Solutions that put the numbers 0 to `size - 1` in an order, such as a tour or a schedule.
 
+    Args:
+        size: The number of items, from 1.
+
     Raises:
         InputError: The size is not a whole number from 1.
     """

@@ -13,15 +13,20 @@ Trace = tuple[tuple[float, int, float], ...]
 class Record:
     """One run of an experiment: one solver on one instance with one seed.
 
-    `seed`, `objective`, `bound`, `iterations`, `evaluations`, `seconds`, `compiled` and `notes` are
-    as in a `metaro.Result`.
-
     Attributes:
         instance: The instance's name.
         solver: The solver's name in the experiment.
+        seed: The run's seed.
         status: As in a `metaro.Result`, or "failed" if the run raised an exception or its process
             died.
+        objective: The best feasible objective in the user's terms, or None.
+        bound: The proved bound on the objective, or None.
         solution: The best solution as `Problem.describe` gives it, or None.
+        iterations: The iterations of all stages together.
+        evaluations: The moves and solutions that were priced.
+        seconds: The run's time, without compiling.
+        compiled: Whether every search loop ran as machine code.
+        notes: The result's sentences for the user.
         error: Why the run failed, or None.
         trace: The seconds, the evaluations and the objective at each new best solution.
         reused: Whether the run was read from the store, and not done anew.
