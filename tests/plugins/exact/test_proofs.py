@@ -168,6 +168,7 @@ def test_each_exact_tree_alone_agrees_with_enumeration(kind, head_start, monkeyp
     monkeypatch.setattr(tree, "_HEAD_START", head_start)
     # So little work a window that they must narrow.
     monkeypatch.setattr(tree, "_FIRST_TRY", 20)
+    monkeypatch.setattr(tree, "_NARROWING_BITS", 1)
     monkeypatch.setattr(tree, "_SEARCH_TO_SET_UP", 0)
     for seed in range(100):
         problem = amounts(seed, kind)
