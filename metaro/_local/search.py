@@ -56,6 +56,14 @@ class Search:
             Take temperatures and thresholds from these, and a rule suits any scale of objective.
     """
 
+    # Once the compiler has looked into an object's dict, plain Python reads its fields more slowly.
+    __slots__ = (
+        *("problem", "state", "rng", "cost", "violation", "best_cost", "best_violation"),
+        *("iterations", "evaluations", "progress", "uphill", "_sign", "_guided", "_guide"),
+        *("_next_cost", "_next_violation", "_next_guide", "_next_is_summed", "_binder"),
+        *("_penalty", "_pace", "_slice", "_drift", "_keeper", "__dict__", "__weakref__"),
+    )
+
     def __init__(
         self, problem: Problem, start: Solution, rng: Random, constraints: Constraints
     ) -> None:
