@@ -83,6 +83,23 @@ class ChangeTwo(_SetsTwo):
 
 @compiled
 @attrs.frozen(eq=False)
+class Exchange(_SetsTwo):
+    """Let two positions take each other's option."""
+
+    _sizes: Solution
+
+    def sample(self, problem: Any, state: Any, rng: Random) -> Quad | None:
+        solution = state.solution
+        first = rng.below(len(solution))
+        second = rng.below(len(solution))
+        one, other = solution[second], solution[first]
+        if one == other or one >= self._sizes[first] or other >= self._sizes[second]:
+            return None
+        return first, one, second, other
+
+
+@compiled
+@attrs.frozen(eq=False)
 class Step(_SetsOne):
     """Raise or lower one count by one."""
 

@@ -114,10 +114,15 @@ class Choice(Representation):
         return _out_of_range(solution, 0, self.sizes - 1)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
-        """Return "change" and "change-two", which take another option at one or two positions."""
+        """Return "change", "change-two" and "swap".
+
+        The first two take another option at one or two positions. A swap lets two positions take
+        each other's option, so that each option is used as often as before.
+        """
         return {
             "change": generic.Change.of(self.sizes),
             "change-two": generic.ChangeTwo(self.sizes),
+            "swap": generic.Exchange(self.sizes),
         }
 
 

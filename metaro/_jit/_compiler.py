@@ -8,11 +8,10 @@ import inspect
 import itertools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from types import CellType, FunctionType, ModuleType
+from types import FunctionType
 from typing import Any
 
 import numba
-import numpy as np
 from numba.core import compiler, config, errors, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.cpu_options import ParallelOptions
@@ -23,12 +22,13 @@ from numba.core.typing import templates
 
 from metaro._base.errors import CompileError
 from metaro._base.threads import in_background
-from metaro._jit import _cache, _code, _diagnosis, _idioms, _meaning, _sites
+from metaro._jit import _cache, _code, _diagnosis, _meaning, _sites
 from metaro._jit._library import Unoptimised
-from metaro._jit._lowering import INTRINSICS, PartType, RoutineType
+from metaro._jit._lowering import PartType, RoutineType
 from metaro._jit._marks import is_not_inlined
 from metaro._jit._pipeline import pipeline
 from metaro._jit._program import Layout, Member, Program
+from metaro._jit._scope import Scope
 
 _SCALARS = {
     "bool": types.boolean,
@@ -195,6 +195,7 @@ class _Build:
         self._routines: dict[FunctionType, _Routine] = {}
         self._parts: dict[Layout, PartType] = {}
         self._environments: list[Any] = []
+        self._scope = Scope(program, self._routine)
         # An earlier attempt that failed has left its types in Numba's tables, under their names.
         self._attempt = _attempts[program.fingerprint] = _attempts.get(program.fingerprint, 0) + 1
 
@@ -235,7 +236,7 @@ class _Build:
             result = compiler.compile_extra(
                 cpu_target.typing_context,
                 target,
-                self._rebuilt(function),
+                self._scope.rebuilt(function),
                 arguments,
                 None,
                 flags,
@@ -282,43 +283,5 @@ class _Build:
             self._routines[function] = _Routine(self, function)
         return self._routines[function]
 
-    def _rebuilt(self, function: FunctionType) -> FunctionType:
-        """A copy of the function in which the helpers that it names are routines."""
-        code = function.__code__
-        attributes = _code.read(code).attributes
-        scope = {
-            name: self._stand_in(value, attributes)
-            for name, value in _code.outside_values(function).items()
-        }
-        if owner := _code.super_of(function):
-            scope["super"] = _idioms.Above(owner, self._program.prefixes[owner])
-        cells = tuple(CellType(scope.get(name)) for name in code.co_freevars)
-        copy = FunctionType(code, {**scope, "__name__": __name__}, None, None, cells)
-        copy.__defaults__, copy.__kwdefaults__ = function.__defaults__, function.__kwdefaults__
-        # Symbols are global to the process, and cached programs bring their own.
-        copy.__qualname__ = f"{function.__name__}_{self._program.fingerprint}"
-        return copy
-
-    def _stand_in(self, value: Any, attributes: Sequence[str], within: tuple[Any, ...] = ()) -> Any:
-        if isinstance(value, FunctionType) and value in INTRINSICS:
-            return INTRINSICS[value]
-        if function := _code.own_function(value):
-            return self._routine(function)
-        if _code.is_namespace(value) and value not in within:
-            module = ModuleType(value.__name__)
-            vars(module)["__call__"] = None  # so that Numba gives the line of a call to a class
-            for name, member in _code.members(value, attributes).items():
-                setattr(module, name, self._stand_in(member, attributes, (*within, value)))
-            return module
-        if (
-            isinstance(value, list | np.ndarray)
-            and (array := _code.numeric_array(value)) is not None
-        ):
-            # Machine code reaches a large array by its address, so that must stay as it is.
-            _constants.append(array.copy())
-            return _constants[-1]
-        return value
-
 
 _attempts: dict[str, int] = {}
-_constants: list[Any] = []

@@ -16,7 +16,8 @@ from metaro._interfaces.problem import Problem, State
 from metaro._interfaces.random import Random
 from metaro._jit import is_compiled
 from metaro._local.checked import Checked
-from metaro._local.moves import Either, Evaluated, Incremental, Moves
+from metaro._local.mixing import Either
+from metaro._local.moves import Evaluated, Incremental, Moves
 from metaro._local.search import Search
 from metaro._solving.ledger import Ledger
 from metaro._solving.registry import neighbourhoods, unknown_name

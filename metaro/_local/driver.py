@@ -61,8 +61,8 @@ class Driver:
             pause = ledger.pause()
             before, priced = search.iterations, search.evaluations
             slice_.open(before + max(steps, 1), pause)
-            if budget.seconds < math.inf:
-                search._pace.follow_clock(ledger.seconds / budget.seconds)
+            if (share := ledger.uncounted_share()) is not None:
+                search._pace.follow_clock(share)
             self._alarm.wind(priced, pause.evaluations)
             began = time.perf_counter()
             kernel()

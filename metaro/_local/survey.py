@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from metaro._interfaces.judging import Figures, differ, judge
 from metaro._jit import Kernel
 from metaro._local.moves import Moves
+from metaro._local.scales import calibrate
 from metaro._local.search import Search
 from metaro._solving.ledger import Ledger
 
@@ -38,7 +39,7 @@ def survey(search: Search, moves: Moves, ledger: Ledger) -> bool:
         kernel()
     penalty.feasible_only = feasible_only
     changes = changes[np.isfinite(changes).all(axis=1)]
-    _calibrate(search, changes)
+    calibrate(search, changes)
     ledger.session.scale = search._drift.usual_change
     _compare(search, start, ledger)
     return len(changes) == 0 or bool(changes[:, 1].any())
@@ -66,21 +67,3 @@ def _sample(
                 search._next_guide - search._guide
             )
             changes[index, 1] = search._next_violation - search.violation
-
-
-def _calibrate(search: Search, changes: NDArray[np.float64]) -> None:
-    costs, violations = changes.T
-    crossing = violations != 0
-    penalty, magnitude, weight = search._penalty, search._drift.magnitude, 1.0
-    if crossing.any():
-        gain = np.abs(costs[crossing]).mean() or np.abs(costs).mean() or 1.0
-        weight = float(gain / np.abs(violations[crossing]).mean())
-    penalty.start_at(weight)
-    # A move down from here is a move up from there, so sizes count whatever their sign.
-    sizes = np.abs(costs + weight * violations if search.violation == 0 else costs)
-    if penalty.feasible_only and search.violation == 0 and costs[~crossing].any():
-        sizes = sizes[~crossing]
-    if (sizes := sizes[sizes > 0]).any():
-        sizes = sizes[(sizes > 1e-12 * max(magnitude, np.median(sizes))) | (sizes % 1 == 0)]
-    search.uphill = np.sort(sizes) if len(sizes) else np.array([1e-3 * magnitude or 1.0])
-    search._drift.usual_change = float(np.median(search.uphill))

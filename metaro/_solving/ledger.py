@@ -56,6 +56,11 @@ class Ledger:
         """The limits that are known ahead."""
         return self.stop._budget() if self.stop else Marks()
 
+    def uncounted_share(self) -> float | None:
+        """The used share of any limit that a loop cannot follow by its own counts."""
+        seconds = self.budget().seconds
+        return self.seconds / seconds if seconds < math.inf else None
+
     def pause(self) -> Marks:
         """Where a loop must next ask `should_stop`."""
         return self.stop._pause(self.progress()) if self.stop else Marks()

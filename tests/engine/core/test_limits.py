@@ -36,12 +36,15 @@ class Dear(metaro.Problem):
         self.calls, self.feasible = 0, []
 
     def objective(self, solution):
-        self.calls += 1
         value = float(VALUES[STARTS + solution].sum())
-        self.feasible += [value] * (self.violation(solution) == 0)
+        self.feasible += [value] * (self.excess(solution) == 0)
         return value
 
     def violation(self, solution):
+        self.calls += 1  # here, as a move that is refused never reaches the objective
+        return self.excess(solution)
+
+    def excess(self, solution):
         return max(int(WEIGHTS[STARTS + solution].sum()) - ROOM, 0)
 
     def construct(self, rng):
