@@ -38,6 +38,7 @@ from metaro._local.tabu_list import TabuList
 from metaro._results.evaluation import Evaluation
 from metaro._results.frontier import Frontier
 from metaro._results.observer import Observer
+from metaro._results.outcome import Outcome
 from metaro._results.result import Result, Stage, TracePoint
 from metaro._results.scoring import evaluate
 from metaro._solving.composition import Fallback, Portfolio, Repeat, Restart
@@ -75,6 +76,7 @@ __all__ = [
     "Neighbourhood",
     "Observer",
     "Option",
+    "Outcome",
     "Part",
     "Permutation",
     "PluginError",

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import math
+import numbers
+from collections.abc import Callable
 from typing import NamedTuple
 
 import attrs
 
+from metaro._base.errors import PluginError
 from metaro._base.validators import number_from
 from metaro._interfaces.problem import Problem, sign_of
+
+_PAUSES = 200  # in the course of a limit that only a user's rule can measure
 
 
 @attrs.frozen(kw_only=True)
@@ -25,8 +30,8 @@ class Progress:
         objective: That of the best feasible solution, in the user's terms, or None if there is
             none.
         bound: A value that no solution can beat, in the user's terms, or None if none is proved.
-        fraction: The share of the limit on time, iterations or evaluations that is used, from 0 to
-            1. Of several limits the nearest counts, and with none it is None.
+        fraction: The share of the limit that is used, from 0 to 1, as `Termination.fraction_used`
+            gives it. It is None if the end is not known ahead, as under a `Target` alone.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -69,10 +74,14 @@ class Marks(NamedTuple):
         return Marks(*map(min, self[:3], other[:3]), max(self.cost, other.cost))  # type: ignore[call-arg]
 
 
+Outer = Callable[[], Progress]  # tells the progress of the stage around the one at work
+
+
 class Termination:
     """A rule that says when to stop. `a | b` stops when either rule does, `a & b` when both do.
 
-    A subclass must give `reached`. It should keep no state, since one rule serves many runs.
+    A subclass must give `reached`, and may give `fraction_used`. It should keep no state, since one
+    rule serves many runs.
     """
 
     __slots__ = ()
@@ -84,6 +93,17 @@ class Termination:
         unlike the built-in counts, does not stop at the same iteration in every run.
         """
         raise NotImplementedError
+
+    def fraction_used(self, progress: Progress) -> float | None:
+        """Return the share of this limit that is used, from 0 to 1, or None if it cannot be known.
+
+        The default is None. If you give a number, schedules such as annealing's cooling follow it,
+        and the stages of a chain divide it. The rule is then always asked with the progress of the
+        whole run or solver that it was given to. Do not read `progress.fraction` here.
+
+        Of `a | b` the greater share counts. Of `a & b` the lesser counts, if both give one.
+        """
+        return None
 
     def __or__(self, other: Termination) -> Termination:
         return _Either(self, other) if isinstance(other, Termination) else NotImplemented
@@ -97,19 +117,67 @@ class Termination:
 
     def _pause(self, progress: Progress) -> Marks:
         """Where the loop must next ask this rule, so as to stop at exactly the right move."""
-        return self._budget()
+        if (used := fraction_of(self, progress)) is None:
+            return Marks()
+        # At the pace so far, so that a short run too has a smooth schedule and ends on time.
+        stride = progress.iterations / max(used, 1 / _PAUSES) / _PAUSES
+        return Marks(iterations=progress.iterations + max(int(stride), 1))
 
-    def _share(self, progress: Progress, time: float, work: float) -> Termination:
+    def _uncounted(self, progress: Progress) -> float | None:
+        """The used share of any limit that a loop cannot follow by its own counts."""
+        return fraction_of(self, progress)
+
+    def _share(self, outer: Outer, time: float, work: float) -> Termination:
         """The rule for a stage that may use these shares of what is left."""
-        return self
+        if fraction_of(self, outer()) is None:
+            return self
+        return _Outside(self, outer)._share(outer, time, work)
+
+    def _kept_outside(self, outer: Outer) -> Termination:
+        """This shared rule for a solver whose own solutions and stalls are not what it is about."""
+        return _Outside(self, outer)
 
     def _lacks_bound(self, progress: Progress) -> bool:
         """Whether only a bound could end the run, and there is none. A search would never stop."""
         return False
 
 
+def fraction_of(rule: Termination, progress: Progress) -> float | None:
+    """What the rule says is used of it, held to the range from 0 to 1."""
+    used: object = rule.fraction_used(progress)
+    if used is None:
+        return None
+    if not isinstance(used, float | numbers.Real) or math.isnan(used):
+        raise PluginError(
+            f"{type(rule).__name__}.fraction_used gave {used!r}. It must return a number from 0 "
+            "to 1, or None."
+        )
+    return min(max(float(used), 0.0), 1.0)
+
+
+class _Amount(Termination):
+    """A limit on what each stage measures for itself: a count, or time."""
+
+    __slots__ = ()
+
+    def fraction_used(self, progress: Progress) -> float:
+        """Return the share of the limit that is used."""
+        used = progress.iterations, progress.evaluations, progress.seconds
+        pairs = zip(used, self._budget()[:3], strict=True)
+        return min(max(amount / limit if limit else 1.0 for amount, limit in pairs), 1.0)
+
+    def _pause(self, progress: Progress) -> Marks:
+        return self._budget()
+
+    def _uncounted(self, progress: Progress) -> float | None:
+        return self.fraction_used(progress) if self._budget().seconds < math.inf else None
+
+    def _kept_outside(self, outer: Outer) -> Termination:
+        return self
+
+
 @attrs.frozen
-class Iterations(Termination):
+class Iterations(_Amount):
     """Stop after a number of iterations.
 
     Each solver has its own iteration: one sampled move in annealing, one scan in tabu search.
@@ -127,12 +195,12 @@ class Iterations(Termination):
     def _budget(self) -> Marks:
         return Marks(iterations=self.count)
 
-    def _share(self, progress: Progress, time: float, work: float) -> Termination:
-        return Iterations(int(max(self.count - progress.iterations, 0) * work))
+    def _share(self, outer: Outer, time: float, work: float) -> Termination:
+        return Iterations(int(max(self.count - outer().iterations, 0) * work))
 
 
 @attrs.frozen
-class Evaluations(Termination):
+class Evaluations(_Amount):
     """Stop when a number of moves or solutions have been priced, even within an iteration.
 
     Args:
@@ -148,12 +216,12 @@ class Evaluations(Termination):
     def _budget(self) -> Marks:
         return Marks(evaluations=self.count)
 
-    def _share(self, progress: Progress, time: float, work: float) -> Termination:
-        return Evaluations(int(max(self.count - progress.evaluations, 0) * work))
+    def _share(self, outer: Outer, time: float, work: float) -> Termination:
+        return Evaluations(int(max(self.count - outer().evaluations, 0) * work))
 
 
 @attrs.frozen
-class Seconds(Termination):
+class Seconds(_Amount):
     """Stop after a wall time. Setting up counts, but compiling and loading libraries do not.
 
     The result then depends on the machine's speed, so a seed does not repeat it.
@@ -171,8 +239,8 @@ class Seconds(Termination):
     def _budget(self) -> Marks:
         return Marks(seconds=self.limit)
 
-    def _share(self, progress: Progress, time: float, work: float) -> Termination:
-        return Seconds(max(self.limit - progress.seconds, 0.0) * time)
+    def _share(self, outer: Outer, time: float, work: float) -> Termination:
+        return Seconds(max(self.limit - outer().seconds, 0.0) * time)
 
 
 @attrs.frozen
@@ -252,6 +320,52 @@ def _near(problem: Problem, value: float) -> Marks:
 
 
 @attrs.frozen
+class _Outside(Termination):
+    """A rule of an enclosing stage, which is asked with that stage's progress.
+
+    If it tells the share that is used, the stage within has the stretch from `begin` to `end`.
+    """
+
+    rule: Termination
+    outer: Outer
+    begin: float = 0.0
+    end: float = 1.0
+
+    def reached(self, progress: Progress) -> bool:
+        if self.end < 1 and self.fraction_used(progress) == 1:
+            return True
+        return self.rule.reached(self.outer())
+
+    def fraction_used(self, progress: Progress) -> float | None:
+        if (used := fraction_of(self.rule, self.outer())) is None:
+            return None
+        if used >= self.end:
+            return 1.0
+        return (used - self.begin) / (self.end - self.begin) if used > self.begin else 0.0
+
+    def _pause(self, progress: Progress) -> Marks:
+        outer = self.outer()
+        marks = self.rule._pause(outer)
+        return Marks(
+            iterations=marks.iterations - outer.iterations + progress.iterations,
+            cost=marks.cost if progress.problem is outer.problem else -math.inf,
+        )
+
+    def _share(self, outer: Outer, time: float, work: float) -> Termination:
+        if (used := fraction_of(self.rule, self.outer())) is None:
+            return self
+        # All that run side by side see the same share used, as they see the same clock.
+        end = self.end - max(self.end - used, 0.0) * (1 - time)
+        return attrs.evolve(self, begin=used, end=end)
+
+    def _kept_outside(self, outer: Outer) -> Termination:
+        return self
+
+    def _lacks_bound(self, progress: Progress) -> bool:
+        return self.rule._lacks_bound(self.outer())
+
+
+@attrs.frozen
 class _Either(Termination):
     first: Termination
     second: Termination
@@ -272,16 +386,37 @@ class _Either(Termination):
         )
         return first.sooner(second)
 
-    def _share(self, progress: Progress, time: float, work: float) -> Termination:
+    def fraction_used(self, progress: Progress) -> float | None:
+        return _greater(fraction_of(self.first, progress), fraction_of(self.second, progress))
+
+    def _uncounted(self, progress: Progress) -> float | None:
+        return _greater(self.first._uncounted(progress), self.second._uncounted(progress))
+
+    def _share(self, outer: Outer, time: float, work: float) -> Termination:
         return type(self)(
-            self.first._share(progress, time, work), self.second._share(progress, time, work)
+            self.first._share(outer, time, work), self.second._share(outer, time, work)
         )
+
+    def _kept_outside(self, outer: Outer) -> Termination:
+        return type(self)(self.first._kept_outside(outer), self.second._kept_outside(outer))
+
+
+def _greater(first: float | None, second: float | None) -> float | None:
+    return first if second is None else second if first is None else max(first, second)
 
 
 @attrs.frozen
 class _Both(_Either):
     def reached(self, progress: Progress) -> bool:
         return self.first.reached(progress) and self.second.reached(progress)
+
+    def fraction_used(self, progress: Progress) -> float | None:
+        first, second = fraction_of(self.first, progress), fraction_of(self.second, progress)
+        return None if first is None or second is None else min(first, second)
+
+    def _uncounted(self, progress: Progress) -> float | None:
+        counted = _Either._uncounted(self, progress) is None
+        return None if counted else self.fraction_used(progress)
 
     def _budget(self) -> Marks:
         return Marks(*map(max, self.first._budget(), self.second._budget()))

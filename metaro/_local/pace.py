@@ -31,7 +31,8 @@ class Pace:
             self._review_period = 16
 
     def follow_clock(self, share: float) -> None:
-        self._clock_share, self.next_review = share, 0
+        """Take the used share of a limit that is no count: time, or a user's rule."""
+        self._clock_share, self.next_review, self._cycle_length = share, 0, 0
 
     def follow_strategy(self, share: float) -> None:
         self._own_share, self._cycle_length = share, 0

@@ -4,28 +4,24 @@ from __future__ import annotations
 
 import itertools
 import math
-import queue
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
 
 from metaro._base.errors import UnsupportedError
-from metaro._base.threads import GRACE_SECONDS, POLL_SECONDS, Task
 from metaro._base.validators import count_up_to
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.termination import (
     Evaluations,
     Iterations,
     Marks,
-    Progress,
     Seconds,
     Termination,
     either,
 )
-from metaro._solving.ledger import Ledger
+from metaro._solving.launch import Launch
 from metaro._solving.run import Run, ledger_of, prepare
-from metaro._solving.session import Session
 from metaro._solving.solver import Chain, Composite, Solver
 
 _DEFAULT_TIMES = 10
@@ -68,9 +64,15 @@ class Repeat(Composite):
         if tenth and not _ends_itself(self):
             body = Chain(body, stop=tenth)
         for done in itertools.count():
-            before = _used(run, budget)
+            before, used = _used(run, budget), run.fraction_used
+            share = 1.0
+            if used is not None and tenth is None and not _ends_itself(self):
+                share = 1 / max(_DEFAULT_TIMES * (1 - used), 1.0)
             # Under a target alone, a round must end by its own default, or it never would.
-            prepare(run, body, 1.0, 1.0, fresh=self._fresh and done > 0, finite=tenth is None)()
+            launch = Launch.stage(ledger, body, share, share, finite=used is None)
+            if self._fresh and done > 0:
+                launch.ledger.incumbent = None
+            prepare(run, launch)()
             if run.should_stop() or (budget.seconds == math.inf and _used(run, budget) == before):
                 break
             if done + 1 >= _DEFAULT_TIMES and stop._lacks_bound(ledger.progress()):
@@ -171,78 +173,10 @@ class Portfolio(Composite):
     def search(self, run: Run) -> None:
         workers = self.workers or len(self.solvers)
         count = max(workers, len(self.solvers))
-        ledger = ledger_of(run)
-        if ledger.stop is not None:
-            ledger.stop |= _ReachedByAny(ledger, ledger.stop)
-        members = itertools.islice(itertools.cycle(self.solvers), count)
-        time = 1 / math.ceil(count / workers)
-        jobs = [prepare(run, solver, time, 1 / count) for solver in members]
-        outcomes = _side_by_side(jobs, workers, ledger.session)
+        members = list(itertools.islice(itertools.cycle(self.solvers), count))
+        outcomes = run.side_by_side(members, workers=workers)
         refusals = [outcome for outcome in outcomes if isinstance(outcome, UnsupportedError)]
         if len(refusals) == count:
             raise _all_refused(refusals)
         for refusal in refusals:
             run.note(str(refusal))
-        _break_tie(ledger, [outcome for outcome in outcomes if isinstance(outcome, Ledger)])
-
-
-@attrs.frozen
-class _ReachedByAny(Termination):
-    """Stops a member when the portfolio's best solution satisfies the rule.
-
-    Counts are left out: each member has its own share, and their sum depends on timing.
-    """
-
-    _ledger: Ledger
-    _rule: Termination
-
-    def reached(self, progress: Progress) -> bool:
-        joint = self._ledger.progress()
-        return self._rule.reached(attrs.evolve(joint, iterations=0, evaluations=0, stalled=0))
-
-
-def _side_by_side(
-    jobs: Sequence[Callable[[], Ledger]], workers: int, session: Session
-) -> list[Ledger | UnsupportedError]:
-    waiting: queue.SimpleQueue[int | None] = queue.SimpleQueue()
-    for ticket in [*range(len(jobs)), *[None] * workers]:
-        waiting.put(ticket)
-    outcomes: dict[int, Ledger | UnsupportedError] = {}
-
-    def work() -> None:
-        while (number := waiting.get()) is not None:
-            try:
-                outcomes[number] = jobs[number]()
-            except UnsupportedError as refusal:
-                outcomes[number] = refusal
-            except BaseException:
-                session.cancelled = True
-                raise
-
-    _join([Task(work) for _ in range(workers)], session)
-    return [outcomes[number] for number in range(len(jobs))]
-
-
-def _join(tasks: list[Task[None]], session: Session) -> None:
-    try:
-        for task in tasks:
-            while not task.wait(POLL_SECONDS):
-                pass
-    except BaseException:
-        session.cancelled = True
-        for task in tasks:
-            task.wait(GRACE_SECONDS / len(tasks))
-        raise
-    for task in tasks:
-        task.result()
-
-
-def _break_tie(ledger: Ledger, members: list[Ledger]) -> None:
-    """Of equally good solutions, keep the first member's, not the one that happened to be first."""
-    best = ledger.incumbent
-    if best is None or ledger.session.proofs.verdict:
-        return
-    for member in members:
-        if member.incumbent and member.incumbent[:2] == best[:2]:
-            ledger.prefer(member.incumbent)
-            break

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import Literal
 
 import attrs
 
@@ -12,6 +11,7 @@ from metaro._base.settings import plain_settings
 from metaro._interfaces.judging import differ, too_large
 from metaro._results.evaluation import Evaluation
 from metaro._results.observer import Observer
+from metaro._results.outcome import Status
 from metaro._results.result import Result
 from metaro._solving.ledger import Ledger
 from metaro._solving.solver import Solver
@@ -57,12 +57,12 @@ class Conclusion:
         with session.lock:
             session.cancelled = session.closed = True
             self._best, self._progress = self._ledger.incumbent, self._ledger.progress()
-            self._proved = session.proofs.verdict
+            self._proved = self._ledger.proofs.verdict
 
     def _confirm(self) -> None:
         """Have Python judge a best solution that only a search's loop has evaluated."""
         ledger, session, best = self._ledger, self._ledger.session, self._best
-        if best is None or best is session.judged:
+        if best is None or best is ledger.judged:
             return
         if self.failure is not None and not session.ran_compiled:
             return  # the loop was Python too, and the objective may be what has failed
@@ -71,7 +71,7 @@ class Conclusion:
         searched, again = ledger.figures(best), ledger.figures(judged)
         if differ(searched, again, session.scale):
             self._proved, self._progress = None, attrs.evolve(self._progress, bound=None)
-            self._best = session.judged
+            self._best = ledger.judged
             session.doubt(ledger.problem, best.solution, searched, again)
 
     def _announce(self) -> Result:
@@ -97,7 +97,7 @@ class Conclusion:
                 solution, objective = best.solution, problem.report(value)
                 if doubt := too_large(problem, value):
                     session.note(doubt)
-        status: Literal["optimal", "feasible", "infeasible", "unknown"]
+        status: Status
         if solution is None:
             status = "infeasible" if self._proved == "infeasible" else "unknown"
         else:

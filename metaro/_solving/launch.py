@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from metaro._base.deadline import OutOfTime, counting_down
 from metaro._base.errors import MetaroError, PluginError, explain
 from metaro._interfaces.define import has_marks, unmarked_part
-from metaro._interfaces.termination import either
+from metaro._interfaces.problem import Problem
+from metaro._interfaces.termination import Termination, either
 from metaro._jit import Mode, running
 from metaro._results.result import Stage
 from metaro._solving.ledger import Ledger
@@ -20,37 +21,60 @@ if TYPE_CHECKING:
 class Launch:
     """Fixes a stage's start and limits when it is made, as it may run later on another thread.
 
-    `time` and `work` are its shares of the seconds and of the counts that the parent has left. If
-    `finite`, the default limits of the stage and those within it hold beside the shared one.
+    `shared` is its part of the parent's limit, and `own` a limit beside the solver's. If `finite`,
+    the default limits of the stage and those within it hold beside the shared one.
     """
 
     def __init__(
-        self, parent: Ledger, solver: Solver, time: float, work: float, fresh: bool, finite: bool
+        self,
+        parent: Ledger,
+        solver: Solver,
+        problem: Problem,
+        shared: Termination | None,
+        own: Termination | None,
+        finite: bool,
     ) -> None:
-        problem, session = parent.problem, parent.session
-        self._solver = solver = session.resolve(solver, problem)
-        shared = parent.stop._share(parent.progress(), time, work) if parent.stop else None
-        finite = (finite or parent.finite) and solver.stop is None
-        own = solver.stop
+        self.solver = solver = parent.session.resolve(solver, problem)
+        own = either(solver.stop, own)
+        finite = (finite or parent.finite) and own is None
         if own is None and (finite or shared is None or shared._lacks_bound(parent.progress())):
             own = solver.default_stop(problem)
-        self.ledger = Ledger(problem, str(solver), either(own, shared), session, parent)
+        self.ledger = Ledger(problem, str(solver), either(own, shared), parent.session, parent)
         self.ledger.finite = finite
-        if fresh:
-            self.ledger.incumbent = None
-        self._interpreted = session.compiled is False
+
+    @classmethod
+    def stage(
+        cls, parent: Ledger, solver: Solver, time: float, work: float, *, finite: bool = False
+    ) -> Launch:
+        """With these shares of the seconds and of the counts that the parent has left."""
+        shared = parent.stop and parent.stop._share(parent.progress, time, work)
+        return cls(parent, solver, parent.problem, shared, None, finite)
+
+    @classmethod
+    def errand(
+        cls,
+        parent: Ledger,
+        solver: Solver,
+        problem: Problem,
+        share: float,
+        stop: Termination | None,
+    ) -> Launch:
+        """With no start. The parent waits for its outcome, so it must end under any limit."""
+        shared, outer = parent.stop, parent.progress
+        shared = shared and shared._share(outer, share, share)._kept_outside(outer)
+        launch = cls(parent, solver, problem, shared, stop, finite=outer().fraction is None)
+        launch.ledger.incumbent = None
+        return launch
 
     def execute(self, run: Run) -> Ledger:
         ledger, session = self.ledger, self.ledger.session
         ledger.began = session.clock.now()
-        if session.proofs.verdict or session.cancelled:
+        if ledger.is_over():
             return ledger
-        if not self._solver.composite:
+        if not self.solver.composite:
             if ledger.root.incumbent and ledger.should_stop():
                 return ledger
-            with session.lock:
-                ledger.number = session.started_stages
-                session.started_stages += 1
+            ledger.enlist()
         mode = Mode(session.compiled, session.clock.paused, session.compiling, self._ran)
         try:
             with running(mode), counting_down(ledger.countdown):
@@ -66,7 +90,7 @@ class Launch:
 
     def _search(self, run: Run) -> None:
         try:
-            self._solver.search(run)
+            self.solver.search(run)
         except OutOfTime:
             run.note(f"The time limit passed while {self.ledger.name} was still setting up.")
             if self.ledger.root.incumbent is None:
@@ -82,14 +106,14 @@ class Launch:
             iterations=progress.iterations,
             evaluations=progress.evaluations,
             seconds=progress.seconds,
-            compiled=not self._interpreted,
+            compiled=not self.ledger.interpreted,
         )
         with self.ledger.session.lock:
             self.ledger.session.stages.append(stage)
 
     def _ran(self, compiled: bool, unmarked: str | None) -> None:
         problem, session = self.ledger.problem, self.ledger.session
-        self._interpreted |= not compiled
+        (self.ledger.host or self.ledger).interpreted |= not compiled
         session.ran_compiled |= compiled
         if unmarked and (self.ledger.meant_compiled or has_marks(problem)):
             part = unmarked_part(problem) or unmarked

@@ -9,16 +9,20 @@ from typing import Any
 from metaro._base.errors import InputError, PluginError
 from metaro._interfaces.judging import Figures, judge
 from metaro._interfaces.problem import Problem, sign_of
-from metaro._interfaces.termination import Marks, Progress, Termination
+from metaro._interfaces.termination import Marks, Progress, Termination, fraction_of
+from metaro._results.outcome import Outcome, Status
 from metaro._results.result import TracePoint
-from metaro._solving.proofs import Incumbent
+from metaro._solving.proofs import Incumbent, Proofs
 from metaro._solving.session import Session
 
 _MOST_UNCOUNTED = 20_000  # offers, after which a limit on a count that is still 0 will never come
 
 
 class Ledger:
-    """Each stage has one. Its work and its solutions also count for the stages around it."""
+    """Each stage has one. Its work and its solutions also count for the stages around it.
+
+    Solutions and proofs go no further than the `root`, the outermost stage on the same problem.
+    """
 
     def __init__(
         self,
@@ -30,14 +34,21 @@ class Ledger:
     ) -> None:
         self.problem, self.name, self.stop, self.session = problem, name, stop, session
         self._parent = parent
-        self.root: Ledger = parent.root if parent else self
+        kin = parent if parent and parent.problem is problem else None
+        self.root: Ledger = kin.root if kin else self
+        self.proofs: Proofs = kin.proofs if kin else Proofs(session.refute)
+        self.incumbent: Incumbent | None = kin.incumbent if kin else None
+        self.judged: Incumbent | None = None  # a root's best that Python has evaluated
+        self.notes: list[str] = []  # a root's, on a problem that is not the user's
         self.sign = sign_of(problem)
-        self.incumbent: Incumbent | None = parent.incumbent if parent else None
         self.iterations = self.evaluations = self.offers = self.improved_at = 0
         self.began = session.clock.now()
         self.number: int | None = None  # among the result's stages, once it has begun
+        # The stage that stands for this one in the result, if this one is not listed.
+        self.host: Ledger | None = parent.host if parent else None
         self.finite = False  # whether solvers' default limits hold beside the shared one
         self.meant_compiled = False  # whether the user has marked a part of the search
+        self.interpreted = session.compiled is False
 
     @property
     def seconds(self) -> float:
@@ -58,8 +69,7 @@ class Ledger:
 
     def uncounted_share(self) -> float | None:
         """The used share of any limit that a loop cannot follow by its own counts."""
-        seconds = self.budget().seconds
-        return self.seconds / seconds if seconds < math.inf else None
+        return self.stop._uncounted(self.progress()) if self.stop else None
 
     def pause(self) -> Marks:
         """Where a loop must next ask `should_stop`."""
@@ -78,9 +88,26 @@ class Ledger:
                 ledger.iterations += iterations
                 ledger.evaluations += evaluations
 
+    def is_over(self) -> bool:
+        """Whether an interrupt, a failure or a proof has ended this stage, whatever its limit."""
+        return self.session.cancelled or any(ledger.proofs.verdict for ledger in self._line())
+
+    def enlist(self) -> None:
+        """Make this a stage of the result, unless it is one or has a host."""
+        with self.session.lock:
+            if self.number is None and self.host is None:
+                self.number = self.session.started_stages
+                self.session.started_stages += 1
+
+    def note(self, text: str) -> None:
+        if self.root._parent is None:
+            self.session.note(text)
+        elif text not in self.root.notes:
+            self.root.notes.append(text)
+
     def should_stop(self) -> bool:
-        self.session.observe(lambda: self.root.progress(self.name))
-        if self.session.cancelled or self.session.proofs.verdict:
+        self.session.observe(self._overall_progress)
+        if self.is_over():
             return True
         if self.offers > _MOST_UNCOUNTED and self.budget().ignores(
             self.iterations, self.evaluations
@@ -89,23 +116,42 @@ class Ledger:
         return self.stop is not None and self.stop.reached(self.progress())
 
     def progress(self, stage: str | None = None) -> Progress:
-        report, bound, objective = self.problem.report, self.session.proofs.bound, self.objective
-        used = (self.iterations, self.evaluations, self.seconds)
-        shares = [
-            min(amount / limit, 1.0) if limit else 1.0
-            for amount, limit in zip(used, self.budget(), strict=False)
-            if limit < math.inf
-        ]
-        return Progress(
+        report, bound, objective = self.problem.report, self.proofs.bound, self.objective
+        progress = Progress(
             problem=self.problem,
             stage=stage or self.name,
-            seconds=used[2],
+            seconds=self.seconds,
             iterations=self.iterations,
             evaluations=self.evaluations,
             stalled=self.iterations - self.improved_at,
             objective=None if objective is None else report(objective),
             bound=None if bound is None else report(self.sign * bound),
-            fraction=max(shares, default=None),
+            fraction=None,
+        )
+        if self.stop is not None:
+            object.__setattr__(progress, "fraction", fraction_of(self.stop, progress))
+        return progress
+
+    def outcome(self) -> Outcome:
+        best, proofs = self.incumbent, self.proofs
+        status: Status
+        if best is None or best.violation > 0:
+            status = "infeasible" if proofs.verdict == "infeasible" else "unknown"
+        else:
+            proved = proofs.verdict and proofs.bound is not None and best.cost <= proofs.bound
+            status = "optimal" if proved else "feasible"
+        return Outcome(
+            problem=self.problem,
+            status=status,
+            solution=best.solution if best else None,
+            objective=self.sign * best.cost if best else None,
+            violation=best.violation if best else math.inf,
+            cost=best.cost if best else math.inf,
+            bound=None if proofs.bound is None else self.sign * proofs.bound,
+            iterations=self.iterations,
+            evaluations=self.evaluations,
+            seconds=self.seconds,
+            notes=tuple(self.root.notes),
         )
 
     def judge(self, solution: Any) -> Incumbent:
@@ -116,10 +162,10 @@ class Ledger:
             raise PluginError(f"{self.name} gave a malformed solution: {error}") from None
         valid.flags.writeable = False
         objective, violation = judge(self.problem, valid)
-        found, session = Incumbent(violation, self.sign * objective, valid), self.session
-        with session.lock:
-            if session.judged is None or found[:2] <= session.judged[:2]:
-                session.judged = found
+        found, root = Incumbent(violation, self.sign * objective, valid), self.root
+        with self.session.lock:
+            if root.judged is None or found[:2] <= root.judged[:2]:
+                root.judged = found
         return found
 
     def figures(self, found: Incumbent) -> Figures:
@@ -129,26 +175,36 @@ class Ledger:
         """Hand a judged solution up the line of stages, to each that has none as good."""
         session = self.session
         with session.lock:
-            for ledger in self._line():
+            for ledger in self._kin():
                 if replace or ledger.incumbent is None or found[:2] < ledger.incumbent[:2]:
                     ledger.incumbent = found
                     ledger.improved_at = ledger.iterations - ago
             if self.root.incumbent is found and found.violation == 0 and not session.closed:
-                session.proofs.settle(found)
-                progress = self.root.progress(self.name)
-                value = self.problem.report(self.sign * found.cost)
-                point = TracePoint(progress.seconds, progress.evaluations, value, self.number)
-                session.trace.append(point)
-                for observer in session.observers:
-                    observer.improved(progress, found.solution)
+                self.proofs.settle(found)
+                if self.root._parent is None:
+                    self._announce(found)
 
     def prefer(self, equal: Incumbent) -> None:
         """Put a solution that is just as good in the incumbent's place, here and up the line."""
         with self.session.lock:
             best = self.incumbent
-            for ledger in self._line():
+            for ledger in self._kin():
                 if ledger.incumbent is best:
                     ledger.incumbent = equal
+
+    def _announce(self, found: Incumbent) -> None:
+        progress, number = self._overall_progress(), (self.host or self).number
+        value = self.problem.report(self.sign * found.cost)
+        self.session.trace.append(TracePoint(progress.seconds, progress.evaluations, value, number))
+        for observer in self.session.observers:
+            observer.improved(progress, found.solution)
+
+    def _overall_progress(self) -> Progress:
+        *_, outermost = self._line()
+        return outermost.progress((self.host or self).name)
+
+    def _kin(self) -> Iterator[Ledger]:
+        return (ledger for ledger in self._line() if ledger.root is self.root)
 
     def _line(self) -> Iterator[Ledger]:
         ledger: Ledger | None = self

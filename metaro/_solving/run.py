@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+import math
+import numbers
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from metaro._base.arrays import Solution
 from metaro._base.deadline import in_time
+from metaro._base.errors import InputError, PluginError, UnsupportedError
 from metaro._base.threads import GRACE_SECONDS, POLL_SECONDS, Task
-from metaro._interfaces.problem import Problem
+from metaro._interfaces.problem import Problem, require_problem
 from metaro._interfaces.random import Random
+from metaro._interfaces.termination import Termination
+from metaro._results.outcome import Outcome
 from metaro._solving.launch import Launch
 from metaro._solving.ledger import Ledger
-
-if TYPE_CHECKING:
-    from metaro._solving.solver import Solver
+from metaro._solving.proofs import Incumbent
+from metaro._solving.side_by_side import side_by_side
+from metaro._solving.solver import Solver, require_stop, to_solver
 
 _Returned = TypeVar("_Returned")
 
@@ -75,6 +80,26 @@ class Run:
         """The time until this stage's limit, which is infinite without a time limit."""
         return self._ledger.seconds_left
 
+    @property
+    def iterations_left(self) -> float:
+        """The iterations until this stage's limit, which are infinite without such a limit."""
+        return max(self._ledger.budget().iterations - self.iterations, 0)
+
+    @property
+    def evaluations_left(self) -> float:
+        """The evaluations until this stage's limit, which are infinite without such a limit."""
+        return max(self._ledger.budget().evaluations - self.evaluations, 0)
+
+    @property
+    def fraction_used(self) -> float | None:
+        """The used share of this stage's limit, from 0 to 1, or None if its end is not known."""
+        return self._ledger.progress().fraction
+
+    @property
+    def has_limit(self) -> bool:
+        """Whether this stage has any stop rule, even one such as `Target` whose end is unknown."""
+        return self._ledger.stop is not None
+
     def offer(self, solution: Any) -> bool:
         """Evaluate a solution in full, and keep a copy if it is the best so far.
 
@@ -98,10 +123,10 @@ class Run:
         ledger, session = self._ledger, self._ledger.session
         found = ledger.judge(solution)
         with session.lock:
-            stands = session.proofs.claim_optimal(found, ledger.root.incumbent, ledger.name)
+            stands = ledger.proofs.claim_optimal(found, ledger.root.incumbent, ledger.name)
             ledger.adopt(found, replace=stands)
             if stands:
-                session.proofs.close_at(found.cost)
+                ledger.proofs.close_at(found.cost)
 
     def prove_bound(self, objective: float) -> None:
         """Record that no feasible solution has a better objective than this.
@@ -110,18 +135,18 @@ class Run:
         """
         ledger = self._ledger
         with ledger.session.lock:
-            ledger.session.proofs.claim_bound(ledger.sign * objective, ledger.root.incumbent)
+            ledger.proofs.claim_bound(ledger.sign * objective, ledger.root.incumbent)
 
     def prove_infeasible(self, reason: str) -> None:
         """Record a proof that no solution is feasible. `reason` is a sentence for the user."""
         ledger = self._ledger
         with ledger.session.lock:
-            if ledger.session.proofs.claim_infeasible(ledger.root.incumbent, ledger.name):
+            if ledger.proofs.claim_infeasible(ledger.root.incumbent, ledger.name):
                 self.note(reason)
 
     def note(self, text: str) -> None:
         """Add a sentence for the user to the result, unless it is there already."""
-        self._ledger.session.note(text)
+        self._ledger.note(text)
 
     def count(self, *, iterations: int = 0, evaluations: int = 0) -> None:
         """Add work that was done, so that limits on iterations and evaluations can end the run."""
@@ -131,15 +156,121 @@ class Run:
         """Whether the limit, a proof or an interrupt has ended this run. Ask it often."""
         return self._ledger.should_stop()
 
-    def stage(self, solver: Solver, *, share: float = 1.0, fresh: bool = False) -> None:
+    def stage(self, solver: Solver | str, *, share: float = 1.0, fresh: bool = False) -> None:
         """Run another solver, as a stage of this one. What it finds becomes this run's.
 
         Args:
-            solver: The solver to run.
+            solver: The solver to run, or its name.
             share: The part of what is left of the limit that it may use, from 0 to 1.
             fresh: Whether it starts afresh, and not from the best solution so far.
         """
-        prepare(self, solver, share, share, fresh=fresh)()
+        launch = Launch.stage(self._ledger, to_solver(solver), share, share)
+        if fresh:
+            launch.ledger.incumbent = None
+        prepare(self, launch)()
+
+    def solve(
+        self,
+        solver: Solver | str,
+        *,
+        problem: Problem | None = None,
+        start: Any = None,
+        share: float = 1.0,
+        stop: Termination | None = None,
+        listed: bool = False,
+    ) -> Outcome:
+        """Run another solver within this run's limit and seed, and return what it found.
+
+        Its work counts as this run's. On this run's problem, so do its solutions and proofs. Those
+        of another problem stay in the outcome.
+
+        It ends when this run does, at the latest. If that end is not known ahead, as under a
+        `Target` alone, and it has no `stop`, it ends by its default limit.
+
+        Args:
+            solver: The solver to run, or its name.
+            problem: What it is to solve, by default this run's problem.
+            start: A solution or an earlier `Outcome` to start from. By default it starts afresh.
+                Pass `run.solution` to go on from the best. Any other array is evaluated first,
+                which counts as an evaluation.
+            share: The part of what is left of the limit that it may use, from 0 to 1.
+            stop: A further limit, on its own work and solutions.
+            listed: Whether it is a stage of the result. If not, the solver that calls this is one,
+                and stands for it. A solver of another problem cannot be listed.
+
+        Raises:
+            UnsupportedError: The solver cannot take the problem.
+            InputError: An argument is wrong.
+        """
+        ledger, session = self._ledger, self._ledger.session
+        problem = self.problem if problem is None else problem
+        require_stop(stop)
+        _require_share(share)
+        if other := problem is not self.problem:
+            require_problem(problem)
+            if listed:
+                raise InputError("a solver of another problem cannot be listed as a stage.")
+        launch = Launch.errand(ledger, to_solver(solver), problem, share, stop)
+        launch.solver.require(problem)
+        if not listed:
+            ledger.enlist()
+            launch.ledger.host = ledger.host or ledger
+        child, scale = Run(launch.ledger, self.rng.spawn()), session.scale
+        child._start_from(start, ledger)
+        if other and (reason := problem.infeasibility()):
+            child.prove_infeasible(reason)
+        ledger.offers += 1
+        try:
+            return launch.execute(child).outcome()
+        finally:
+            if other:
+                session.scale = scale
+
+    def side_by_side(
+        self, solvers: Sequence[Solver | str], *, workers: int | None = None
+    ) -> list[Outcome | UnsupportedError]:
+        """Run several solvers on threads, as stages from the best solution so far.
+
+        They divide what is left of a limit on iterations or evaluations equally. A proof, a target
+        reached or a failure in one ends all. Of equally good solutions, the first solver's is kept.
+
+        Args:
+            solvers: The solvers, or their names.
+            workers: The number of threads, by default one for each solver.
+
+        Returns:
+            Each solver's outcome, or the error with which it refused the problem.
+        """
+        ledger, members = self._ledger, [to_solver(solver) for solver in solvers]
+        if workers is not None and (not isinstance(workers, int) or workers < 1):
+            raise InputError(f"workers is a whole number from 1, not {workers!r}.")
+        if not members:
+            return []
+        workers = min(workers or len(members), len(members))
+        time, work = 1 / math.ceil(len(members) / workers), 1 / len(members)
+        ends = side_by_side(
+            ledger,
+            lambda: [prepare(self, Launch.stage(ledger, one, time, work)) for one in members],
+            workers,
+        )
+        return [end.outcome() if isinstance(end, Ledger) else end for end in ends]
+
+    def _start_from(self, start: Any, caller: Ledger) -> None:
+        ledger, best = self._ledger, caller.incumbent
+        if isinstance(start, Outcome):
+            if start.problem is self.problem and start.solution is not None:
+                ledger.adopt(Incumbent(start.violation, start.cost, start.solution))
+                return
+            start = start.solution
+        if best is not None and start is best.solution and caller.problem is self.problem:
+            ledger.incumbent = best
+        elif start is not None:
+            try:
+                start = self.problem.representation.validate(start)
+            except InputError as error:
+                raise PluginError(f"{caller.name} gave a malformed start: {error}") from None
+            self.count(evaluations=1)
+            self.offer(start)
 
     def wait(
         self, call: Callable[[], _Returned], cancel: Callable[[], object] = lambda: None
@@ -184,10 +315,12 @@ def ledger_of(run: Run) -> Ledger:
     return run._ledger
 
 
-def prepare(
-    run: Run, solver: Solver, time: float, work: float, *, fresh: bool = False, finite: bool = False
-) -> Callable[[], Ledger]:
-    """A stage of the run, with its seed fixed now. `Launch` explains the arguments."""
-    launch = Launch(run._ledger, solver, time, work, fresh, finite)
+def prepare(run: Run, launch: Launch) -> Callable[[], Ledger]:
+    """A stage of the run, with its seed fixed now."""
     child = Run(launch.ledger, run.rng.spawn())
     return lambda: launch.execute(child)
+
+
+def _require_share(share: float) -> None:
+    if not isinstance(share, numbers.Real) or not 0 <= share <= 1:
+        raise InputError(f"a share of the limit is a number from 0 to 1, not {share!r}.")

@@ -17,7 +17,6 @@ from metaro._interfaces.termination import Progress
 from metaro._jit import current_mode
 from metaro._results.observer import Observer
 from metaro._results.result import Stage, TracePoint
-from metaro._solving.proofs import Incumbent, Proofs
 
 if TYPE_CHECKING:
     from metaro._solving.solver import Solver
@@ -74,13 +73,11 @@ class Session:
     resolve: Callable[[Solver, Problem], Solver]
     clock: Clock = attrs.Factory(Clock)
     lock: threading.RLock = attrs.Factory(threading.RLock)
-    proofs: Proofs = attrs.Factory(lambda self: Proofs(self._refute), takes_self=True)
     cancelled: bool = False
     closed: bool = False
     stages: list[Stage] = attrs.Factory(list)
     trace: list[TracePoint] = attrs.Factory(list)
     notes: list[str] = attrs.Factory(list)
-    judged: Incumbent | None = None  # the best that was evaluated outside a search's loop
     scale: float = 0.0  # of the changes in the objective that a search has sampled
     ran_compiled: bool = False
     doubted: bool = False
@@ -115,7 +112,7 @@ class Session:
                 mismatch(problem, solution, searched, judged, compiled=self.ran_compiled)
             )
 
-    def _refute(self, text: str) -> None:
+    def refute(self, text: str) -> None:
         self.note(text)
         for observer in self.observers:
             if isinstance(observer, Sceptic):

@@ -46,7 +46,7 @@ class Solver:
     Attributes:
         name: What the class is called in results and on the command line.
         composite: Set it in a subclass that only runs other solvers, which is then not listed as a
-            stage of the result.
+            stage of the result, unless it stands for solvers that it runs with `Run.solve`.
     """
 
     name: ClassVar[str] = ""
