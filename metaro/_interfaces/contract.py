@@ -17,8 +17,9 @@ from metaro._jit import Part
 
 def require_methods(part: object, interface: type) -> None:
     """Refuse an override that cannot take the interface's arguments, or that forgets to return."""
+    members = {name: own for base in type(part).__mro__[-2::-1] for name, own in vars(base).items()}
     for name, model in vars(interface).items():
-        own = inspect.getattr_static(type(part), name, None)
+        own = members.get(name)
         if own is model or not (isinstance(own, FunctionType) and isinstance(model, FunctionType)):
             continue
         if name[0] != "_" and (slip := _slip(own, model)):

@@ -7,7 +7,9 @@ calls Python, even from machine code. That changes nothing in the search unless 
 from __future__ import annotations
 
 import contextlib
+import os
 import threading
+import time
 from collections.abc import Iterator
 
 from metaro._local.slice import NEVER, Slice
@@ -15,7 +17,7 @@ from metaro._solving.ledger import Ledger
 
 # Longer than a slice, so that a search with short steps never sets the alarm off.
 _PATIENCE_SECONDS = 0.05
-_MOST_GROWTH = 8
+_MOST_GROWTH = 32
 
 
 class Halt(BaseException):
@@ -28,22 +30,19 @@ class Alarm:
     def __init__(self, slice_: Slice, ledger: Ledger) -> None:
         self._slice, self._ledger = slice_, ledger
         self._wound_at = ledger.evaluations
+        self._ticked_at: int | None = None
         self._sample_began = ledger.evaluations, ledger.seconds
         self._rate = self._stride = self._reach = 1.0
 
     @contextlib.contextmanager
     def armed(self) -> Iterator[None]:
-        over = threading.Event()
-        ticker = threading.Thread(target=self._tick, args=[over], daemon=True)
         self._slice.ear = id(self)
         try:
             self.wind(self._wound_at, self._ledger.pause().evaluations)
-            ticker.start()
+            _ticker.add(self)
             yield
         finally:
-            over.set()
-            if ticker.is_alive():
-                ticker.join()
+            _ticker.discard(self)
             self._slice.alarm[0] = NEVER
 
     def wind(self, evaluations: int, most: float) -> None:
@@ -65,10 +64,46 @@ class Alarm:
             raise Halt
         self.wind(evaluations, ledger.pause().evaluations)
 
-    def _tick(self, over: threading.Event) -> None:
-        """The pace misleads when evaluations suddenly turn slow."""
-        wound = None
-        while not over.wait(_PATIENCE_SECONDS):
-            if wound == self._wound_at:
-                self._slice.alarm[0] = 0
-            wound = self._wound_at
+    def tick(self) -> None:
+        """Ring if nothing has wound it since the last tick, as when evaluations turn slow."""
+        if self._ticked_at == self._wound_at:
+            self._slice.alarm[0] = 0
+        self._ticked_at = self._wound_at
+
+
+class _Ticker:
+    """One thread for all armed alarms, as to start one takes as long as a short search."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._lock = threading.Lock()
+        self._alarms: set[Alarm] = set()
+        self._thread: threading.Thread | None = None
+
+    def add(self, alarm: Alarm) -> None:
+        with self._lock:
+            self._alarms.add(alarm)
+            if self._thread is None or not self._thread.is_alive():
+                self._thread = threading.Thread(target=self._run, daemon=True)
+                self._thread.start()
+
+    def discard(self, alarm: Alarm) -> None:
+        with self._lock:
+            self._alarms.discard(alarm)
+
+    def _run(self) -> None:
+        while True:
+            time.sleep(_PATIENCE_SECONDS)
+            with self._lock:
+                if not self._alarms:
+                    self._thread = None
+                    return
+                for alarm in self._alarms:
+                    alarm.tick()
+
+
+_ticker = _Ticker()
+if hasattr(os, "register_at_fork"):  # a child could inherit the lock while it is held
+    os.register_at_fork(after_in_child=_ticker.reset)

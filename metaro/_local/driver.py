@@ -21,6 +21,7 @@ from metaro._solving.proofs import Incumbent
 
 _SLICE_SECONDS = 0.02
 _LEAST_SLICE_SECONDS = 0.0005
+_MOST_GROWTH = 32  # of a slice's iterations over those of the one before
 _MOST_IDLE = 100_000  # iterations with no move to price, after which a count of those is given up
 
 
@@ -67,7 +68,8 @@ class Driver:
             began = time.perf_counter()
             kernel()
             rate = (search.iterations - before) / max(time.perf_counter() - began, 1e-9)
-            steps = min(4 * max(steps, 1), rate * min(slice_seconds, ledger.seconds_left))
+            fitting = rate * min(slice_seconds, ledger.seconds_left)
+            steps = min(_MOST_GROWTH * max(steps, 1), fitting)
             if search.evaluations > priced:
                 priced_at = search.iterations
             elif budget.evaluations < math.inf and search.iterations - priced_at > _MOST_IDLE:

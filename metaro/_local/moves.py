@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from metaro._base.arrays import Solution
@@ -103,7 +102,7 @@ class Incremental(_Single):
         search._next_is_summed = True
         violation = float(source.violation(problem, state, known))
         if search._refuses(violation):
-            return search._quote(math.inf, math.inf, violation, 0.0)
+            return search._refuse(violation)
         change = search._sign * float(source.delta(problem, state, known))
         guide = float(source.guide(problem, state, known)) if search._guided else 0.0
         return search._quote(change, search.cost + change, violation, guide)
@@ -137,7 +136,7 @@ class Evaluated(_Single):
         if self._constrained:
             violation = float(problem.violation(trial.solution))
             if search._refuses(violation):
-                return search._quote(math.inf, math.inf, violation, 0.0)
+                return search._refuse(violation)
         cost = search._sign * float(problem.objective(trial.solution))
         if cost < keeper.seen_cost or violation < keeper.seen_violation:
             keeper.see(trial.solution, cost, violation)

@@ -166,6 +166,13 @@ class Search:
     def _refuses(self, violation: float) -> bool:
         return self._penalty.feasible_only and violation > 0.0 and self.violation == 0.0
 
+    def _refuse(self, violation: float) -> float:
+        """Note a move that is forbidden, and give its price."""
+        self._next_cost = math.inf
+        self._next_violation = violation
+        self._next_guide = 0.0
+        return math.inf
+
     def _quote(self, change: float, cost: float, violation: float, guide: float) -> float:
         """Note a priced move, and give its change in energy."""
         self._next_cost = cost

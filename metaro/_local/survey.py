@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 from numpy.typing import NDArray
 
 from metaro._interfaces.judging import Figures, differ, judge
-from metaro._jit import Kernel
+from metaro._jit import Kernel, not_inlined
 from metaro._local.moves import Moves
 from metaro._local.scales import calibrate
 from metaro._local.search import Search
@@ -14,6 +16,7 @@ from metaro._solving.ledger import Ledger
 
 _MOST_SAMPLES = 1000
 _MOST_SHARE = 0.1  # of a limit
+_BATCH_SECONDS = 0.005  # between two looks at the limit
 
 
 def survey(search: Search, moves: Moves, ledger: Ledger) -> bool:
@@ -29,20 +32,29 @@ def survey(search: Search, moves: Moves, ledger: Ledger) -> bool:
     kernel = Kernel(_sample, search, moves, changes, span)
     penalty = search._penalty
     feasible_only, penalty.feasible_only = penalty.feasible_only, False
-    kernel()
+    rate = _rate(kernel, 1)
     while (
         span[1] < count
         and ledger.seconds < _MOST_SHARE * budget.seconds
         and not ledger.should_stop()
     ):
-        span[:] = span[1], min(count, span[1] + 1 + span[1] // 2)
-        kernel()
+        done = int(span[1])
+        batch = max(1 + done // 2, int(rate * min(_BATCH_SECONDS, budget.seconds / 100)))
+        span[:] = done, min(count, done + batch)
+        rate = _rate(kernel, int(span[1]) - done)
     penalty.feasible_only = feasible_only
     changes = changes[np.isfinite(changes).all(axis=1)]
     calibrate(search, changes)
     ledger.session.scale = search._drift.usual_change
     _compare(search, start, ledger)
     return len(changes) == 0 or bool(changes[:, 1].any())
+
+
+def _rate(kernel: Kernel[None], evaluations: int) -> float:
+    """Make these evaluations, and say how many go into a second."""
+    began = time.perf_counter()
+    kernel()
+    return evaluations / max(time.perf_counter() - began, 1e-9)
 
 
 def _compare(search: Search, start: Figures, ledger: Ledger) -> None:
@@ -54,6 +66,7 @@ def _compare(search: Search, start: Figures, ledger: Ledger) -> None:
             ledger.session.doubt(ledger.problem, solution, searched, judged)
 
 
+@not_inlined
 def _sample(
     search: Search, moves: Moves, changes: NDArray[np.float64], span: NDArray[np.int64]
 ) -> None:
