@@ -133,6 +133,10 @@ class Termination:
             return self
         return _Outside(self, outer)._share(outer, time, work)
 
+    def _begun(self) -> Termination:
+        """This shared rule for a stage that begins now, perhaps after waiting for a thread."""
+        return self
+
     def _kept_outside(self, outer: Outer) -> Termination:
         """This shared rule for a solver whose own solutions and stalls are not what it is about."""
         return _Outside(self, outer)
@@ -358,6 +362,11 @@ class _Outside(Termination):
         end = self.end - max(self.end - used, 0.0) * (1 - time)
         return attrs.evolve(self, begin=used, end=end)
 
+    def _begun(self) -> Termination:
+        if self.end == 1 or (used := fraction_of(self.rule, self.outer())) is None:
+            return self
+        return attrs.evolve(self, begin=used, end=min(self.end + used - self.begin, 1.0))
+
     def _kept_outside(self, outer: Outer) -> Termination:
         return self
 
@@ -397,6 +406,9 @@ class _Either(Termination):
             self.first._share(outer, time, work), self.second._share(outer, time, work)
         )
 
+    def _begun(self) -> Termination:
+        return type(self)(self.first._begun(), self.second._begun())
+
     def _kept_outside(self, outer: Outer) -> Termination:
         return type(self)(self.first._kept_outside(outer), self.second._kept_outside(outer))
 
@@ -417,6 +429,11 @@ class _Both(_Either):
     def _uncounted(self, progress: Progress) -> float | None:
         counted = _Either._uncounted(self, progress) is None
         return None if counted else self.fraction_used(progress)
+
+    def _pause(self, progress: Progress) -> Marks:
+        marks = _Either._pause(self, progress)
+        counted = self._uncounted(progress) is None
+        return marks if counted else marks.sooner(Termination._pause(self, progress))
 
     def _budget(self) -> Marks:
         return Marks(*map(max, self.first._budget(), self.second._budget()))

@@ -68,7 +68,7 @@ class Launch:
 
     def execute(self, run: Run) -> Ledger:
         ledger, session = self.ledger, self.ledger.session
-        ledger.began = session.clock.now()
+        ledger.began, ledger.stop = session.clock.now(), ledger.stop and ledger.stop._begun()
         if ledger.is_over():
             return ledger
         if not self.solver.composite:
