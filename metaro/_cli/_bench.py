@@ -20,6 +20,7 @@ from metaro.experiments._file import may_read
 from metaro.experiments._record import Record
 from metaro.experiments._report import Report
 from metaro.experiments._saving import Destination
+from metaro.experiments._text import release_notes
 
 _SOME_FAILED = 1
 _LOG_SECONDS = 30
@@ -77,6 +78,9 @@ def run(arguments: argparse.Namespace) -> int:
             return INTERRUPTED
     if reused := sum(record.reused for record in report.records):
         say(f"{reused} of {len(experiment)} runs were taken from {store}.")
+    if arguments.json:  # the tables end with these sentences
+        for note in release_notes(report):
+            say(note)
     # First the files, since printing ends the command if its reader has gone.
     saved = [_save(destination, report) for destination in destinations]
     show(dumps(report.to_dict()) if arguments.json else str(report))

@@ -30,6 +30,7 @@ class Record:
         error: Why the run failed, or None.
         trace: The seconds, the evaluations and the objective at each new best solution.
         reused: Whether the run was read from the store, and not done anew.
+        other_release: The release of metaro that did the run, if it is not this one, or None.
     """
 
     instance: str
@@ -47,6 +48,14 @@ class Record:
     error: str | None = None
     trace: Trace = attrs.field(default=(), repr=False)
     reused: bool = attrs.field(default=False, eq=False)
+    other_release: str | None = attrs.field(default=None, eq=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of an earlier release lacks some fields, which then take their defaults.
+        Record.__init__(self, **state)
 
     @property
     def failed(self) -> bool:

@@ -80,7 +80,7 @@ class Report:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Sentences on failed runs, and on given optima or targets that the runs cast doubt on."""
+        """Sentences on runs that failed or come from another release, and on doubtful optima."""
         return tuple(notes(self))
 
     def to_dict(self) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import collections
+import contextlib
 import functools
 import json
 import math
@@ -11,12 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from metaro._base.errors import InputError
+from metaro._base.release import FIRST_RELEASE, this_release
 from metaro._base.settings import plain_settings
 from metaro._base.writing import write_atomically
 from metaro._interfaces.fingerprint import fingerprint, former_fingerprint
 from metaro._interfaces.judging import judge
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.random import Random
+from metaro.experiments._defaults import Likeness, defaults_in, first_defaults
 from metaro.experiments._job import Case, Job
 from metaro.experiments._record import Record
 
@@ -24,6 +28,7 @@ FORMAT = "metaro-run"
 VERSION = 1
 
 _PROBES = 3
+_DAMAGE = (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError)
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
 
@@ -47,27 +52,58 @@ class Store:
         """The stored run of this job. A damaged one counts as none, and is run again."""
         identity = self._identity(job)
         former = {**identity, "fingerprint": self._former[id(job.case.problem)]}
-        return self._read(identity, job) or self._read(former, job)
+        for conditions in identity, former:
+            if record := self._read(self._path(conditions), conditions, job):
+                return record
+        for path, stored in self._others[_key(identity)] + self._others[_key(former)]:
+            if self._is_alike(stored, job) and (
+                record := self._read(path, stored["conditions"], job)
+            ):
+                return record
+        return None
 
-    def _read(self, identity: dict[str, Any], job: Job) -> Record | None:
-        path = self._path(identity)
+    def _read(self, path: Path, conditions: dict[str, Any], job: Job) -> Record | None:
         try:
             stored = json.loads(path.read_bytes())
             later = stored["version"] > VERSION
-            if not later and stored["conditions"] == identity:
-                return _decode(stored["outcome"], job)
-        except (OSError, ValueError, TypeError, KeyError, RecursionError):
+            if not later and stored["conditions"] == conditions:
+                return _decode(stored["outcome"], job, str(stored.get("metaro", FIRST_RELEASE)))
+        except _DAMAGE:
             return None
         if later:
             raise InputError(f"{path} was stored by a later metaro. Upgrade, or use another store.")
         return None
 
+    @functools.cached_property
+    def _others(self) -> dict[str, list[tuple[Path, dict[str, Any]]]]:
+        """The runs of other releases, whose solvers may have had other fields and defaults."""
+        others = collections.defaultdict(list)
+        with contextlib.suppress(OSError):
+            for path in sorted(self._folder.glob("*.json")):
+                with contextlib.suppress(*_DAMAGE):
+                    stored = json.loads(path.read_bytes())
+                    if stored["format"] == FORMAT and stored.get("metaro") != this_release():
+                        del stored["outcome"]
+                        others[_key(stored["conditions"])].append((path, stored))
+        return others
+
+    @staticmethod
+    def _is_alike(stored: dict[str, Any], job: Job) -> bool:
+        defaults = stored.get("defaults") or first_defaults()
+        try:
+            same_name = stored["names"]["solver"] == job.label.solver == str(job.case.solver)
+            return Likeness(job.case, defaults, same_name).agrees(stored["conditions"])
+        except _DAMAGE:
+            return False
+
     def keep(self, job: Job, record: Record) -> None:
         stored = {
             "format": FORMAT,
             "version": VERSION,
+            "metaro": this_release(),
             "names": {"instance": record.instance, "solver": record.solver},
             "conditions": self._identity(job),
+            "defaults": defaults_in(job.case.solver),
             "outcome": _encode(record),
         }
         try:
@@ -107,6 +143,11 @@ class Store:
         }
 
 
+def _key(conditions: dict[str, Any]) -> str:
+    """All the conditions but the solver."""
+    return json.dumps({**conditions, "solver": None, "settings": None}, sort_keys=True)
+
+
 def _probe(problem: Problem) -> list[str]:
     """The evaluation of a few fixed solutions.
 
@@ -140,7 +181,7 @@ def _encode(record: Record) -> dict[str, Any]:
     }
 
 
-def _decode(outcome: dict[str, Any], job: Job) -> Record:
+def _decode(outcome: dict[str, Any], job: Job, release: str) -> Record:
     if outcome["status"] not in _STATUSES:
         raise ValueError("not the status of a finished run")
     return Record(
@@ -156,4 +197,5 @@ def _decode(outcome: dict[str, Any], job: Job) -> Record:
         notes=tuple(map(str, outcome["notes"])),
         trace=tuple((float(at), int(count), float(value)) for at, count, value in outcome["trace"]),
         reused=True,
+        other_release=None if release == this_release() else release,
     )

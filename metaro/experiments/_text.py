@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from metaro._base.escaping import printable
+from metaro._base.release import is_older
 from metaro._interfaces.table import Table
 from metaro._interfaces.table_text import table_text
 from metaro.experiments._instance import Instance
@@ -114,6 +115,7 @@ def _overall_table(comparisons: Sequence[Comparison]) -> Table:
 
 def notes(report: Report) -> Iterator[str]:
     """What a reader must know so as not to misread the figures."""
+    yield from release_notes(report)
     for instance in report.instances:
         for doubt in _doubts(instance, report._yardsticks[instance.name]):
             yield f"{instance.name}: {doubt}"
@@ -125,6 +127,16 @@ def notes(report: Report) -> Iterator[str]:
         yield f"{solver} failed on {name} with seed {first}{more}: {error}"
     if len(seeds) > _MOST_ERRORS:
         yield f"In all, {len(report.failures)} runs failed. Their records hold each error."
+
+
+def release_notes(report: Report) -> Iterator[str]:
+    for release, count in Counter(record.other_release for record in report.records).items():
+        if release is not None:
+            yield (
+                f"{count} of {len(report.records)} runs come from "
+                f"{'an older' if is_older(release) else 'another'} release of metaro ({release}), "
+                "whose solvers may search differently. To do them again, name a new store."
+            )
 
 
 def _doubts(instance: Instance, yardstick: Yardstick) -> Iterator[str]:

@@ -5,8 +5,11 @@ import pickle
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import metaro
 import metaro_plugins as plugins
+from metaro.experiments import Experiment, Instance
 from tests.promises.surface import is_ours, public_objects, surface
 
 
@@ -75,6 +78,42 @@ def parts():
     ]
 
 
+class Flip(metaro.Neighbourhood):
+    """Its setting is not among the plain ones that a store lists."""
+
+    def __init__(self, reach):
+        self.reach = reach
+
+    def sample(self, problem, state, rng):
+        return rng.below(self.reach)
+
+    def apply(self, problem, state, move):
+        state.solution[move] = int(state.solution[move] == 0)
+
+
+def experiments():
+    """With solvers by name, as presets, and as objects that hold a part of the user's."""
+    weights, once = np.array([3, 1, 2]), {"seeds": 1, "stop": metaro.Evaluations(40)}
+    ropcc = metaro.load("ropcc", "example3", budget=1000)
+    defined = metaro.define(metaro.Choice([3] * 3), lambda picks: float(weights @ picks))
+    penalty = metaro.AdaptivePenalty(factor=2)
+    solvers = {
+        "auto": "auto",
+        "tuned": "sa:cycles=2",
+        "nested": "restart(ts:neighbourhood=change+change-two>>sa,times=2)",
+        "own": plugins.TabuSearch(neighbourhood=Flip(3), constraints=penalty),
+    }
+    return [
+        Experiment(ropcc, ["kim-sa", "kim-ts", "ts,sa"], **once),
+        Experiment(Instance(defined, name="defined"), solvers, **once),
+    ]
+
+
+def record_experiments(folder):
+    reports = [one.run(store=folder / "store", workers=0) for one in experiments()]
+    (folder / "records.pickle").write_bytes(pickle.dumps(reports[0].records))
+
+
 def record(folder):
     folder.mkdir(parents=True)
     lines = [f"{json.dumps(name)}: {json.dumps(taken)}" for name, taken in surface().items()]
@@ -90,6 +129,7 @@ def record(folder):
         ("parts", parts()),
     ]:
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(value))
+    record_experiments(folder)
 
 
 if __name__ == "__main__":
