@@ -22,13 +22,16 @@ from numba.core.typing import templates
 
 from metaro._base.errors import CompileError
 from metaro._base.threads import in_background
-from metaro._jit import _cache, _code, _diagnosis, _meaning, _sites
-from metaro._jit._library import Unoptimised
-from metaro._jit._lowering import PartType, RoutineType
+from metaro._jit import _cache, _calls, _code, _diagnosis, _meaning, _sites
+from metaro._jit._calls import Version
+from metaro._jit._library import Unoptimised, Whole
+from metaro._jit._lowering import PartType, Routine, RoutineType, listener
 from metaro._jit._marks import is_not_inlined
 from metaro._jit._pipeline import pipeline
 from metaro._jit._program import Layout, Member, Program
+from metaro._jit._recipes import Order
 from metaro._jit._scope import Scope
+from metaro._jit._shortcuts import load_numba, replaced, shortcuts
 
 _SCALARS = {
     "bool": types.boolean,
@@ -76,7 +79,9 @@ def _compile(program: Program) -> Any:
     with global_compiler_lock, target_override("cpu"), warnings.catch_warnings():
         if (result := _load(program)) is None:
             warnings.simplefilter("ignore", errors.NumbaWarning)
-            with _seldom_collecting(), _checking_indices(program.checks_indices):
+            # Unlike a function's own flag, this reaches Numba's versions of numpy's functions too.
+            checking = replaced(config, "BOUNDSCHECK", program.checks_indices)
+            with _seldom_collecting(), checking, shortcuts():
                 _results[program.family][program.read_only] = result = _Build(program).entry()
             _cache.store(program.family, program.read_only, result)
         return result
@@ -86,21 +91,11 @@ def _compile(program: Program) -> Any:
 def _seldom_collecting() -> Iterator[None]:
     """Numba makes millions of objects that live on, and Python would scan them again and again."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(thresholds[0] and max(thresholds[0], 100_000), *thresholds[1:])
+    gc.set_threshold(thresholds[0] and max(thresholds[0], 1_000_000), *thresholds[1:])
     try:
         yield
     finally:
         gc.set_threshold(*thresholds)
-
-
-@contextlib.contextmanager
-def _checking_indices(wanted: bool) -> Iterator[None]:
-    """Unlike a function's own flag, this reaches Numba's versions of numpy's functions too."""
-    before, config.BOUNDSCHECK = config.BOUNDSCHECK, wanted
-    try:
-        yield
-    finally:
-        config.BOUNDSCHECK = before
 
 
 def _is_slow(function: FunctionType) -> bool:
@@ -114,6 +109,12 @@ def _is_slow(function: FunctionType) -> bool:
     return is_not_inlined(function) or in_full or not _ALLOCATING.isdisjoint(code.co_names)
 
 
+def _lists(function: FunctionType) -> tuple[str, ...]:
+    """The names from outside that are lists in Python, and arrays in machine code."""
+    outside = _code.outside_values(function)
+    return tuple(name for name, value in outside.items() if _code.is_list(value))
+
+
 def _signature(function: FunctionType) -> inspect.Signature:
     """With no keyword-only parameters, which Numba would hand each other's values."""
     parameters = [
@@ -123,13 +124,14 @@ def _signature(function: FunctionType) -> inspect.Signature:
     return inspect.Signature(parameters, __validate_parameters__=False)
 
 
-class _Routine:
+class _Routine(Routine):
     """One Python function, compiled for each list of argument types that it is called with."""
 
     def __init__(self, build: _Build, function: FunctionType) -> None:
         self._build = build
         self._function = function
-        self._versions: dict[tuple[Any, ...], Any] = {}
+        self.declared = _signature(function)
+        self._versions: dict[tuple[Any, ...], Version | Exception] = {}
         routine = self
 
         class Template(templates.AbstractTemplate):  # type: ignore[misc]
@@ -139,7 +141,7 @@ class _Routine:
                 return routine._type_call(getattr(self, "this", None), arguments, keywords)
 
         self.template = Template
-        self._numba_type_ = RoutineType(Template)
+        self.kind = self._numba_type_ = RoutineType(Template)
         self.__name__ = function.__name__
 
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -148,11 +150,10 @@ class _Routine:
         cpu_target.target_context.insert_func_defn([(lower, self, (types.VarArg(types.Any),))])
 
     def _type_call(self, receiver: Any, arguments: Any, keywords: Any) -> Any:
-        declared = _signature(self._function)
         given = (*([receiver] if receiver else []), *arguments)
         try:
             folded = templates.fold_arguments(
-                declared,
+                self.declared,
                 given,
                 keywords,
                 lambda index, parameter, kind: types.unliteral(kind),
@@ -160,40 +161,51 @@ class _Routine:
                 lambda index, parameter, kinds: types.StarArgTuple(kinds),
             )
         except (TypeError, errors.TypingError) as error:
+            listener.get().called(self, None)
             count = len(given) + len(keywords)
             wrong = TypeError(f"it is called with {count} argument{'s' * (count != 1)}")
             raise _diagnosis.diagnose(wrong, self._function) from error
-        signature = self.specialise(folded).signature.replace(pysig=declared)
+        signature = self.resolve(folded).signature.replace(pysig=self.declared)
         return signature.as_method() if receiver else signature
 
-    def specialise(self, arguments: Sequence[Any]) -> Any:
+    def resolve(self, arguments: Sequence[Any]) -> Version:
+        """The version for a call in the function that Numba is compiling."""
+        version = None
+        try:
+            version = self.specialise(arguments)
+        finally:
+            listener.get().called(self, version)
+        return version
+
+    def specialise(self, arguments: Sequence[Any]) -> Version:
         key = tuple(arguments)
         if key not in self._versions:
             recursion = TypeError("it calls itself. Write it as a loop")
             self._versions[key] = _diagnosis.diagnose(recursion, self._function)
             try:
-                self._versions[key] = self._build.translate(self._function, key, entry=False)
+                self._versions[key] = self._build.version(self._function, key)
             except errors.TypingError as error:
                 self._versions[key] = error
-        if isinstance(self._versions[key], Exception):
-            raise errors.TypingError(str(self._versions[key]))
-        return self._versions[key]
+        if isinstance(version := self._versions[key], Exception):
+            raise errors.TypingError(str(version))
+        return version
 
     def emit(self, context: Any, builder: Any, arguments: Sequence[Any], values: Any) -> Any:
-        version = self.specialise(arguments)
-        context.add_linking_libs([version.library])
-        return context.call_internal(builder, version.fndesc, version.signature, values)
+        return _calls.call(context, builder, self.resolve(arguments), values)
 
 
 class _Build:
     """The Numba types and routines of one program."""
 
     def __init__(self, program: Program) -> None:
-        cpu_target.typing_context.refresh()
-        cpu_target.target_context.refresh()
+        load_numba()
         self._program = program
         self._routines: dict[FunctionType, _Routine] = {}
         self._parts: dict[Layout, PartType] = {}
+        # A `Plan` puts the objects' rows one after the other, in this order.
+        layouts = program.layouts.values()
+        starts = itertools.accumulate((layout.words for layout in layouts), initial=0)
+        self._starts = dict(zip(layouts, starts, strict=False))
         self._environments: list[Any] = []
         self._scope = Scope(program, self._routine)
         # An earlier attempt that failed has left its types in Numba's tables, under their names.
@@ -212,8 +224,9 @@ class _Build:
                 f"{function.__qualname__} is given {len(arguments)} arguments, and has {count} "
                 "parameters. Give a value for each, also where there is a default."
             )
+        library = Whole(function.__name__, brief=is_not_inlined(function))
         try:
-            result = self.translate(function, tuple(arguments), entry=True)
+            result = self._translate(function, self._order(function, arguments), library)
         except errors.TypingError as error:
             raise CompileError(_diagnosis.explanation(error)) from None
         # `print` in an inner function needs that function's environment.
@@ -221,7 +234,22 @@ class _Build:
             result.library.codegen.set_env(environment.env_name, environment)
         return result
 
-    def translate(self, function: FunctionType, arguments: tuple[Any, ...], *, entry: bool) -> Any:
+    def version(self, function: FunctionType, arguments: Sequence[Any]) -> Version:
+        """An inner function, from a recipe if one fits."""
+        order = self._order(function, arguments)
+        if (version := order.from_recipe()) is None:
+            result = self._translate(function, order, Unoptimised(function.__name__))
+            version = Version(result.fndesc.mangled_name, result.signature, result.library)
+            order.keep(version, result)
+        return version
+
+    def _order(self, function: FunctionType, arguments: Sequence[Any]) -> Order:
+        settings = self._program.checks_indices, _is_slow(function), _lists(function)
+        number = self._program.functions[function]
+        return Order(self._scope.rebuilt(function), tuple(arguments), number, settings)
+
+    def _translate(self, function: FunctionType, order: Order, library: Any) -> Any:
+        entry = isinstance(library, Whole)
         flags = compiler.Flags()
         flags.nrt = True
         flags.auto_parallel = ParallelOptions(False)
@@ -229,24 +257,21 @@ class _Build:
         flags.release_gil = entry
         flags.no_compile = flags.no_cpython_wrapper = not entry
         flags.forceinline = not entry and not _is_slow(function)
-        target = cpu_target.target_context
-        library = None if entry else Unoptimised(target.codegen(), function.__name__)
         sites = _sites.sites(function.__code__, self._program.functions[function])
         try:
-            result = compiler.compile_extra(
-                cpu_target.typing_context,
-                target,
-                self._scope.rebuilt(function),
-                arguments,
-                None,
-                flags,
-                {},
-                library=library,
-                pipeline_class=pipeline(sites),
-            )
-            outside = _code.outside_values(function)
-            lists = [name for name, value in outside.items() if _code.is_list(value)]
-            _meaning.check(result.type_annotation, lists)
+            with order.listening():
+                result = compiler.compile_extra(
+                    cpu_target.typing_context,
+                    cpu_target.target_context,
+                    order.function,
+                    order.arguments,
+                    None,
+                    flags,
+                    {},
+                    library=library,
+                    pipeline_class=pipeline(sites),
+                )
+            _meaning.check(result.type_annotation, _lists(function))
         except Exception as error:
             raise _diagnosis.diagnose(error, function) from error
         self._environments.append(result.environment)
@@ -258,7 +283,7 @@ class _Build:
             return _SCALARS[kind]
         if kind == "array":
             return numba.typeof(value)
-        return self._part(value) if kind == "part" else self._routine(value)._numba_type_
+        return self._part(value) if kind == "part" else self._routine(value).kind
 
     def _part(self, layout: Layout) -> PartType:
         if layout not in self._parts:
@@ -274,6 +299,9 @@ class _Build:
                     part.properties[attribute] = self._routine(member.value)
                 elif member.kind == "other":
                     part.refused[attribute] = _diagnosis.kind_of(member.value)
+                elif member.kind == "part":
+                    distance = self._starts[member.value] - self._starts[layout]
+                    part.fields[attribute] = (self._type(member), distance)
                 else:
                     part.fields[attribute] = (self._type(member), member.offset)
         return self._parts[layout]

@@ -39,12 +39,17 @@ def access(context: Any, builder: Any, call: Any, arguments: Sequence[Any]) -> A
         call = call.replace(args=(kind, types.intp, *value_kind))
         operation = context.get_function(operator.setitem if value else operator.getitem, call)
         return operation(builder, (held, place, *value))
-    array = arrayobj.make_array(kind)(context, builder, held)
-    sizes = cgutils.unpack_tuple(builder, array.shape)
+    position = context.data_model_manager[kind].get_field_position
+    sizes = [builder.extract_value(held, [position("shape"), axis]) for axis in range(kind.ndim)]
     places = [
         _within(context, builder, *one, size) for one, size in zip(indices, sizes, strict=True)
     ]
-    pointer = cgutils.get_item_pointer(context, builder, kind, array, places)
+    data = builder.extract_value(held, position("data"))
+    strides = [
+        builder.extract_value(held, [position("strides"), axis])
+        for axis in range(kind.ndim if kind.layout == "A" else 0)
+    ]
+    pointer = cgutils.get_item_pointer2(context, builder, data, sizes, strides, kind.layout, places)
     if not value:
         return arrayobj.load_item(context, builder, kind, pointer)
     item = context.cast(builder, value[0], value_kind[0], kind.dtype)
@@ -64,10 +69,8 @@ def _within(context: Any, builder: Any, index: Any, kind: Any, size: Any) -> Any
     usual = builder.block
     with cgutils.if_unlikely(builder, builder.icmp_unsigned(">=", index, size)):
         wrapped = builder.add(index, size)
-        sound = builder.and_(
-            cgutils.is_neg_int(builder, index), builder.not_(cgutils.is_neg_int(builder, wrapped))
-        )
-        with cgutils.if_unlikely(builder, builder.not_(sound) if kind.signed else cgutils.true_bit):
+        outside = builder.icmp_unsigned(">=", wrapped, size) if kind.signed else cgutils.true_bit
+        with cgutils.if_unlikely(builder, outside):
             context.call_conv.return_user_exc(builder, IndexError, ("index is out of bounds",))
         unusual = builder.block
     place = builder.phi(index.type)

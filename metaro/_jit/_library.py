@@ -5,41 +5,111 @@ from __future__ import annotations
 from typing import Any
 
 from llvmlite import binding
-from numba.core import codegen
+from numba.core import cgutils, codegen
+from numba.core.registry import cpu_target
+
+# What Python reaches by name. LLVM may inline, change or drop all else.
+_EXPORTED = "_ZN7cpython"
 
 
 class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """One inner function, and a list of the libraries that it calls.
+    """The LLVM text of one inner function, and the libraries that it calls.
 
     Numba would link, optimise and assemble each function once for every level of callers above it.
     """
+
+    def __init__(self, name: str, text: str = "", callees: list[Any] | None = None) -> None:
+        codegen.CodeLibrary.__init__(self, cpu_target.target_context.codegen(), name)
+        self.text = text
+        self.callees = self._linking_libraries = callees or []
+
+    def add_ir_module(self, module: Any) -> None:
+        assert not self.text
+        self.text = str(module)
+
+    def finalize(self) -> None:
+        for library in self.callees:
+            self._reload_init.update(library._reload_init)
+        self._finalized = True
+
+    def parsed(self) -> Any:
+        module = binding.parse_assembly(cgutils.normalize_ir_text(self.text))
+        for function in module.functions:
+            if not function.is_declaration and function.linkage == binding.Linkage.external:
+                function.linkage = "linkonce_odr"
+        return module
+
+    def _get_module_for_linking(self) -> Any:
+        """For a function that Numba compiles in its own way, such as a lambda."""
+        module = self.parsed()
+        _link_callees(module, self)
+        return module
+
+
+class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The function that Python calls, and all that it leads to, as machine code.
+
+    A `brief` one runs too little to repay optimising, unlike the slow functions that it calls.
+    """
+
+    def __init__(self, name: str, *, brief: bool) -> None:
+        super().__init__(cpu_target.target_context.codegen(), name)
+        self.enable_object_caching()
+        self._brief = brief
+        self.callees = self._linking_libraries
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
-        for function in self._final_module.functions:
-            if not function.is_declaration and function.linkage == binding.Linkage.external:
-                function.linkage = "linkonce_odr"
-        for library in self._linking_libraries:
+        self._codegen._check_llvm_bugs()
+        module = self._final_module
+        own = [function.name for function in module.functions if not function.is_declaration]
+        _link_callees(module, self)
+        for library in self.callees:
             self._reload_init.update(library._reload_init)
-        self._finalized = True
+        module.verify()
+        for function in module.functions:
+            if not function.is_declaration and not function.name.startswith(_EXPORTED):
+                function.linkage = "internal"
+        self._run(_inlining())
+        for function in module.functions:
+            if function.name.startswith(_EXPORTED) or (self._brief and function.name in own):
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
+        self._run(*self._codegen._module_pass_manager(opt=2))
+        self._finalize_final_module()
 
-    def _get_module_for_linking(self) -> Any:
-        self._ensure_finalized()
-        module = self._final_module.clone()
-        # LLVM takes in only what is called so far, so callers must come before their callees.
-        for library in reversed(_callees_first(self, {})):
-            if not isinstance(library, Unoptimised):
-                module.link_in(library._get_module_for_linking(), preserve=True)
-            elif library is not self:
-                module.link_in(library._final_module, preserve=True)
-        return module
+    def _run(self, passes: Any, builder: Any = None) -> None:
+        passes.run(self._final_module, builder or self._codegen._pass_builder())
 
 
-def _callees_first(library: Any, order: dict[Any, None]) -> dict[Any, None]:
+def _inlining() -> Any:
+    """Passes that inline by force, and leave little to count references for."""
+    passes = binding.create_new_module_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_always_inliner_pass()
+    passes.add_sroa_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_refprune_pass()
+    return passes
+
+
+def _link_callees(module: Any, caller: Unoptimised | Whole) -> None:
+    order: dict[Any, None] = {}
+    for callee in caller.callees:
+        _callees_first(callee, order)
+    # LLVM takes in only what is called so far, so callers must come before their callees.
+    for library in reversed(order):
+        if isinstance(library, Unoptimised):
+            module.link_in(library.parsed())
+        else:
+            module.link_in(library._get_module_for_linking(), preserve=True)
+
+
+def _callees_first(library: Any, order: dict[Any, None]) -> None:
     if library not in order:
-        for callee in library._linking_libraries if isinstance(library, Unoptimised) else ():
+        for callee in library.callees if isinstance(library, Unoptimised) else ():
             _callees_first(callee, order)
         order[library] = None
-    return order

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextvars
+import re
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from llvmlite import ir
@@ -17,17 +19,24 @@ from numba.extending import (
     register_model,
     unbox,
 )
-from numba.np.arrayobj import make_array, populate_array
+from numba.np.arrayobj import make_array
+from numba.np.numpy_support import as_dtype
 
 from metaro._jit import _primitives
 
 _WORD = ir.IntType(64)
 # Put before the name of a method that only our code gives to arrays. A part may have that name too.
 ARRAY_METHOD = "metaro_array_"
+# The `Order` that is being compiled, which is told of each look-up and each call.
+listener: contextvars.ContextVar[Any] = contextvars.ContextVar("metaro_listener")
 
 
 class PartType(types.Type):  # type: ignore[misc]
-    """The address of one mirrored object."""
+    """The address of one mirrored object.
+
+    Each of its `fields` has a type, and an offset in words to its value. That of a part leads to
+    the part's own row, so that one address serves for all the objects of a program.
+    """
 
     def __init__(self, name: str, label: str, frozen: bool) -> None:
         super().__init__(name)
@@ -52,8 +61,16 @@ def _unbox_address(part: PartType, address: Any, context: Any) -> Any:
     return NativeValue(context.pyapi.long_as_voidptr(address))
 
 
+class Routine:
+    """What stands for one of the author's functions. `kind` is its type."""
+
+    kind: RoutineType
+
+
 class RoutineType(types.Function):  # type: ignore[misc]
     """One of the author's functions. Which one is built into the machine code."""
+
+    routine = property(lambda self: self.typing_key)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return types.Dummy, ("function",)
@@ -73,12 +90,13 @@ class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]
 
     def generic_resolve(self, part: PartType, name: str) -> Any:
         name = name.removeprefix(ARRAY_METHOD)
+        listener.get().looked_up(part, name)
         if name in part.fields:
             return part.fields[name][0]
         if name in part.methods:
             return types.BoundFunction(part.methods[name].template, part)
         if name in part.properties:
-            return part.properties[name].specialise((part,)).signature.return_type
+            return part.properties[name].resolve((part,)).signature.return_type
         if name in part.refused:
             raise errors.TypingError(
                 f"{part.label}.{name} is {part.refused[name]}, which compiled code cannot "
@@ -87,9 +105,23 @@ class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]
         raise errors.TypingError(f"{part.label} has no attribute '{name}'")
 
 
-def _word(builder: Any, address: Any, offset: int, held: Any = _WORD) -> Any:
-    words = builder.bitcast(address, _WORD.as_pointer())
-    return builder.bitcast(builder.gep(words, [_WORD(offset)], inbounds=True), held.as_pointer())
+def _field(builder: Any, part: PartType, address: Any, name: str, held: Any = _WORD) -> Any:
+    """A pointer to the field. A comment in the LLVM text lets `with_offsets` find its offset."""
+    offset = ir.FormattedConstant(_WORD, _offset(part, name))
+    pointer = builder.gep(builder.bitcast(address, _WORD.as_pointer()), [offset], inbounds=True)
+    return builder.bitcast(pointer, held.as_pointer())
+
+
+def _offset(part: PartType, name: str) -> str:
+    return f"{part.fields[name][1]} ;field {part._code} {name}\n"
+
+
+def with_offsets(text: str, parts: Mapping[Any, Any]) -> str:
+    """The LLVM text that reads some parts, made to read those that are given in their place."""
+    others = {str(old._code): new for old, new in parts.items()}
+    return re.sub(
+        r" -?\d+ ;field (\d+) (.*)\n", lambda found: f" {_offset(others[found[1]], found[2])}", text
+    )
 
 
 def _load_fixed(builder: Any, pointer: Any) -> Any:
@@ -104,44 +136,51 @@ def _get(context: Any, builder: Any, part: PartType, address: Any, name: str) ->
     name = name.removeprefix(ARRAY_METHOD)
     if name in part.properties:
         return part.properties[name].emit(context, builder, (part,), [address])
-    field, offset = part.fields[name]
-    if isinstance(field, types.Array):
-        return _get_array(context, builder, field, address, offset)
+    field = part.fields[name][0]
     if isinstance(field, types.NoneType | types.Function):
         return context.get_dummy_value()
+    if isinstance(field, PartType):
+        return builder.bitcast(_field(builder, part, address, name), address.type)
+    if isinstance(field, types.Array):
+        return _get_array(context, builder, field, _field(builder, part, address, name))
     held = _WORD if field == types.boolean else context.get_value_type(field)
-    pointer = _word(builder, address, offset, held)
-    fixed = part.frozen or isinstance(field, PartType)
-    value = _load_fixed(builder, pointer) if fixed else builder.load(pointer)
+    pointer = _field(builder, part, address, name, held)
+    value = _load_fixed(builder, pointer) if part.frozen else builder.load(pointer)
     return builder.trunc(value, ir.IntType(1)) if field == types.boolean else value
 
 
-def _get_array(context: Any, builder: Any, field: Any, address: Any, offset: int) -> Any:
-    array = make_array(field)(context, builder)
+def _get_array(context: Any, builder: Any, field: Any, words: Any) -> Any:
+    """It has no `meminfo`, so there are no references to count."""
+    position, shape = (
+        context.data_model_manager[field].get_field_position,
+        context.get_value_type(field),
+    )
+    data = builder.bitcast(words, shape.elements[position("data")].as_pointer())
     header = [
-        _load_fixed(builder, _word(builder, address, offset + 1 + index))
+        _load_fixed(builder, builder.gep(words, [_WORD(1 + index)], inbounds=True))
         for index in range(2 * field.ndim)
     ]
-    item = context.get_abi_sizeof(context.get_data_type(field.dtype))
-    # With no `meminfo`, Numba's reference counting of this array is optimised away.
-    populate_array(
-        array,
-        data=_load_fixed(builder, _word(builder, address, offset, array.data.type)),
-        shape=header[: field.ndim],
-        strides=header[field.ndim :],
-        itemsize=item,
-        meminfo=None,
-    )
-    return array._getvalue()
+    array = builder.insert_value(shape(None), _load_fixed(builder, data), position("data"))
+    count = _WORD(1)
+    for axis in range(field.ndim):
+        count = builder.mul(count, header[axis], flags=["nsw"]) if axis else header[0]
+        array = builder.insert_value(array, header[axis], [position("shape"), axis])
+        array = builder.insert_value(array, header[field.ndim + axis], [position("strides"), axis])
+    array = builder.insert_value(array, count, position("nitems"))
+    item = _WORD(as_dtype(field.dtype).itemsize)
+    array = builder.insert_value(array, item, position("itemsize"))
+    array.uncounted = True
+    return array
 
 
 @lower_setattr_generic(PartType)  # type: ignore[untyped-decorator]
 def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    field, offset = signature.args[0].fields[name]
+    part = signature.args[0]
+    field = part.fields[name][0]
     value = context.cast(builder, arguments[1], signature.args[1], field)
     if field == types.boolean:
         value = builder.zext(value, _WORD)
-    builder.store(value, _word(builder, arguments[0], offset, value.type))
+    builder.store(value, _field(builder, part, arguments[0], name, value.type))
 
 
 def _present(typing: Any, value: Any) -> Any:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+import functools
+from collections.abc import Iterator, Mapping
 from types import ModuleType
 from typing import Any
 
@@ -15,15 +16,21 @@ from numba.core import (
     compiler,
     compiler_machinery,
     cpu,
+    datamodel,
+    ir_utils,
     lowering,
     pythonapi,
     typed_passes,
     types,
     untyped_passes,
 )
+from numba.core.unsafe import eh
 from numba.extending import is_jitted
 
 from metaro._jit import _frontend, _idioms, _indexing, _primitives, _sites
+from metaro._jit._library import Unoptimised
+
+_MAKING = ("make_function", "build_list")
 
 
 def pipeline(sites: Mapping[int | None, int]) -> type:
@@ -35,6 +42,8 @@ def pipeline(sites: Mapping[int | None, int]) -> type:
             manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
             ours = {
                 untyped_passes.TranslateByteCode: _Translation,
+                untyped_passes.InlineClosureLikes: _Closures,
+                typed_passes.NopythonRewrites: _ArrayExpressions,
                 typed_passes.NativeLowering: _Lowering,
             }
             manager.passes = [(ours.get(one, one), text) for one, text in manager.passes]
@@ -75,6 +84,43 @@ class _Redirection(compiler_machinery.FunctionPass):  # type: ignore[misc]
         return True
 
 
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _Closures(untyped_passes.InlineClosureLikes):  # type: ignore[misc]
+    """Numba's pass for inner functions and lists, which is slow to find that there are none."""
+
+    _name = "metaro_closures"
+
+    def run_pass(self, state: Any) -> bool:
+        for value in _values(state.func_ir):
+            if isinstance(value, numba.core.ir.Expr):
+                needed = value.op in _MAKING or (value.op == "getattr" and value.attr == "reduce")
+            else:
+                needed = getattr(value, "value", None) is functools.reduce
+            if needed:
+                return bool(super().run_pass(state))
+        ir_utils.fixup_var_define_in_scope(state.func_ir.blocks)
+        return False
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _ArrayExpressions(typed_passes.NopythonRewrites):  # type: ignore[misc]
+    """Likewise its pass for operations on whole arrays, and for keys that are strings."""
+
+    _name = "metaro_array_expressions"
+
+    def run_pass(self, state: Any) -> bool:
+        gives_array = any(
+            isinstance(call.return_type, types.Array) for call in state.calltypes.values() if call
+        )
+        has_text = any(isinstance(kind, types.StringLiteral) for kind in state.typemap.values())
+        return (gives_array or has_text) and bool(super().run_pass(state))
+
+
+def _values(body: Any) -> Iterator[Any]:
+    for block in body.blocks.values():
+        yield from (statement.value for statement in block.find_insts(numba.core.ir.Assign))
+
+
 class _Builder(ir.IRBuilder):  # type: ignore[misc]
     """Returns the current site in the place of a failure's status, unless that has a better one.
 
@@ -82,9 +128,10 @@ class _Builder(ir.IRBuilder):  # type: ignore[misc]
     """
 
     site = _sites.UNKNOWN
+    catches = True  # whether the function has a `try`
 
     def ret(self, status: Any) -> Any:
-        site = status.type(self.site)
+        site = ir.FormattedConstant(status.type, _sites.marked(self.site))
         if isinstance(status, ir.Constant):
             return super().ret(site if status.constant == _sites.UNKNOWN else status)
         worse = _sites.AUTHORS - 1 if self.site >= _sites.AUTHORS else _sites.UNKNOWN
@@ -92,10 +139,41 @@ class _Builder(ir.IRBuilder):  # type: ignore[misc]
         return super().ret(self.select(among, site, status))
 
 
+@functools.lru_cache(maxsize=1024)
+def _is_counted(kind: Any) -> bool:
+    """Numba would take each tuple apart, only to find no references to count."""
+    return bool(datamodel.default_manager[kind].contains_nrt_meminfo())
+
+
 class _Lower(lowering.Lower):  # type: ignore[misc]
     def setup_function(self, description: Any) -> None:
         super().setup_function(description)
         self.builder.__class__ = _Builder
+        if isinstance(self.library, Unoptimised):
+            # Each inlined copy would bring scopes of its own, which slow LLVM's every question.
+            for argument in self.function.args[:2]:
+                argument.attributes.discard("noalias")
+        self.builder.catches = any(
+            isinstance(value, numba.core.ir.Global) and value.value is eh.mark_try_block
+            for value in _values(self.func_ir)
+        )
+
+    def lower_block(self, block: Any) -> None:
+        """Half of the statements free a variable, which for most types is no work."""
+        block.body = [
+            one
+            for one in block.body
+            if not isinstance(one, numba.core.ir.Del) or _is_counted(self.typeof(one.value))
+        ]
+        super().lower_block(block)
+
+    def incref(self, kind: Any, value: Any) -> None:
+        if _is_counted(kind) and not hasattr(value, "uncounted"):
+            super().incref(kind, value)
+
+    def decref(self, kind: Any, value: Any) -> None:
+        if _is_counted(kind) and not hasattr(value, "uncounted"):
+            super().decref(kind, value)
 
     def lower_inst(self, statement: Any) -> None:
         if statement.loc.filename == self.func_ir.loc.filename:

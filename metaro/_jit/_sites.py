@@ -8,6 +8,7 @@ Numba's status code, which costs nothing until there is a failure.
 from __future__ import annotations
 
 import dis
+import re
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -31,6 +32,17 @@ def sites(code: CodeType, number: int) -> dict[int | None, int]:
     for site, (_, line) in zip(range(first, first + _INSTRUCTIONS), _lines(code), strict=False):
         found.setdefault(line, site)
     return found
+
+
+def marked(site: int) -> str:
+    """A site as LLVM text, with a comment by which `renumbered` finds it."""
+    return f"{site} ;site\n" if site != UNKNOWN else str(site)
+
+
+def renumbered(text: str, old: int, new: int) -> str:
+    """The LLVM text of the function with the `old` number, for a program in which it is `new`."""
+    shift = (new - old) * _INSTRUCTIONS
+    return re.sub(r" (\d+) ;site\n", lambda found: f" {marked(int(found[1]) + shift)}", text)
 
 
 def traceback_of_failure(functions: Sequence[CodeType]) -> TracebackType | None:

@@ -1,0 +1,121 @@
+"""Quicker versions of what Numba does over and over for each function, to the same effect.
+
+Numba offers no hooks for these, so they stand in for its own while a program is compiled. Its lock
+is held meanwhile, so other Numba code in the process does not meet them.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import operator
+from collections.abc import Iterator
+from typing import Any
+
+from numba.core import compiler_machinery, errors, postproc, transforms, types
+from numba.core.registry import cpu_target
+from numba.core.types.functions import BaseFunction
+from numba.core.typing import signature
+from numba.cpython import builtins
+from numba.extending import lower_builtin
+
+_post_process = postproc.PostProcessor.run
+_call_type = BaseFunction.get_call_type
+_SCALAR = types.Integer | types.Float | types.Boolean
+_call_types: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+
+
+@contextlib.contextmanager
+def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+@contextlib.contextmanager
+def shortcuts() -> Iterator[None]:
+    with (
+        replaced(postproc.PostProcessor, "run", _post_process_lazily),
+        replaced(compiler_machinery.PassManager, "_runPass", _run_untimed),
+        replaced(BaseFunction, "get_call_type", _remembered_call_type),
+        # Thousands of errors are made and dropped, and to colour one replaces `sys.stdout`.
+        replaced(errors, "termcolor", _Colourless),
+    ):
+        yield
+
+
+def load_numba() -> None:
+    """Load all that Numba can compile, but leave SciPy's linear algebra until some code uses it."""
+    with replaced(importlib.import_module("numba.np.linalg"), "ensure_blas", lambda: None):
+        importlib.import_module("numba.np.arraymath")
+    cpu_target.target_context.refresh()
+
+
+class _Colourless:
+    code = errmsg = filename = highlight = indicate = reset = str
+
+
+def _post_process_lazily(self: Any, emit_dels: bool = False, **options: Any) -> None:
+    """Only a generator needs to know which variables are live at the start of each block."""
+    body = self.func_ir
+    if body.is_generator:
+        return _post_process(self, emit_dels, **options)  # type: ignore[no-any-return]
+    if len(body.blocks) > 2:  # else no loop has two ways back
+        body.blocks = transforms.canonicalize_cfg(body.blocks)
+    body.variable_lifetime, body.generator_info = postproc.VariableLifetime(body.blocks), None
+    if emit_dels:
+        self._insert_var_dels(**options)
+    return None
+
+
+def _run_untimed(self: Any, index: int, step: Any, state: Any) -> None:
+    step.analysis = self._analysis
+    step.run_initialization(state)
+    step.run_pass(state)
+    step.run_finalizer(state)
+
+
+def _remembered_call_type(self: Any, context: Any, arguments: Any, keywords: Any) -> Any:
+    """For each `+` of two numbers, Numba tries all that `+` may mean, several times."""
+    module = getattr(self.typing_key, "__module__", None)
+    simple = all(isinstance(one, _SCALAR) for one in arguments)
+    if keywords or not simple or module not in ("_operator", "builtins", "math"):
+        return _call_type(self, context, arguments, keywords)
+    key = self, context, *arguments
+    if key not in _call_types:
+        if not (found := _direct(self.typing_key, context, arguments)):
+            typed = _call_type(self, context, arguments, keywords)
+            found = typed, self._impl_keys[typed.args]
+        _call_types[key] = found
+    typed, self._impl_keys[typed.args] = _call_types[key]
+    return typed
+
+
+def _direct(function: Any, context: Any, arguments: Any) -> tuple[Any, Any] | None:
+    """A signature and the key of its code, where Numba would compile a function for each."""
+    kinds = [types.unliteral(one) for one in arguments]
+    if function is int and len(kinds) == 1:
+        whole = isinstance(kinds[0], types.Integer)
+        return signature(kinds[0] if whole else types.intp, *kinds), _to_whole
+    if function in (min, max) and len(kinds) > 1 and (kind := context.unify_types(*kinds)):
+        return signature(kind, *kinds), _least if function is min else _most
+    return None
+
+
+def _to_whole(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return context.cast(builder, values[0], call.args[0], call.return_type)
+
+
+def _least(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builtins.do_minmax(context, builder, call.args, values, operator.lt)
+
+
+def _most(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builtins.do_minmax(context, builder, call.args, values, operator.gt)
+
+
+for _code in (_to_whole, _least, _most):
+    lower_builtin(_code, types.VarArg(types.Any))(_code)
