@@ -12,7 +12,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from metaro._base.threads import POLL_SECONDS
+from metaro._base.threads import POLL_SECONDS, Ticker
 
 _Returned = TypeVar("_Returned")
 
@@ -20,6 +20,7 @@ _Returned = TypeVar("_Returned")
 _OVERTIME_SECONDS = 0.5
 
 _countdown = contextvars.ContextVar[Callable[[], float]]("metaro_countdown")
+_ticker = Ticker(POLL_SECONDS)
 
 
 class OutOfTime(BaseException):
@@ -63,40 +64,31 @@ def in_time(call: Callable[[], _Returned]) -> _Returned:
     watchdog = _Watchdog(_countdown.get())
     try:
         try:
-            watchdog.start()
+            _ticker.add(watchdog.look)
             return call()
         finally:
-            watchdog.dismiss()
+            _ticker.discard(watchdog.look)
     except Cut:
+        _ticker.discard(watchdog.look)  # the cut may have come within the call above
         if not watchdog.has_cut:  # it is meant for a call around this one
             raise
         raise OutOfTime from None
 
 
-class _Watchdog(threading.Thread):
+class _Watchdog:
     """Raises `Cut`, once, in the thread that made it."""
 
     def __init__(self, countdown: Callable[[], float]) -> None:
-        super().__init__(daemon=True)
         self._countdown = countdown
         self._watched = threading.get_ident()
-        self._deciding = threading.Lock()
-        self._dismissed = threading.Event()
         self.has_cut = False
 
-    def run(self) -> None:
-        while not (self.has_cut or self._dismissed.wait(POLL_SECONDS)):
-            if self._countdown() < -_OVERTIME_SECONDS and not self._is_importing():
-                with self._deciding:
-                    if not self._dismissed.is_set():
-                        self.has_cut = True
-                        ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                            ctypes.c_ulong(self._watched), ctypes.py_object(Cut)
-                        )
-
-    def dismiss(self) -> None:
-        with self._deciding:
-            self._dismissed.set()
+    def look(self) -> None:
+        if not self.has_cut and self._countdown() < -_OVERTIME_SECONDS and not self._is_importing():
+            self.has_cut = True
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(self._watched), ctypes.py_object(Cut)
+            )
 
     def _is_importing(self) -> bool:
         """A library that was cut off halfway may never load again."""

@@ -149,9 +149,9 @@ class Termination:
 def fraction_of(rule: Termination, progress: Progress) -> float | None:
     """What the rule says is used of it, held to the range from 0 to 1."""
     used: object = rule.fraction_used(progress)
-    if used is None:
-        return None
-    if not isinstance(used, float | numbers.Real) or math.isnan(used):
+    if used is None or (type(used) is float and 0.0 <= used <= 1.0):
+        return used
+    if not isinstance(used, numbers.Real) or math.isnan(used):
         raise PluginError(
             f"{type(rule).__name__}.fraction_used gave {used!r}. It must return a number from 0 "
             "to 1, or None."
@@ -159,22 +159,20 @@ def fraction_of(rule: Termination, progress: Progress) -> float | None:
     return min(max(float(used), 0.0), 1.0)
 
 
+def _ratio(used: float, limit: float) -> float:
+    return used / limit if used < limit else 1.0
+
+
 class _Amount(Termination):
     """A limit on what each stage measures for itself: a count, or time."""
 
     __slots__ = ()
 
-    def fraction_used(self, progress: Progress) -> float:
-        """Return the share of the limit that is used."""
-        used = progress.iterations, progress.evaluations, progress.seconds
-        pairs = zip(used, self._budget()[:3], strict=True)
-        return min(max(amount / limit if limit else 1.0 for amount, limit in pairs), 1.0)
-
     def _pause(self, progress: Progress) -> Marks:
         return self._budget()
 
     def _uncounted(self, progress: Progress) -> float | None:
-        return self.fraction_used(progress) if self._budget().seconds < math.inf else None
+        return None
 
     def _kept_outside(self, outer: Outer) -> Termination:
         return self
@@ -196,6 +194,10 @@ class Iterations(_Amount):
         """Return whether `count` iterations are done."""
         return progress.iterations >= self.count
 
+    def fraction_used(self, progress: Progress) -> float:
+        """Return the share of the iterations that is done."""
+        return _ratio(progress.iterations, self.count)
+
     def _budget(self) -> Marks:
         return Marks(iterations=self.count)
 
@@ -216,6 +218,10 @@ class Evaluations(_Amount):
     def reached(self, progress: Progress) -> bool:
         """Return whether `count` evaluations are done."""
         return progress.evaluations >= self.count
+
+    def fraction_used(self, progress: Progress) -> float:
+        """Return the share of the evaluations that is done."""
+        return _ratio(progress.evaluations, self.count)
 
     def _budget(self) -> Marks:
         return Marks(evaluations=self.count)
@@ -239,6 +245,13 @@ class Seconds(_Amount):
     def reached(self, progress: Progress) -> bool:
         """Return whether `limit` seconds have passed."""
         return progress.seconds >= self.limit
+
+    def fraction_used(self, progress: Progress) -> float:
+        """Return the share of the seconds that has passed."""
+        return _ratio(progress.seconds, self.limit)
+
+    def _uncounted(self, progress: Progress) -> float:
+        return self.fraction_used(progress)
 
     def _budget(self) -> Marks:
         return Marks(seconds=self.limit)

@@ -33,7 +33,7 @@ class Ledger:
         parent: Ledger | None = None,
     ) -> None:
         self.problem, self.name, self.stop, self.session = problem, name, stop, session
-        self._parent = parent
+        self._parent, self._budget = parent, stop._budget() if stop else Marks()
         kin = parent if parent and parent.problem is problem else None
         self.root: Ledger = kin.root if kin else self
         self.proofs: Proofs = kin.proofs if kin else Proofs(session.refute)
@@ -65,7 +65,7 @@ class Ledger:
 
     def budget(self) -> Marks:
         """The limits that are known ahead."""
-        return self.stop._budget() if self.stop else Marks()
+        return self._budget
 
     def uncounted_share(self) -> float | None:
         """The used share of any limit that a loop cannot follow by its own counts."""
@@ -90,7 +90,9 @@ class Ledger:
 
     def is_over(self) -> bool:
         """Whether an interrupt, a failure or a proof has ended this stage, whatever its limit."""
-        return self.session.cancelled or any(ledger.proofs.verdict for ledger in self._line())
+        if self.session.cancelled or self.proofs.verdict:
+            return True
+        return self.root._parent is not None and self.root._parent.is_over()
 
     def enlist(self) -> None:
         """Make this a stage of the result, unless it is one or has a host."""
