@@ -12,6 +12,7 @@ from metaro._base.errors import (
 )
 from metaro._base.reading import InputFile, read_text
 from metaro._interfaces.acceptance import Acceptance
+from metaro._interfaces.crossover import Crossover
 from metaro._interfaces.define import define
 from metaro._interfaces.linear import Constraint, LinearModel
 from metaro._interfaces.neighbourhood import Mix, Neighbourhood
@@ -58,6 +59,7 @@ __all__ = [
     "CompileError",
     "Constraint",
     "Counts",
+    "Crossover",
     "Evaluation",
     "Evaluations",
     "Fallback",

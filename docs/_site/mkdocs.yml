@@ -81,6 +81,7 @@ nav:
       - A new neighbourhood: tutorial-neighbourhood.md
       - A new acceptance rule: tutorial-acceptance.md
       - A hybrid: tutorial-hybrid.md
+      - A crossover: tutorial-crossover.md
   - Ship a plugin:
       - Plugins and compiling: plugins.md
       - Checking your code: testing.md

@@ -14,6 +14,7 @@ from metaro._base.arrays import Solution
 from metaro._base.errors import InputError, UnsupportedError
 from metaro._base.reading import read_text
 from metaro._interfaces.contract import require_methods, require_result
+from metaro._interfaces.crossover import Crossover
 from metaro._interfaces.fingerprint import instance_fingerprint
 from metaro._interfaces.neighbourhood import Mix, Neighbourhood
 from metaro._interfaces.random import Random
@@ -65,7 +66,7 @@ class Problem(Part):
     is made, since runs and threads share it. The other methods are optional:
 
     - `violation` adds constraints.
-    - `neighbourhoods`, `new_state`, `construct` and `presets` make a search faster or better.
+    - `neighbourhoods`, `crossovers`, `new_state`, `construct` and `presets` help a search.
     - `linear_model` and `infeasibility` allow proofs.
     - `report`, `describe`, `measures`, `table` and their inverses put results in the user's terms.
 
@@ -127,6 +128,13 @@ class Problem(Part):
         own = self.neighbourhoods()
         require_result(own, Mapping, self, "neighbourhoods")
         return Mix(*(own or self.representation.neighbourhoods()).values())
+
+    def crossovers(self) -> Mapping[str, Crossover]:
+        """Return the problem's own crossovers, by the names that users give. By default none.
+
+        If there are any, `ga` uses them in the place of the representation's.
+        """
+        return {}
 
     def new_state(self, solution: Solution) -> State:
         """Return a new `State` that holds this very array, and not a copy of it.

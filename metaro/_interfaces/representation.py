@@ -7,10 +7,13 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from metaro._base.arrays import Solution, frozen_array
 from metaro._base.errors import InputError
+from metaro._interfaces import generic_crossovers as crossing
 from metaro._interfaces import generic_moves as generic
+from metaro._interfaces.crossover import Crossover
 from metaro._interfaces.neighbourhood import Neighbourhood
 from metaro._interfaces.random import Random
 
@@ -45,6 +48,19 @@ class Representation:
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
         """Return the moves that suit any problem with such solutions, by name. By default none."""
         return {}
+
+    def crossovers(self) -> Mapping[str, Crossover]:
+        """Return the crossovers that suit any problem with such solutions. By default none."""
+        return {}
+
+    def distances(self, solution: Solution, others: Solution) -> NDArray[Any]:
+        """Return how unlike a solution each row of `others` is, so that `ga` can keep them apart.
+
+        The default is the number of positions at which they differ. A distance of 0 says that two
+        solutions are as good as the same.
+        """
+        differing: NDArray[Any] = np.count_nonzero(others != solution, axis=1)
+        return differing
 
     def validate(self, values: Any) -> Solution:
         """Return a copy of a list or an array as a solution.
@@ -125,6 +141,16 @@ class Choice(Representation):
             "swap": generic.Exchange(self.sizes),
         }
 
+    def crossovers(self) -> Mapping[str, Crossover]:
+        """Return "uniform", "two-point" and, if all positions have as many options, "groups".
+
+        From either parent, the first takes each position, and the second a stretch of them. The
+        third takes whole groups of positions that have the same option, whatever it is called,
+        which suits colours and bins.
+        """
+        named = {"uniform": crossing.Uniform(), "two-point": crossing.TwoPoint()}
+        return {**named, "groups": crossing.Groups()} if np.ptp(self.sizes) == 0 else named
+
 
 def _limits(values: Any) -> Solution:
     return frozen_array(_integers(values, "the limits of Counts"))
@@ -180,6 +206,17 @@ class Counts(Representation):
             moves["leap"] = generic.Leap(self.least, self.most, min(widest.bit_length() - 1, 61))
         return moves
 
+    def crossovers(self) -> Mapping[str, Crossover]:
+        """Return "uniform" and "two-point" as for `Choice`, and "blend".
+
+        A blend draws each amount from between those of the parents.
+        """
+        return {
+            "uniform": crossing.Uniform(),
+            "two-point": crossing.TwoPoint(),
+            "blend": crossing.Blend(),
+        }
+
 
 @attrs.frozen
 class Permutation(Representation):
@@ -220,3 +257,26 @@ class Permutation(Representation):
         They exchange two elements, move one element elsewhere, and turn a stretch round.
         """
         return {"swap": generic.Swap(), "insert": generic.Insert(), "reverse": generic.Reverse()}
+
+    def crossovers(self) -> Mapping[str, Crossover]:
+        """Return "order", "position" and "precedence".
+
+        Of what both parents have, they keep which elements are neighbours, as matters in a tour,
+        where each element stands, as in an assignment, and which comes first, as in a schedule.
+        """
+        return {
+            "order": crossing.Order(),
+            "position": crossing.Position(),
+            "precedence": crossing.Precedence(),
+        }
+
+    def distances(self, solution: Solution, others: Solution) -> NDArray[Any]:
+        """Count the positions that differ, or the pairs of neighbours if fewer of those differ.
+
+        So a tour is near to itself when it starts elsewhere or runs the other way.
+        """
+        places = np.argsort(solution)[others]
+        steps = np.abs(places - np.roll(places, 1, axis=1))
+        broken = np.count_nonzero((steps != 1) & (steps != self.size - 1), axis=1)
+        fewer: NDArray[Any] = np.minimum(np.count_nonzero(others != solution, axis=1), broken)
+        return fewer

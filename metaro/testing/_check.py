@@ -139,6 +139,7 @@ class _Trial:
             _instance.check_solution(problem, solution, tolerance)
             built = _instance.made(problem, "construct", problem, seed)
             _instance.check_solution(problem, built, tolerance)
+            _instance.check_crossovers(problem, (solution, built), seed)
             # A random solution is seldom feasible, and a constructed one is seldom anything else.
             start = built if seed % 3 == 2 else solution
             for audits in self._audits(problem, self._wanted(problem)):

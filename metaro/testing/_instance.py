@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from metaro._base.arrays import Solution
+from metaro._base.arrays import Solution, frozen_array
 from metaro._base.errors import InputError, UnsupportedError
 from metaro._checking import Tolerance, call, case, evaluate, fault, fresh_state, show
 from metaro._interfaces.linear import LinearModel
@@ -22,9 +22,9 @@ _ROUNDING = 1e-9
 _CLEAR_BREACH = 1e-6
 
 
-def made(owner: object, method: str, problem: Problem, seed: int) -> Solution:
-    """The solution that `construct` or `draw` gives, checked to be sound and fixed by the seed."""
-    given = [call(owner, method, Random(seed)) for _ in range(3)]
+def made(owner: object, method: str, problem: Problem, seed: int, *before: Any) -> Solution:
+    """What `construct`, `draw` or `cross` gives, checked to be sound and fixed by the seed."""
+    given = [call(owner, method, *before, Random(seed)) for _ in range(3)]
     try:
         first, *others = map(problem.representation.validate, given)
     except InputError as error:
@@ -34,6 +34,13 @@ def made(owner: object, method: str, problem: Problem, seed: int) -> Solution:
             text = f"gives {show(first)} and then {show(other)} from one seed. {RANDOMNESS}"
             raise fault(owner, method, text)
     return first
+
+
+def check_crossovers(problem: Problem, parents: tuple[Solution, Solution], seed: int) -> None:
+    first, second = map(frozen_array, parents)
+    named = {**call(problem.representation, "crossovers"), **call(problem, "crossovers")}
+    for crossover in named.values():
+        made(crossover, "cross", problem, seed, problem, first, second)
 
 
 def check_solution(problem: Problem, solution: Solution, tolerance: Tolerance) -> None:

@@ -15,6 +15,7 @@ from metaro_plugins._search.alns.operators import Destroy, Repair
 from metaro_plugins._search.alns.strategy import DestroyAndRepair
 from metaro_plugins._search.ants import AntSystem
 from metaro_plugins._search.descent import Descent
+from metaro_plugins._search.genetic.algorithm import GeneticAlgorithm
 from metaro_plugins._search.iterated import IteratedLocalSearch
 from metaro_plugins._search.tabu import TabuSearch
 from metaro_plugins._search.variable_neighbourhood import VariableNeighbourhoodSearch
@@ -30,6 +31,7 @@ __all__ = [
     "DestroyAndRepair",
     "DynamicProgramme",
     "FixAndOptimise",
+    "GeneticAlgorithm",
     "Geometric",
     "GreatDeluge",
     "Improving",

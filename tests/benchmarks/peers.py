@@ -21,11 +21,14 @@ from typing import NamedTuple
 import numpy as np
 
 import metaro
+from metaro_plugins import GeneticAlgorithm
 from tests.benchmarks import permutations
 from tests.benchmarks._common import data_folder, print_table, read_rows
 
 BUDGET = 14400
 PEERS = ("simanneal", "alns", "pymoo")
+# The start is its first member, as it is pymoo's. The rest are random, and not constructed.
+GENETIC = GeneticAlgorithm(construction=lambda problem, rng: problem.representation.draw(rng))
 
 
 class Case(NamedTuple):
@@ -92,6 +95,7 @@ def rows(names, seconds, seeds):
         start = start_of(case)
         for solver in ("auto", "sa"):
             yield row(name, case, f"metaro {solver}", own(solver, case, stop, start), seeds)
+        yield row(name, case, "metaro ga", own(GENETIC, case, stop, start), seeds)
         for peer, module in peers.items():
             run = getattr(module, case.problem.name)(*case.data, start, seconds)
             yield row(name, case, peer, run, seeds)

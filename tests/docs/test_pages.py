@@ -16,6 +16,7 @@ PRINTS = {
     "tutorial-neighbourhood": ["Hasty.delta raised IndexError: index 20 is out of bounds"],
     "tutorial-acceptance": [r"0\.86", "optimal"],
     "tutorial-hybrid": [r"optimal \[\('sa', ", "optimal"],
+    "tutorial-crossover": [r"'two-point', 'groups'\]\n\d.*^feasible \d"],
     "testing": [r"repeats 1 and lacks 0.\n  solution: \[0, 1\]\n  move: +1\n"],
     "plugins": [r"^0\.0$"],
 }

@@ -144,3 +144,23 @@ def test_some_drawn_problems_have_no_feasible_solution():
 
     thorough = settings(max_examples=200, phases=[Phase.generate])
     assert hopeless(find(problems(Choice), hopeless, settings=thorough))
+
+
+@pytest.mark.parametrize(
+    ("cross", "message"),
+    [
+        (lambda first, second: first + second, "gives a malformed solution"),
+        (lambda first, second: np.copyto(first, second), "raised .* must not be changed"),
+    ],
+)
+def test_a_faulty_crossover_is_named(cross, message):
+    class Faulty(metaro.Crossover):
+        def cross(self, problem, first, second, rng):
+            return cross(first, second)
+
+    class Crossed(Pick):
+        def crossovers(self):
+            return {"faulty": Faulty()}
+
+    with pytest.raises(PluginError, match=rf"Faulty\.cross {message}"):
+        check(Crossed(), compiled=False)
