@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from metaro._base.errors import MetaroError, PluginError, explain
-from metaro._interfaces.define import is_defined
+from metaro._interfaces.define import is_defined, written_as
 
 _LONGEST = 400
 
@@ -30,7 +30,7 @@ def call(owner: object, method: str, *arguments: Any, where: Callable[[], str] =
 
 def fault(owner: object, method: str, text: str, where: str = "") -> PluginError:
     """An error that names the method at fault, with its file and line."""
-    code = getattr(getattr(owner, method, None), "__code__", None)
+    code = getattr(written_as(owner, method), "__code__", None)
     place = f"\n  code:     {code.co_filename}, line {code.co_firstlineno}" if code else ""
     return PluginError(f"{name_of(owner, method)} {text}{where}{place}")
 

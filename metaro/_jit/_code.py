@@ -7,17 +7,21 @@ import dis
 import enum
 import functools
 import hashlib
+import inspect
 import sys
+import weakref
 from collections.abc import Iterable
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from metaro._jit._marks import is_compiled
 from metaro._jit._primitives import PRIMITIVES
 
 _KNOWN_TO_NUMBA = sys.stdlib_module_names | {"numpy", "numba", "scipy"}
+_PLACE = ("co_filename", "co_firstlineno", "co_qualname")
 
 
 class Reading(NamedTuple):
@@ -77,9 +81,45 @@ def own_function(value: Any) -> FunctionType | None:
     """The Python function to compile for this value, unless Numba knows it already."""
     if type(value).__name__ == "CPUDispatcher":
         value = value.py_func
+    elif isinstance(value, functools.partial):
+        return _applied(value, value.func, value.args, value.keywords)
+    elif isinstance(value, MethodType) and is_compiled(value) and type(value.__self__) is not type:
+        return _applied(value, value.__func__, (value.__self__,), {})
     if not isinstance(value, FunctionType) or value in PRIMITIVES:
         return None
+    value = vars(value).get("_metaro_compiled_as", value)
     return None if is_library(value.__module__ or "") else value
+
+
+# By the `id` of a partial or a bound method, for as long as that lives.
+_applications: dict[int, FunctionType] = {}
+
+
+def _applied(
+    owner: Any, function: Any, arguments: tuple[Any, ...], keywords: dict[str, Any]
+) -> FunctionType | None:
+    """A plain function for a partial or a bound method, with what that binds as its globals."""
+    bound = {f"argument_{number}": value for number, value in enumerate(arguments, 1)}
+    given = [*bound, *(f"{name}={name}" for name in keywords)]
+    bound |= {**keywords, "__function": function}
+    made = _applications.get(id(owner))
+    if made is None or made.__globals__.keys() - {"__builtins__"} != bound.keys():
+        try:
+            parameters = inspect.signature(owner).parameters.values()
+        except (TypeError, ValueError):
+            return None
+        free = [one for one in parameters if one.kind <= one.POSITIONAL_OR_KEYWORD]
+        given[len(arguments) : len(arguments)] = names = [one.name for one in free]
+        made = eval(f"lambda {', '.join(names)}: __function({', '.join(given)})", {})
+        assert made is not None
+        made.__defaults__ = tuple(one.default for one in free if one.default is not one.empty)
+        if code := getattr(function, "__code__", None):
+            place = {name: getattr(code, name) for name in _PLACE}
+            made.__code__ = made.__code__.replace(**place)
+        _applications[id(owner)] = made
+        weakref.finalize(owner, _applications.pop, id(owner), None)
+    made.__globals__.update(bound)
+    return made
 
 
 def is_namespace(value: Any) -> bool:

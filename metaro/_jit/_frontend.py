@@ -12,9 +12,12 @@ from collections.abc import Iterator
 from types import CellType, FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
 from numba.core import bytecode, errors, inline_closurecall, interpreter, ir, ir_utils
+from numba.core.registry import cpu_target
 
-from metaro._jit._reducers import REDUCERS, reducer
+from metaro._jit._reducers import REDUCERS
+from metaro._jit._substitutes import SUBSTITUTES, WRITTEN_OUT
 
 _NOT_PLAIN = inspect.CO_GENERATOR | inspect.CO_VARARGS | inspect.CO_VARKEYWORDS
 
@@ -23,8 +26,9 @@ def translate(identity: Any) -> Any:
     """The IR of the function with this `FunctionIdentity`."""
     body = interpreter.Interpreter(identity).interpret(_decoded(identity))
     _skip_shortcuts(body)
+    _mend_sets(body)
     inlined = False
-    while _fuse_a_generator(body) or _inline_a_call(body):
+    while _fuse_a_generator(body) or _inline_a_call(body) or _substitute(body):
         inlined = True
     if inlined:
         ir_utils.merge_adjacent_blocks(body.blocks)
@@ -48,10 +52,44 @@ def definition(body: Any, variable: Any) -> Any:
 
 def outside_value(body: Any, variable: Any) -> Any:
     """The global or closure value that a variable holds, also one within a module, or None."""
-    found = definition(body, variable)
-    if _is(found, "getattr") and isinstance(module := outside_value(body, found.value), ModuleType):
-        return vars(module).get(found.attr)
+    return named_value(body, definition(body, variable))
+
+
+def named_value(body: Any, found: Any) -> Any:
+    """As `outside_value`, for the right side of an assignment."""
+    if _is(found, "getattr"):
+        owner = outside_value(body, found.value)
+        if isinstance(owner, np.ufunc):
+            return getattr(owner, found.attr, None)
+        return vars(owner).get(found.attr) if isinstance(owner, ModuleType) else None
     return found.value if isinstance(found, ir.Global | ir.FreeVar) else None
+
+
+def take_in() -> None:
+    """Have Numba notice what has been taught to it since this function's compile began."""
+    cpu_target.typing_context.refresh()
+    cpu_target.target_context.refresh()
+
+
+def name_for(block: Any, value: Any) -> Any:
+    """A variable that holds this outside value throughout the block."""
+    variable = block.scope.make_temp(block.loc)
+    block.prepend(ir.Assign(ir.Global("metaro", value, block.loc), variable, block.loc))
+    return variable
+
+
+def call_instead(block: Any, statement: Any, function: Any, *arguments: Any) -> None:
+    statement.value = ir.Expr.call(name_for(block, function), list(arguments), (), statement.loc)
+
+
+def call_before(block: Any, statement: Any, function: Any, *arguments: Any) -> Any:
+    """A variable that holds what a call gives, which is made just before the statement."""
+    made = ir.Assign(
+        ir.Const(None, statement.loc), block.scope.make_temp(statement.loc), statement.loc
+    )
+    call_instead(block, made, function, *arguments)
+    block.body.insert(_position(block, statement), made)
+    return made.target
 
 
 def drop_unused(body: Any) -> None:
@@ -64,7 +102,7 @@ def drop_unused(body: Any) -> None:
             variable.name
             for block in body.blocks.values()
             for statement in block.body
-            for variable in _read_by(statement)
+            for variable in read_by(statement)
         }
         unused = [
             (block, statement)
@@ -78,7 +116,7 @@ def drop_unused(body: Any) -> None:
             del block.body[_position(block, statement)]
 
 
-def _read_by(statement: Any) -> Any:
+def read_by(statement: Any) -> Any:
     value = statement.value if isinstance(statement, ir.Assign) else statement
     if isinstance(value, ir.Inst):
         return value.list_vars()
@@ -88,6 +126,8 @@ def _read_by(statement: Any) -> Any:
 def _is_inert(body: Any, value: Any) -> bool:
     named = isinstance(value, ir.Var | ir.Const | ir.Global | ir.FreeVar)
     made = _is(value, "make_function") or _is(value, "build_tuple")
+    if _is(value, "getattr"):
+        named = isinstance(outside_value(body, value.value), ModuleType | np.ufunc)
     return named or made or _is_generator(body, value)
 
 
@@ -120,8 +160,29 @@ def _decoded(identity: Any) -> Any:
                 bytecode.ByteCodeInst(middle, dis.opmap["LOAD_ATTR"], attribute, one.next),
             ):
                 new.lineno, code.table[new.offset] = one.lineno, new
+        elif one.opname == "SET_ADD":  # `_mend_sets` turns it back
+            one.opname, one.opcode = "LIST_APPEND", dis.opmap["LIST_APPEND"]
     code.table = dict(sorted(code.table.items()))
     return code
+
+
+def _mend_sets(body: Any) -> None:
+    """Numba loses the set of a comprehension, and fails on the sets that are written out."""
+    for _, method in assignments(body, "getattr"):
+        if method.value.attr == "append" and _is(definition(body, method.value.value), "build_set"):
+            method.value.attr = "add"
+    for block, made in assignments(body, "build_set"):
+        for place, item in enumerate(made.value.items):
+            if type(getattr(definition(body, item), "value", None)) is int:
+                made.value.items[place] = call_before(block, made, int, item)
+                _index(body)
+    for block in body.blocks.values():
+        for statement in block.find_insts(ir.Assign):
+            if (
+                isinstance(constant := statement.value, ir.Const)
+                and type(constant.value) is frozenset
+            ):
+                constant.value = tuple(constant.value)
 
 
 def _skip_shortcuts(body: Any) -> None:
@@ -141,15 +202,63 @@ def _fuse_a_generator(body: Any) -> bool:
     """Turn one call such as `sum(... for ...)` into a loop, if there is one."""
     for block, statement in assignments(body, "call"):
         call = statement.value
-        made: Any = _unnamed(body, call.args[0]) if call.args and not call.vararg else None
-        if _is_generator(body, made) and (loop := reducer(outside_value(body, call.func), call)):
+        made: Any = unnamed(body, call.args[0]) if call.args and not call.vararg else None
+        if not _is_generator(body, made):
+            continue
+        function = outside_value(body, call.func)
+        # Two arguments of `min` are compared with each other.
+        compares = len(call.args) > 1 and function is not sum
+        if not compares and (loop := _fitting(body, _among(REDUCERS, function), call)):
             start = ir.Expr.call(made.func, made.args, (), made.loc)
             _join(body, _inline(body, block, statement, loop), start)
+            return True
+        if function is set or (function is not list and _among(SUBSTITUTES, function)):
+            call.args = [call_before(block, statement, list, call.args[0]), *call.args[1:]]
+            _index(body)
             return True
     return False
 
 
-def _unnamed(body: Any, variable: Any) -> Any:
+def _substitute(body: Any) -> bool:
+    """Put plain code in the place of one call that Numba lacks, if there is one."""
+    for block, statement in assignments(body, "call"):
+        call = statement.value
+        function, method = outside_value(body, call.func), definition(body, call.func)
+        if function is None and _is(method, "getattr") and method.attr == "sort" and not call.args:
+            function, call = list.sort, ir.Expr.call(call.func, [method.value], call.kws, call.loc)
+        if code := _fitting(body, _among(SUBSTITUTES, function), call):
+            statement.value = call
+            _inline(body, block, statement, code)
+            return True
+    return False
+
+
+def _among(table: dict[Any, list[Any]], function: Any) -> list[Any]:
+    return next((forms for known, forms in table.items() if known is function), [])
+
+
+def _fitting(body: Any, forms: list[Any], call: Any) -> FunctionType | None:
+    """The first of the functions that takes this call's arguments, put on the call's line."""
+    for form in () if call.vararg or call.varkwarg else forms:
+        try:
+            given = inspect.signature(form).bind(*call.args, **dict(call.kws)).arguments
+        except TypeError:
+            continue
+        named = {name: given[name] for name in given.keys() & WRITTEN_OUT}
+        # What follows a function's items is a keyword, but for these.
+        keywords = given.keys() & {"key", "default", "repeat", "return_counts"}
+        if keywords <= dict(call.kws).keys() and all(
+            getattr(definition(body, variable), "value", None) is WRITTEN_OUT[name]
+            for name, variable in named.items()
+        ):
+            code = form.__code__.replace(
+                co_filename=call.loc.filename, co_firstlineno=call.loc.line, co_linetable=b""
+            )
+            return FunctionType(code, form.__globals__, None, form.__defaults__, form.__closure__)
+    return None
+
+
+def unnamed(body: Any, variable: Any) -> Any:
     """The value of a variable, unless the author has named it, and so may use it again."""
     while isinstance(variable, ir.Var):
         if not variable.is_temp or len(values := body._definitions[variable.name]) != 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
@@ -31,9 +32,9 @@ def compiled(code: _Marked) -> _Marked:
     when a search first needs it, and not here.
 
     Only the methods that the search calls are compiled, with the plain functions that they call,
-    which need no mark. They are limited to the Python and numpy that Numba supports, and to
-    `super()` and generator expressions in `sum`, `min`, `max`, `any` and `all`. The fields that
-    they read may be numbers, arrays, lists of numbers, functions, None or other marked objects.
+    which need no mark. They are limited to the Python and numpy that Numba supports, and to the
+    additions that the manual lists. The fields that they read may be numbers, arrays, functions,
+    None, other marked objects, or read-only lists, dicts and sets of numbers.
 
     Args:
         code: A class, or a function such as an objective for `define`. The mark is not inherited,
@@ -47,7 +48,9 @@ def compiled(code: _Marked) -> _Marked:
 
 
 def is_compiled(code: object) -> bool:
-    """Whether this very class or function was marked."""
+    """Whether this very class or function was marked, or the function of this partial."""
+    if isinstance(code, functools.partial) and is_compiled(code.func):
+        return True
     return "_metaro_compiled" in getattr(code, "__dict__", ())
 
 
@@ -58,6 +61,16 @@ def not_inlined(function: _Marked) -> _Marked:
     """
     function._metaro_not_inlined = True  # type: ignore[attr-defined]
     return function
+
+
+def compiled_as(other: Callable[..., Any]) -> Callable[[_Marked], _Marked]:
+    """Mark a helper function as one whose place, in machine code, a simpler one takes."""
+
+    def mark(function: _Marked) -> _Marked:
+        function._metaro_compiled_as = other  # type: ignore[attr-defined]
+        return function
+
+    return mark
 
 
 def is_not_inlined(function: object) -> bool:

@@ -19,14 +19,15 @@ def check(annotation: Any, outside_lists: Collection[str]) -> None:
     """Raise a TypingError at the first such line of a typed function."""
     statements = [one for block in annotation.blocks.values() for one in block.body]
     kinds = annotation.typemap
+    lists = _lists(statements, kinds, outside_lists)
     for cause, statement in (
-        *_stores(statements, kinds),
-        *_list_operations(statements, kinds, outside_lists),
+        *_stores(statements, kinds, lists),
+        *_list_operations(statements, kinds, lists),
     ):
         raise errors.TypingError(cause, loc=statement.loc)
 
 
-def _stores(statements: list[Any], kinds: Any) -> Iterator[tuple[str, Any]]:
+def _stores(statements: list[Any], kinds: Any, lists: set[str]) -> Iterator[tuple[str, Any]]:
     for store in statements:
         if not isinstance(store, ir.SetAttr | ir.SetItem | ir.StaticSetItem):
             continue
@@ -34,10 +35,10 @@ def _stores(statements: list[Any], kinds: Any) -> Iterator[tuple[str, Any]]:
         if isinstance(target, PartType):
             if cause := _field_fault(target, store.attr, value):
                 yield cause, store
-        elif isinstance(target, types.List | types.DictType):
-            held = target.dtype if isinstance(target, types.List) else target.value_type
+        elif isinstance(target, types.List | types.DictType) or store.target.name in lists:
+            held = target.value_type if isinstance(target, types.DictType) else target.dtype
             if isinstance(held, _WHOLE) and isinstance(value, types.Float):
-                what = "list" if isinstance(target, types.List) else "dict"
+                what = "dict" if isinstance(target, types.DictType) else "list"
                 yield f"a {what} of integers is given a float. Start it with 0.0, not 0", store
 
 
@@ -54,26 +55,31 @@ def _field_fault(part: PartType, attribute: str, value: Any) -> str | None:
     return None
 
 
-def _list_operations(
-    statements: list[Any], kinds: Any, outside: Collection[str]
-) -> Iterator[tuple[str, Any]]:
-    """A list from Python is an array here, on which `+`, `*`, `==` and `if` mean other things."""
+def _lists(statements: list[Any], kinds: Any, outside: Collection[str]) -> set[str]:
+    """The variables that hold arrays here, and lists in Python."""
     assignments = [one for one in statements if isinstance(one, ir.Assign)]
-    lists: set[str] = set()
+    lists = {name for name, kind in kinds.items() if hasattr(kind, "is_list")}
     while found := {
         one.target.name
         for one in assignments
         if one.target.name not in lists
-        and isinstance(kinds.get(one.target.name), types.Array)
+        and isinstance(kinds.get(one.target.name), types.Array | types.BoundFunction)
         and _gives_list(one.value, kinds, lists, outside)
     }:
         lists |= found
-    for one in assignments:
+    return lists
+
+
+def _list_operations(
+    statements: list[Any], kinds: Any, lists: set[str]
+) -> Iterator[tuple[str, Any]]:
+    """A list from Python is an array here, on which `+`, `*`, `==` and `if` mean other things."""
+    for one in (one for one in statements if isinstance(one, ir.Assign)):
         value, operation = one.value, getattr(one.value, "op", "")
         if operation in ("binop", "arrayexpr"):
             tree = value.expr if operation == "arrayexpr" else (value.fn, [value.lhs, value.rhs])
             if _treats_as_lists(tree, kinds, lists):
-                yield "it joins, repeats or compares lists from outside. Use numpy arrays", one
+                yield "it joins, repeats or compares lists from outside. Put each in list()", one
         elif (operation == "unary" and value.fn is operator.not_ and value.value.name in lists) or (
             operation == "call"
             and getattr(kinds[value.func.name], "typing_key", None) is bool
@@ -98,6 +104,10 @@ def _gives_list(value: Any, kinds: Any, lists: set[str], outside: Collection[str
     if isinstance(value, ir.Var):
         return value.name in lists
     operation = getattr(value, "op", "")
+    if operation == "call":
+        return value.func.name in lists
+    if operation == "getattr" and value.attr == "copy":
+        return value.value.name in lists
     if operation == "getattr":
         return value.attr in getattr(kinds[value.value.name], "lists", ())
     return operation in ("getitem", "static_getitem") and value.value.name in lists

@@ -10,6 +10,7 @@ of a later call with it is far quicker than to find the program anew.
 from __future__ import annotations
 
 import ctypes
+import functools
 import operator
 import struct
 from collections.abc import Callable, Sequence
@@ -19,7 +20,8 @@ import numpy as np
 
 from metaro._base.errors import CompileError
 from metaro._jit import _code
-from metaro._jit._program import Layout, Member, Program
+from metaro._jit._packing import Packed, Shape
+from metaro._jit._program import PACKED, Layout, Member, Program
 from metaro._jit._sites import traceback_of_failure
 
 _FORMATS = {"bool": "?7x", "int": "q", "uint": "Q", "float": "d"}
@@ -62,7 +64,7 @@ class _Pattern:
                 self._functions.append((index, values[index]))
             elif kind == "array":
                 self._arrays.append((index, value.dtype, value.ndim, value.flags.num & _FLAGS))
-                if value is not values[index]:
+                if not isinstance(values[index], np.ndarray):
                     self._lists.append(index)
 
     def match(self, values: list[Any], objects: list[Any], headers: list[int]) -> bool:
@@ -100,6 +102,9 @@ class _Row:
         self.start, self.frozen = start, layout.frozen
         fields = layout.fields()
         self.read = _reader(list(fields))
+        if layout.packed:
+            shapes = {name: packed.shape for name, packed in layout.packed.items()}
+            self.read = functools.partial(_read_packing, list(fields), shapes)
         self.pattern = _Pattern(list(fields.values()), self.read(layout.source), numbers)
         self.formats = {
             name: _FORMATS[member.kind]
@@ -131,6 +136,18 @@ def _reader(names: list[str]) -> Callable[[Any], Sequence[Any]]:
     if len(names) > 1:
         return operator.attrgetter(*names)
     return lambda source: [getattr(source, name) for name in names]
+
+
+def _read_packing(names: list[str], shapes: dict[str, Shape], source: Any) -> list[Any]:
+    """The fields, with words for those that are packed, or None if their shape is another."""
+    values = []
+    for name in names:
+        if name in shapes:
+            packed = getattr(source, name, None) or Packed(getattr(source, name[len(PACKED) :]))
+            values.append(packed.shared if packed.shape == shapes[name] else None)
+        else:
+            values.append(getattr(source, name))
+    return values
 
 
 def _raising(entry: Callable[..., Any], program: Program) -> Callable[..., Any]:

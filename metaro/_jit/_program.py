@@ -22,9 +22,12 @@ import numpy as np
 from metaro._base.errors import CompileError
 from metaro._jit import _code
 from metaro._jit._marks import Part, is_compiled, is_not_inlined
+from metaro._jit._packing import Packed, Shape, has_tuples, is_packed
 from metaro._jit._watch import Watch
 
 _ABSENT = object()
+# Before a field's name, that of its words. An object may hold a `Packed` of its own by this name.
+PACKED = "_packed"
 # The order of an object's fields in memory. The last two kinds take no room.
 _RANKS = {
     "bool": 0,
@@ -61,6 +64,7 @@ class Layout:
     source: Any
     members: dict[str, Member] = attrs.Factory(dict)
     lists: set[str] = attrs.Factory(set)  # the arrays that are lists or tuples in Python
+    packed: dict[str, Packed] = attrs.Factory(dict)  # the arrays that are the words of a field
     words: int = 0
 
     @property
@@ -99,6 +103,7 @@ class Program:
         self.exceptions: dict[str, type[Exception]] = {}
         self.unmarked: list[str] = []
         self.prefixes: dict[type, str] = {}  # of the members that `super()` means in a class
+        self.classes: dict[type, dict[str, Member]] = {}  # the methods of packed objects
         self._inherited: dict[str, tuple[type, str]] = {}
         self._names: dict[str, None] = {}
         self.functions: dict[FunctionType, int] = {}
@@ -108,7 +113,10 @@ class Program:
         self._describe(function, ())
         for argument in arguments:
             self._lines.append(self._describe_member(self.member(argument)))
-        self._follow_names()
+        tried: dict[Layout, int] = {}
+        self._follow_names(tried)
+        while self._follow_methods():
+            self._follow_names(tried)
         for layout in self.layouts.values():
             layout.place()
 
@@ -144,11 +152,11 @@ class Program:
         elif (array := _code.numeric_array(value)) is not None:
             return Member("array", array)
         elif function := _code.own_function(value):
+            self._watch_keywords(value)
             return Member("function", function)
         return Member("other", value)
 
-    def _follow_names(self) -> None:
-        tried: dict[Layout, int] = {}
+    def _follow_names(self, tried: dict[Layout, int]) -> None:
         while not self.unmarked and (
             pending := [
                 one for one in self.layouts.values() if tried.get(one, -1) < len(self._names)
@@ -168,6 +176,20 @@ class Program:
                         self._add_inherited(layout, name)
                 tried[layout] = len(names)
 
+    def _follow_methods(self) -> bool:
+        """Add the methods of packed objects that are in reach, and tell whether there were any."""
+        known = len(self._lines)
+        for number, (cls, members) in enumerate(list(self.classes.items())):
+            for name in sorted(_class_members(cls).intersection(self._names) - members.keys()):
+                found = inspect.getattr_static(cls, name)
+                kind = {property: "property", staticmethod: "function"}.get(type(found), "method")
+                function = getattr(found, "fget", getattr(cls, name))
+                if isinstance(function, FunctionType):
+                    members[name] = Member(kind, function)
+                    self.watch.attribute(cls, name)
+                    self._lines.append(f"{number} {name} {self._describe_member(members[name])}")
+        return len(self._lines) > known
+
     def _add(self, layout: Layout, name: str) -> None:
         source = layout.source
         found = inspect.getattr_static(source, name, _ABSENT)
@@ -182,6 +204,10 @@ class Program:
         cls: type = type(source)
         if name in layout.members:
             self.watch.attribute(cls, name)
+        elif packed := _packed_field(source, name, found):
+            layout.packed[PACKED + name] = packed
+            layout.members[PACKED + name] = Member("array", packed.shared)
+            layout.members[name] = Member("property", _reader(packed.shape, PACKED + name))
         else:
             layout.members[name] = self.member(found, _annotations(cls).get(name, ""))
             if _code.is_list(found):
@@ -227,6 +253,7 @@ class Program:
     def _describe(self, value: Any, attributes: Sequence[str], within: tuple[Any, ...] = ()) -> str:
         """An outside value is frozen into the machine code, so all of it counts."""
         if function := _code.own_function(value):
+            self._watch_keywords(value)
             return f"function {self._add_function(function)}"
         if _code.is_namespace(value) and value not in within:
             items = []
@@ -236,6 +263,11 @@ class Program:
                     self.watch.attribute(value, name)
                 items.append(f"{name} {self._describe(member, attributes, (*within, value))}")
             return repr(items)
+        if isinstance(value, Shape):
+            return self.describe_shape(value)
+        if is_packed(value) or has_tuples(value):
+            shape, content = self.watch.content(lambda: Packed(value).content())
+            return f"{self.describe_shape(shape)} {content}"
         if isinstance(value, tuple):
             items = [self._describe(item, attributes, within) for item in value]
             return f"{getattr(value, '_fields', '')}{items}"
@@ -256,6 +288,13 @@ class Program:
         if wrapped := _code.own_function(getattr(value, "__wrapped__", None)):
             fields.append(self._describe(wrapped, ()))
         return f"{getattr(named, '__module__', '')}.{named.__name__} {fields}"
+
+    def describe_shape(self, shape: Shape) -> str:
+        detail = getattr(shape.detail, "__name__", shape.detail)
+        if shape.kind == "object":
+            self.classes.setdefault(shape.detail, {})
+            detail += f" {list(self.classes).index(shape.detail)}"
+        return f"{shape.kind} {detail} {shape.names} {list(map(self.describe_shape, shape.parts))}"
 
     def _add_function(self, function: FunctionType) -> int:
         if function not in self.functions:
@@ -278,6 +317,11 @@ class Program:
             )
         return self.functions[function]
 
+    def _watch_keywords(self, function: Any) -> None:
+        if isinstance(function, functools.partial):
+            for name in self.watch.content(functools.partial(tuple, function.keywords)):
+                self.watch.entry(function.keywords, name)
+
     def _watch_function(self, function: FunctionType, reading: _code.Reading) -> None:
         for name in ("__code__", "__defaults__", "__kwdefaults__"):
             self.watch.attribute(function, name)
@@ -295,6 +339,29 @@ class Program:
                 f"{self.unmarked[0]} is not marked with @metaro.compiled, so the search cannot "
                 "run compiled. Mark it, or leave out compiled=True."
             )
+
+
+def _packed_field(source: Any, name: str, value: Any) -> Packed | None:
+    """The words of a field that is a container of numbers, and no array."""
+    if isinstance(own := getattr(source, PACKED + name, None), Packed):
+        return own
+    container = isinstance(value, list | tuple | dict | set | frozenset | range)
+    if container and _code.numeric_array(value) is None and is_packed(value):
+        packed = Packed(value)
+        if all(one.kind != "other" for one in packed.shape.within()):
+            return packed
+    return None
+
+
+@functools.lru_cache(maxsize=256)
+def _reader(shape: Any, words: str) -> Callable[[Any], Any]:
+    """The property that reads a packed field. In compiled code a shape is a function of words."""
+
+    def read(self: Any) -> Any:
+        return shape(self.words)
+
+    read.__code__ = read.__code__.replace(co_names=(words,))
+    return read
 
 
 def _wants_index_checks() -> bool:

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-import inspect
 import operator
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 from metaro._jit import _primitives
@@ -56,25 +53,18 @@ def _extremes(beats: Callable[[Any, Any], Any]) -> list[Any]:
     return [extreme, extreme_or]
 
 
+def _list(items: Any, /) -> Any:
+    listed = []
+    for item in items:
+        listed.append(item)
+    return listed
+
+
 REDUCERS: dict[Any, list[Any]] = {
+    list: [_list],
     sum: [_sum],
     any: [_any],
     all: [_all],
     min: _extremes(operator.lt),
     max: _extremes(operator.gt),
 }
-
-
-def reducer(function: Any, call: Any) -> FunctionType | None:
-    """The loop for this call of a function, if there is one. All of it lies on the call's line."""
-    # Two arguments of `min` are compared with each other.
-    if not inspect.isbuiltin(function) or (len(call.args) > 1 and function is not sum):
-        return None
-    for loop in REDUCERS.get(function, ()):
-        with contextlib.suppress(TypeError):
-            inspect.signature(loop).bind(*call.args, **dict(call.kws))
-            code = loop.__code__.replace(
-                co_filename=call.loc.filename, co_firstlineno=call.loc.line, co_linetable=b""
-            )
-            return FunctionType(code, globals(), None, loop.__defaults__, loop.__closure__)
-    return None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import importlib
 from collections.abc import Callable, Sequence
 from types import CellType, FunctionType, ModuleType
 from typing import Any
@@ -9,10 +11,18 @@ from typing import Any
 import numpy as np
 
 from metaro._jit import _code, _idioms
+from metaro._jit._constants import Constant
 from metaro._jit._lowering import INTRINSICS
+from metaro._jit._packing import Packed, Shape, has_tuples, is_packed
 from metaro._jit._program import Program
 
 _constants: list[Any] = []
+
+
+def _kept(array: Any) -> Any:
+    """Machine code reaches a large array by its address, so that must stay as it is."""
+    _constants.append(array)
+    return array
 
 
 class Scope:
@@ -20,6 +30,7 @@ class Scope:
 
     def __init__(self, program: Program, routine: Callable[[FunctionType], Any]) -> None:
         self._program, self._routine = program, routine
+        importlib.import_module("metaro._jit._fallbacks")  # which cached code does not need
 
     def rebuilt(self, function: FunctionType) -> FunctionType:
         """A copy of the function in which the helpers that it names are routines."""
@@ -49,11 +60,27 @@ class Scope:
             for name, member in _code.members(value, attributes).items():
                 setattr(module, name, self._stand_in(member, attributes, (*within, value)))
             return module
-        if (
-            isinstance(value, list | np.ndarray)
-            and (array := _code.numeric_array(value)) is not None
-        ):
-            # Machine code reaches a large array by its address, so that must stay as it is.
-            _constants.append(array.copy())
-            return _constants[-1]
-        return value
+        if isinstance(value, Shape):
+            return self._reader(value)
+        array = _code.numeric_array(value) if isinstance(value, list | np.ndarray) else None
+        if array is not None:
+            array = _kept(array.copy())
+        if is_packed(value) or has_tuples(value):
+            packed = Packed(value)
+            return Constant(packed.shape, self._reader(packed.shape), _kept(packed.whole()), array)
+        return value if array is None else array
+
+    def _reader(self, shape: Shape) -> Any:
+        from metaro._jit._unpacking import reader
+
+        return reader(shape, self._tag, self._methods)
+
+    def _tag(self, shape: Shape) -> str:
+        text = self._program.describe_shape(shape)
+        if any(self._program.classes[one.detail] for one in shape.within() if one.kind == "object"):
+            text += self._program.fingerprint
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+    def _methods(self, cls: type) -> dict[str, Any]:
+        members = self._program.classes[cls].items()
+        return {name: (one.kind, self._routine(one.value)) for name, one in members}

@@ -41,7 +41,7 @@ def test_a_page_runs(page, tmp_path):
 
 
 def test_a_new_problem_takes_under_15_lines_of_code_plain_and_under_50_with_deltas():
-    plain, _, deltas, _ = (
+    plain, _, _, deltas, _ = (
         [line for line in block.source.splitlines() if line]
         for block in snippets(DOCS / "tutorial-problem.md")
     )

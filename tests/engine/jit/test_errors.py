@@ -18,21 +18,25 @@ THING = """
 @metaro.compiled
 class Thing:
     def __init__(self):
-        self.count, self.table, self.values, self.flag = 0, {1: 2}, np.zeros(2), False
-        self.names, self.halves, self.ragged = ["a"], np.zeros(2, np.float16), [[1], [2, 3]]
+        self.count, self.table, self.values, self.flag = 0, {1: "a"}, np.zeros(2), False
+        self.names, self.halves, self.ragged = ["a"], np.zeros(2, np.float16), [[1], 2]
         self.rows = [[0], [1]]
-thing, TABLE, CONSTANT = Thing(), {1: 2}, np.ones(2)
+thing, TABLE, CONSTANT = Thing(), {1: "a"}, np.ones(2)
 ROW = __import__("collections").namedtuple("Row", "size")(1)
+import itertools, operator
+from collections import Counter
+JOB = attrs.make_class("Job", ["name", "size"])("a", 1)
+NAMED, MIXED = {"cost": 1}, (["a"], 1)
 """
 
 # The body of a function, which is wrong in its last line, and words that the error must hold.
 FAULTS = {
     "a dict field": ("return thing.table[1]", "Thing.table is a dict"),
     "a list of text": ("return thing.names[0]", "Thing.names is a list"),
-    "a ragged list": ("return thing.ragged[0]", "Thing.ragged is a list of rows of unequal"),
+    "a mixed list": ("return thing.ragged[0]", "Thing.ragged is a list that holds a mixture"),
     "half precision": ("return thing.halves[0]", "Thing.halves is an array of float16"),
     "a misspelt field": ("return thing.cuont", "no attribute 'cuont'"),
-    "a global dict": ("return TABLE[1]", "'TABLE'"),
+    "a global dict": ("return TABLE[1]", "'TABLE' is a dict that holds text"),
     "an undefined name": ("return missing", "'missing'"),
     "a library call": ("return open('x')", "'open'"),
     "a numpy call": ("return np.einsum('i', thing.values)", "einsum"),
@@ -46,11 +50,10 @@ FAULTS = {
     "a new object": ("return Thing()", "'Thing'"),
     "super": ("return super(Thing, thing).count", "Base.method(self"),
     "an import": ("import math", "import"),
-    "a generator": ("return sorted(value for value in thing.values)", "generator"),
-    "a generator with a key": ("return max((one for one in thing.values), key=abs)", "key"),
+    "a generator": ("return enumerate(value for value in thing.values)", "generator"),
     "a generator used twice": ("ones = (1 for _ in ROW); return sum(ones), sum(ones)", "generator"),
     "within a generator": ("return sum(1 for _ in ROW\n        if thing.cuont)", "'cuont'"),
-    "a sum of text": ("return sum('a' for _ in ROW)", "add(int, str)"),
+    "a sum of text": ("return sum('a' for _ in ROW)", "'+' for an integer and text"),
     "a method of arrays": ("return thing.count.tolist()", "attribute 'tolist'"),
     "a lambda's arguments": ("return (lambda one: one)(1, 2)", "too many"),
     "two types": ("if thing.flag: return 1\n    return (1, 2)", "different types"),
@@ -63,6 +66,22 @@ FAULTS = {
         "`:=`",
     ),
     "a constant array": ("CONSTANT[0] = 1", "read-only"),
+    "a dict of totals": ("totals = {}\n    totals[1] = totals.get(1, 0) + 1", "np.zeros(n)"),
+    "a Counter": ("return Counter(thing.values)", "'Counter'. Keep the totals in an array"),
+    "triples": ("return itertools.combinations(ROW, 3)", "Write nested loops"),
+    "a keyword": ("return np.diff(thing.values, prepend=0)", "'prepend'. Join the pieces"),
+    "an index of None": (
+        "last = None\n    for one in ROW: last = one\n    return thing.rows[last, 0]",
+        "as -1",
+    ),
+    "a starred name": ("first, *rest = thing.values", "an index and a slice"),
+    "a text key in a variable": ("for key in NAMED: unused += 1", "written out"),
+    "a misspelt key": ("return NAMED['cots']", "no key 'cots'"),
+    "text in an object": ("return len(JOB.name)", "Job.name is text"),
+    "text in a tuple": ("name, _ = MIXED\n    return len(name)", "a list that holds text"),
+    "a change to an object": ("JOB.size = 2", "read-only"),
+    "a float in a list's copy": ("row = thing.rows[0].copy()\n    row[0] = 0.5", "0.0, not 0"),
+    "a failure of Numba's": ("return sorted(ROW, key=operator.itemgetter(0))", "as a loop"),
     "recursion": ("return inner(thing)", "calls itself"),
 }
 
@@ -86,7 +105,7 @@ def test_the_error_is_short_and_names_file_line_and_cause(cell, body, words):
     assert words in message.splitlines()[0]
     assert len(message.splitlines()) <= 3
     assert len(message) < 450
-    assert "numba" not in message.lower()
+    assert not re.search(r"(?i:numba)|int64|float64|Literal|[$#]", message)
 
 
 def test_mended_code_compiles_after_a_failure(cell):

@@ -75,9 +75,63 @@ def products(ints, floats, part):
     assert run_compiled(cell(source)["products"], *given) == (5, 5, 4.25, 4.25, 101, 8)
 
 
-@pytest.mark.parametrize("idiom", ["row @ row", "np.dot(row, row)", "row.dot(row)", "row.tolist()"])
+@pytest.mark.parametrize(
+    "idiom",
+    ["row @ row", "np.dot(row, row)", "row.dot(row)", "row.tolist()", "row[[0]]"],
+)
 def test_a_users_own_numba_code_gains_nothing_from_ours(idiom):
     function, row = eval(f"lambda row: {idiom}"), np.array([1, 2])
     assert run_compiled(function, row) == function(row)
     with pytest.raises(numba.TypingError):
         numba.njit(function)(row)
+
+
+NATURAL = """
+import itertools
+TABLE, SIZES = np.arange(36).reshape(6, 6) * 7 % 11, np.arange(1, 7)
+def scatter(x):
+    loads, most, grid = np.zeros(6), np.zeros(6, dtype=int), np.zeros((6, 6), int)
+    np.add.at(loads, x, 0.5)
+    np.maximum.at(most, x, x)
+    np.subtract.at(grid, (x, x[::-1]), 2)
+    return loads, most, grid
+def axes(x):
+    rows = TABLE[x]
+    return np.mean(rows, -1, keepdims=True), x.max(initial=1), np.roll(rows, 1, axis=0)
+def extremes(x): return TABLE[x].max(axis=0), np.maximum.accumulate(x), np.add.reduceat(SIZES, x)
+def iterate(x):
+    steps = sum(TABLE[a, b] for a, b in itertools.pairwise(x))
+    pairs = [a - b for a, b in itertools.combinations(x, 2)]
+    back = [x[i] for i in reversed(range(1, len(x), 2))]
+    return steps, pairs, back, sum(itertools.accumulate(x)), math.prod(v + 1 for v in x)
+def rank(x):
+    order = sorted(range(len(x)), key=lambda i: x[i], reverse=True)
+    return order, len({v // 2 for v in x}), min(range(len(x)), key=lambda i: x[i] // 2)
+def group(x):
+    routes, halves = [[]], [[] for _ in range(6)]
+    for place, v in enumerate(x):
+        if v == 0: routes.append([])
+        else: routes[-1].append(v)
+        halves[v].append(place / 2)
+    return routes, halves, SIZES[routes[0]]
+"""
+# Distinct, repeated, negative, out of range, and none.
+INDICES = [3, 0, 5, 1, 4, 2], [1, 1, 0, 2, 2, 1], [-1, 0, -6, 5], [1, 6], []
+
+
+def outcome(function, *arguments):
+    try:
+        return [
+            (one.dtype, one.tolist()) if isinstance(one, np.ndarray) else one
+            for one in function(*arguments)
+        ]
+    except (IndexError, ValueError) as error:
+        return type(error)
+
+
+@pytest.mark.parametrize("name", ["scatter", "axes", "extremes", "iterate", "rank", "group"])
+def test_a_natural_objective_means_what_it_does_in_python(cell, name):
+    function = cell(NATURAL)[name]
+    for indices in INDICES:
+        given = np.array(indices, int)
+        assert outcome(run_compiled, function, given) == outcome(function, given)
