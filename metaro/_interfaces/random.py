@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from metaro._jit import UInt64, compiled
+from metaro._jit._primitives import portion
 
 _MASK = 0xFFFFFFFFFFFFFFFF
 
@@ -36,7 +37,11 @@ class Random:
 
     def below(self, limit: int) -> int:
         """Return one of 0, 1, ..., `limit` - 1, each with the same chance."""
-        return int(self.random() * limit)
+        # This is `int(self.random() * limit)`. A helper for both would slow plain Python.
+        word = self._seed = (self._seed + 0x9E3779B97F4A7C15) & _MASK
+        word = ((word ^ word >> 30) * 0xBF58476D1CE4E5B9) & _MASK
+        word = ((word ^ word >> 27) * 0x94D049BB133111EB) & _MASK
+        return portion((word ^ word >> 31) >> 11, limit)
 
     def other(self, limit: int, taken: int) -> int:
         """Return one of 0, 1, ..., `limit` - 1 but not `taken`, unless there is no other."""

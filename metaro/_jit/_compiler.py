@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
-import gc
 import inspect
 import itertools
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from types import FunctionType
 from typing import Any
 
@@ -81,21 +79,10 @@ def _compile(program: Program) -> Any:
             warnings.simplefilter("ignore", errors.NumbaWarning)
             # Unlike a function's own flag, this reaches Numba's versions of numpy's functions too.
             checking = replaced(config, "BOUNDSCHECK", program.checks_indices)
-            with _seldom_collecting(), checking, shortcuts():
+            with checking, shortcuts():
                 _results[program.family][program.read_only] = result = _Build(program).entry()
             _cache.store(program.family, program.read_only, result)
         return result
-
-
-@contextlib.contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Numba makes millions of objects that live on, and Python would scan them again and again."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(thresholds[0] and max(thresholds[0], 1_000_000), *thresholds[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 def _is_slow(function: FunctionType) -> bool:

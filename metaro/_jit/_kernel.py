@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import contextvars
 import functools
+import gc
+import itertools
 import os
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
@@ -39,6 +41,8 @@ _loaded: dict[str, Callable[..., Any]] = {}
 _plans: dict[Callable[..., Any], tuple[Plan, ...]] = {}
 _MOST_PLANS = 32
 _MOST_FUNCTIONS = 256
+_programs = itertools.count(1)
+_PROGRAMS_A_COLLECTION = 16
 
 
 @contextlib.contextmanager
@@ -85,7 +89,7 @@ def _prepare(function: Callable[..., Any], arguments: tuple[Any, ...], mode: Mod
         mode.ran(False, program.unmarked[0])
         return None
     if program.fingerprint not in _loaded:
-        with mode.starting():
+        with mode.starting(), _not_collecting():
             from metaro._jit._compiler import machine_code
 
             _loaded[program.fingerprint] = machine_code(program, mode.compiling)
@@ -96,6 +100,27 @@ def _prepare(function: Callable[..., Any], arguments: tuple[Any, ...], mode: Mod
     mirror = plan.mirror(arguments)
     assert mirror is not None
     return mirror
+
+
+@contextlib.contextmanager
+def _not_collecting() -> Iterator[None]:
+    """Numba makes millions of objects, most of which live on, and Python would scan them often.
+
+    So they go unscanned among the oldest objects, and only some programs end with a collection.
+    """
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        if next(_programs) % _PROGRAMS_A_COLLECTION == 0:
+            gc.collect()
+        elif not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
+        gc.enable()
 
 
 def run_compiled(function: Callable[..., _Returned], *arguments: Any) -> _Returned:

@@ -25,6 +25,9 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
 
     def add_ir_module(self, module: Any) -> None:
         assert not self.text
+        for function in module.functions:
+            if not function.is_declaration and function.linkage in ("", "external"):
+                function.linkage = "linkonce_odr"
         self.text = str(module)
 
     def finalize(self) -> None:
@@ -33,11 +36,7 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
     def parsed(self) -> Any:
-        module = binding.parse_assembly(cgutils.normalize_ir_text(self.text))
-        for function in module.functions:
-            if not function.is_declaration and function.linkage == binding.Linkage.external:
-                function.linkage = "linkonce_odr"
-        return module
+        return binding.parse_assembly(cgutils.normalize_ir_text(self.text))
 
     def _get_module_for_linking(self) -> Any:
         """For a function that Numba compiles in its own way, such as a lambda."""
@@ -49,7 +48,8 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
 class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The function that Python calls, and all that it leads to, as machine code.
 
-    A `brief` one runs too little to repay optimising, unlike the slow functions that it calls.
+    A `brief` one runs too little to repay optimising. What it calls and does not inline, such as an
+    objective, is optimised all the same.
     """
 
     def __init__(self, name: str, *, brief: bool) -> None:
@@ -72,7 +72,8 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in module.functions:
             if not function.is_declaration and not function.name.startswith(_EXPORTED):
                 function.linkage = "internal"
-        self._run(_inlining())
+        if not self._brief:
+            self._run(_inlining())
         for function in module.functions:
             if function.name.startswith(_EXPORTED) or (self._brief and function.name in own):
                 function.add_function_attribute("noinline")
@@ -88,6 +89,7 @@ def _inlining() -> Any:
     """Passes that inline by force, and leave little to count references for."""
     passes = binding.create_new_module_pass_manager()
     passes.add_sroa_pass()
+    passes.add_instruction_combine_pass()
     passes.add_simplify_cfg_pass()
     passes.add_always_inliner_pass()
     passes.add_sroa_pass()

@@ -24,7 +24,7 @@ from numba.np.numpy_support import as_dtype
 
 from metaro._jit import _primitives
 
-_WORD = ir.IntType(64)
+_WORD, _REAL = ir.IntType(64), ir.DoubleType()
 # Put before the name of a method that only our code gives to arrays. A part may have that name too.
 ARRAY_METHOD = "metaro_array_"
 # The `Order` that is being compiled, which is told of each look-up and each call.
@@ -160,6 +160,9 @@ def _get_array(context: Any, builder: Any, field: Any, words: Any) -> Any:
         _load_fixed(builder, builder.gep(words, [_WORD(1 + index)], inbounds=True))
         for index in range(2 * field.ndim)
     ]
+    natural = builder.module.add_metadata([_WORD(0), _WORD(2**62)])
+    for size in header[: field.ndim]:
+        size.set_metadata("range", natural)
     array = builder.insert_value(shape(None), _load_fixed(builder, data), position("data"))
     count = _WORD(1)
     for axis in range(field.ndim):
@@ -214,6 +217,9 @@ def _copy_into(typing: Any, target: Any, source: Any) -> Any:
 
 def _call_back(typing: Any, address: Any, number: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if "alwaysinline" not in builder.function.attributes:
+            # Its callers then keep their registers for the way that does not lead here.
+            builder.function.attributes.update(("cold", "noinline"))
         python = context.get_python_api(builder)
         lock = python.gil_ensure()
         given = python.long_from_longlong(arguments[1])
@@ -226,6 +232,37 @@ def _call_back(typing: Any, address: Any, number: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(types.int64, types.int64), emit
+
+
+def _portion(typing: Any, bits: Any, whole: Any) -> Any:
+    """One product of integers, which takes a fifth as long as the way through floats and back."""
+    whole = types.unliteral(whole)
+    if not isinstance(whole, types.Integer | types.Float | types.Boolean):
+        return None
+
+    def by_floats(context: Any, builder: Any, arguments: Any) -> Any:
+        fraction = builder.fmul(builder.sitofp(arguments[0], _REAL), _REAL(2.0**-53))
+        factor = context.cast(builder, arguments[1], whole, types.float64)
+        return builder.fptosi(builder.fmul(fraction, factor), _WORD)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if isinstance(whole, types.Float):
+            return by_floats(context, builder, arguments)
+        wide, usual = ir.IntType(128), builder.block
+        factor = context.cast(builder, arguments[1], whole, types.int64)
+        fraction = builder.shl(arguments[0], _WORD(11))
+        product = builder.mul(builder.zext(fraction, wide), builder.zext(factor, wide))
+        exact = builder.trunc(builder.lshr(product, wide(64)), _WORD)
+        # The float is rounded up to a whole number only from within `whole` / 2**53 of it.
+        short = builder.lshr(builder.not_(builder.trunc(product, _WORD)), _WORD(12))
+        with cgutils.if_unlikely(builder, builder.icmp_unsigned("<", short, factor)):
+            rounded, unusual = by_floats(context, builder, arguments), builder.block
+        result = builder.phi(_WORD)
+        result.add_incoming(exact, usual)
+        result.add_incoming(rounded, unusual)
+        return result
+
+    return types.int64(types.int64, whole), emit
 
 
 def _digest(typing: Any, value: Any) -> Any:
@@ -252,5 +289,6 @@ INTRINSICS: dict[Callable[..., Any], Any] = {
     _primitives.present: intrinsic(_present),
     _primitives.copy_into: intrinsic(_copy_into),
     _primitives.call_back: intrinsic(_call_back),
+    _primitives.portion: intrinsic(_portion),
     _primitives.digest: intrinsic(_digest),
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import functools
 from collections.abc import Iterator, Mapping
@@ -17,6 +18,7 @@ from numba.core import (
     compiler_machinery,
     cpu,
     datamodel,
+    errors,
     ir_utils,
     lowering,
     pythonapi,
@@ -181,11 +183,29 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         super().lower_inst(statement)
 
     def lower_getitem(self, kind: Any, expression: Any, held: Any, index: Any, call: Any) -> Any:
-        if not _indexing.is_item(*call.args):
+        if _indexing.is_item(*call.args):
+            found = self._access(call, held, index)
+        elif _indexing.is_view(call.args[0], call.args[1], self._whole_axes(index)):
+            arguments = list(map(self._cast_var, (held, index), call.args))
+            found = _indexing.view(self.context, self.builder, call, arguments)
+            self.incref(call.return_type, found)
+        else:
             return super().lower_getitem(kind, expression, held, index, call)
-        return self.context.cast(
-            self.builder, self._access(call, held, index), call.return_type, kind
-        )
+        return self.context.cast(self.builder, found, call.return_type, kind)
+
+    def _whole_axes(self, index: Any) -> list[bool]:
+        """Which items of an index are a bare `:`."""
+        made = _frontend.definition(self.func_ir, index)
+        several = isinstance(made, numba.core.ir.Expr) and made.op == "build_tuple"
+        return [
+            isinstance(self.typeof(item.name), types.SliceType)
+            and self._constant(item) == slice(None)
+            for item in (made.items if several else [index])
+        ]
+
+    def _constant(self, variable: Any) -> Any:
+        with contextlib.suppress(errors.ConstantInferenceError):
+            return self.func_ir.infer_constant(variable)
 
     def lower_setitem(self, held: Any, index: Any, value: Any, call: Any) -> Any:
         if not _indexing.is_item(*call.args[:2]):

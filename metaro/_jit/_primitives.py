@@ -31,6 +31,11 @@ def call_back(address: int, number: int) -> None:
     ctypes.cast(address, ctypes.py_object).value(number)
 
 
+def portion(bits: int, whole: int) -> int:
+    """The whole part of `bits` / 2**53 times `whole`, for `bits` from 0 and below 2**53."""
+    return int(bits * 1.1102230246251565e-16 * whole)
+
+
 def digest(value: Any) -> int:
     """A 32-bit hash of a number or of nested tuples of numbers."""
     return _fold(1, value) >> DIGEST_SHIFT
@@ -44,4 +49,4 @@ def _fold(word: int, value: Any) -> int:
     return word
 
 
-PRIMITIVES = (present, copy_into, call_back, digest)
+PRIMITIVES = (present, copy_into, call_back, portion, digest)

@@ -9,25 +9,26 @@ from __future__ import annotations
 import contextlib
 import importlib
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from types import BuiltinFunctionType
 from typing import Any
 
-from numba.core import compiler_machinery, errors, postproc, transforms, types
+from numba.core import base, compiler_machinery, errors, postproc, transforms, types, typing
 from numba.core.registry import cpu_target
 from numba.core.types.functions import BaseFunction
-from numba.core.typing import signature
 from numba.cpython import builtins
 from numba.extending import lower_builtin
 
 _post_process = postproc.PostProcessor.run
 _call_type = BaseFunction.get_call_type
+_answers: list[dict[Any, Any]] = []  # for each function that is being compiled
 _SCALAR = types.Integer | types.Float | types.Boolean
 _call_types: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 
 @contextlib.contextmanager
 def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
-    before = getattr(owner, name)
+    before = getattr(owner, name, None)
     setattr(owner, name, value)
     try:
         yield
@@ -41,8 +42,13 @@ def shortcuts() -> Iterator[None]:
         replaced(postproc.PostProcessor, "run", _post_process_lazily),
         replaced(compiler_machinery.PassManager, "_runPass", _run_untimed),
         replaced(BaseFunction, "get_call_type", _remembered_call_type),
+        _remembering(typing.BaseContext, "resolve_function_type", _call_key),
+        _remembering(typing.BaseContext, "find_matching_getattr_template", lambda *key: key),
+        _remembering(typing.BaseContext, "resolve_value_type", _operator_key),
+        _remembering(base.BaseContext, "get_abi_sizeof", str),
+        replaced(errors.WarningsFixer, "catch_warnings", lambda *_, **__: contextlib.nullcontext()),
         # Thousands of errors are made and dropped, and to colour one replaces `sys.stdout`.
-        replaced(errors, "termcolor", _Colourless),
+        replaced(errors, "ColorShell", contextlib.nullcontext),
     ):
         yield
 
@@ -52,10 +58,6 @@ def load_numba() -> None:
     with replaced(importlib.import_module("numba.np.linalg"), "ensure_blas", lambda: None):
         importlib.import_module("numba.np.arraymath")
     cpu_target.target_context.refresh()
-
-
-class _Colourless:
-    code = errmsg = filename = highlight = indicate = reset = str
 
 
 def _post_process_lazily(self: Any, emit_dels: bool = False, **options: Any) -> None:
@@ -73,9 +75,37 @@ def _post_process_lazily(self: Any, emit_dels: bool = False, **options: Any) -> 
 
 def _run_untimed(self: Any, index: int, step: Any, state: Any) -> None:
     step.analysis = self._analysis
-    step.run_initialization(state)
-    step.run_pass(state)
-    step.run_finalizer(state)
+    _answers.append(state.setdefault("answers", {}))
+    try:
+        step.run_initialization(state)
+        step.run_pass(state)
+        step.run_finalizer(state)
+    finally:
+        _answers.pop()
+
+
+def _remembering(owner: Any, name: str, key_of: Callable[..., Any]) -> Any:
+    """Numba asks the same in each round of typing a function, and again as it lowers it."""
+    method = getattr(owner, name)
+
+    def remembered(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        if keywords or not _answers or (key := key_of(*arguments)) is None:
+            return method(self, *arguments, **keywords)
+        if (answer := _answers[-1].get((name, key))) is None:
+            answer = _answers[-1][name, key] = method(self, *arguments)
+        return answer
+
+    return replaced(owner, name, remembered)
+
+
+def _call_key(function: Any, arguments: Any, keywords: Any) -> Any:
+    """A constant index comes as its value, and not as a type."""
+    typed = not keywords and all(isinstance(one, types.Type) for one in arguments)
+    return (function, *arguments) if typed else None
+
+
+def _operator_key(value: Any) -> Any:
+    return value if isinstance(value, BuiltinFunctionType) else None
 
 
 def _remembered_call_type(self: Any, context: Any, arguments: Any, keywords: Any) -> Any:
@@ -99,9 +129,9 @@ def _direct(function: Any, context: Any, arguments: Any) -> tuple[Any, Any] | No
     kinds = [types.unliteral(one) for one in arguments]
     if function is int and len(kinds) == 1:
         whole = isinstance(kinds[0], types.Integer)
-        return signature(kinds[0] if whole else types.intp, *kinds), _to_whole
+        return typing.signature(kinds[0] if whole else types.intp, *kinds), _to_whole
     if function in (min, max) and len(kinds) > 1 and (kind := context.unify_types(*kinds)):
-        return signature(kind, *kinds), _least if function is min else _most
+        return typing.signature(kind, *kinds), _least if function is min else _most
     return None
 
 

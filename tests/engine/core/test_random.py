@@ -1,6 +1,10 @@
 from collections import Counter
 
-from metaro import Random
+import numpy as np
+import pytest
+
+from metaro import Random, run_compiled
+from metaro._jit import Mode, running
 
 
 def test_the_generator_is_splitmix64():
@@ -16,3 +20,18 @@ def test_other_draws_evenly_from_all_but_one():
     assert sorted(counts) == [0, 2, 3]
     assert min(counts.values()) > 900
     assert rng.other(1, 0) == 0
+
+
+def draws(rng, limits, drawn):
+    for index in range(len(limits)):
+        drawn[index] = rng.below(limits[index])
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+def test_below_is_the_whole_part_of_a_uniform_number_times_the_limit(compiled):
+    # From about 2**40 on, the float product is often rounded up to a whole number.
+    limits = np.repeat([0, 1, 7, -7, 10**9, 2**45 + 1, 3 * 2**49 + 1, 2**53, 2**62 + 5], 200)
+    drawn, twin = np.zeros_like(limits), Random(3)
+    with running(Mode(compiled=compiled)):
+        run_compiled(draws, Random(3), limits, drawn)
+    assert drawn.tolist() == [int(twin.random() * limit) for limit in limits.tolist()]

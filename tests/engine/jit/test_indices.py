@@ -16,6 +16,8 @@ SLIPS = {
     "write": "cells[place] = 1",
     "before the first": "return cells[-1 - place]",
     "within a row": "return cells.reshape(2, 2)[0, place - 2]",
+    "row": "return cells.reshape(2, 2)[place - 2]",
+    "column": "return cells.reshape(2, 2)[:, place - 2]",
     "flat read": "return cells.reshape(2, 2).flat[place]",
     "flat write": "cells.flat[place] = 1",
     "array of indices": "return cells[np.array([0, place])]",
@@ -44,6 +46,20 @@ def test_a_negative_index_counts_from_the_end(cell, monkeypatch, checks):
     monkeypatch.setenv("METARO_INDEX_CHECKS", checks)
     ends = cell("def ends(m, i):\n m[i, -3] = 9\n return m.flat[i], m[-2, i], m.T[0, 1]")["ends"]
     assert metaro.run_compiled(ends, np.arange(6).reshape(2, 3), -1) == (5, 2, 9)
+
+
+def test_rows_and_columns_are_views_as_in_numpy(cell):
+    source = """
+def views(cube, i):
+    cube[:, 0][1, i] = 99
+    made = (cube + 1)[i]
+    return made, cube[:, i], cube[i, :, 1], cube.T[i], cube[:, :, -2][1], cube[1:, i], cube[:]
+"""
+    views, cube = cell(source)["views"], np.arange(24).reshape(2, 3, 4)
+    for found, expected in zip(
+        metaro.run_compiled(views, cube.copy(), -1), views(cube, -1), strict=True
+    ):
+        assert found.tolist() == expected.tolist()
 
 
 def test_the_line_is_the_innermost_and_follows_source_that_moved_without_a_compile(cell):
