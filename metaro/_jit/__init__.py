@@ -8,6 +8,8 @@ if it is global.
 
 `_frontend` turns generator expressions into the loops of `_reducers`, and other calls into the code
 of `_substitutes`. `_idioms`, `_arrays`, `_nesting` and `_fallbacks` add more that Numba lacks.
+All of these edit the IR through `_statements`.
+
 `_meaning` refuses what Numba would get wrong, and `_diagnosis` says where and, with `_wording`,
 why. `_indexing` checks indices. `_pipeline` makes a failure tell its place, which `_sites` turns
 into a line. Those that import Numba load on first use.

@@ -15,8 +15,8 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import overload, overload_method, register_jitable
 from numba.np.numpy_support import as_dtype
 
-from metaro._jit._frontend import take_in
 from metaro._jit._lowering import ARRAY_METHOD
+from metaro._jit._statements import take_in
 
 _FOLDS = {np.max: np.maximum, np.min: np.minimum, np.sum: np.add, np.prod: np.multiply}
 _FOLDS |= {np.amax: np.maximum, np.amin: np.minimum}
@@ -177,7 +177,8 @@ def of_ufunc(method: Any) -> Any:
                 target[place] = ufunc(target[place], item)
 
         def anywhere(target: Any, index: Any, values: Any) -> None:
-            places = np.asarray(np.arange(target.size).reshape(target.shape)[index])
+            numbers = np.arange(target.size).reshape(target.shape)
+            places = np.atleast_1d(np.asarray(numbers[index]))
             items = np.broadcast_to(np.asarray(values), places.shape).flatten()
             for number, place in enumerate(places.flat):
                 target.flat[place] = ufunc(target.flat[place], items[number])

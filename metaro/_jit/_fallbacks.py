@@ -14,7 +14,7 @@ from numba.core import types
 from numba.core.typing import templates
 from numba.extending import overload
 
-from metaro._jit._frontend import take_in
+from metaro._jit._statements import take_in
 
 _OURS = "metaro._jit._scope"  # the module that a function seems to be in while it is compiled
 take_in()  # Numba's own versions first

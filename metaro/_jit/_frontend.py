@@ -8,15 +8,24 @@ from __future__ import annotations
 import dis
 import inspect
 import operator
-from collections.abc import Iterator
-from types import CellType, FunctionType, ModuleType
+from types import CellType, FunctionType
 from typing import Any
 
-import numpy as np
 from numba.core import bytecode, errors, inline_closurecall, interpreter, ir, ir_utils
-from numba.core.registry import cpu_target
 
 from metaro._jit._reducers import REDUCERS
+from metaro._jit._statements import (
+    assignments,
+    call_before,
+    definition,
+    drop_unused,
+    is_generator,
+    is_operation,
+    outside_value,
+    position_of,
+    reindex,
+    unnamed,
+)
 from metaro._jit._substitutes import SUBSTITUTES, WRITTEN_OUT
 
 _NOT_PLAIN = inspect.CO_GENERATOR | inspect.CO_VARARGS | inspect.CO_VARKEYWORDS
@@ -35,113 +44,6 @@ def translate(identity: Any) -> Any:
         drop_unused(body)
         body.blocks = ir_utils.rename_labels(body.blocks)
     return body
-
-
-def assignments(body: Any, operation: str) -> Iterator[tuple[Any, Any]]:
-    """Each assignment of this kind of expression, after its block."""
-    for block in list(body.blocks.values()):
-        for statement in list(block.find_insts(ir.Assign)):
-            if _is(statement.value, operation):
-                yield block, statement
-
-
-def definition(body: Any, variable: Any) -> Any:
-    """The one value that a variable is given, or None."""
-    return ir_utils.guard(ir_utils.get_definition, body, variable)
-
-
-def outside_value(body: Any, variable: Any) -> Any:
-    """The global or closure value that a variable holds, also one within a module, or None."""
-    return named_value(body, definition(body, variable))
-
-
-def named_value(body: Any, found: Any) -> Any:
-    """As `outside_value`, for the right side of an assignment."""
-    if _is(found, "getattr"):
-        owner = outside_value(body, found.value)
-        if isinstance(owner, np.ufunc):
-            return getattr(owner, found.attr, None)
-        return vars(owner).get(found.attr) if isinstance(owner, ModuleType) else None
-    return found.value if isinstance(found, ir.Global | ir.FreeVar) else None
-
-
-def take_in() -> None:
-    """Have Numba notice what has been taught to it since this function's compile began."""
-    cpu_target.typing_context.refresh()
-    cpu_target.target_context.refresh()
-
-
-def name_for(block: Any, value: Any) -> Any:
-    """A variable that holds this outside value throughout the block."""
-    variable = block.scope.make_temp(block.loc)
-    block.prepend(ir.Assign(ir.Global("metaro", value, block.loc), variable, block.loc))
-    return variable
-
-
-def call_instead(block: Any, statement: Any, function: Any, *arguments: Any) -> None:
-    statement.value = ir.Expr.call(name_for(block, function), list(arguments), (), statement.loc)
-
-
-def call_before(block: Any, statement: Any, function: Any, *arguments: Any) -> Any:
-    """A variable that holds what a call gives, which is made just before the statement."""
-    made = ir.Assign(
-        ir.Const(None, statement.loc), block.scope.make_temp(statement.loc), statement.loc
-    )
-    call_instead(block, made, function, *arguments)
-    block.body.insert(_position(block, statement), made)
-    return made.target
-
-
-def drop_unused(body: Any) -> None:
-    """Remove the names, tuples and inner functions that nothing reads, as they may have no type.
-
-    Numba's own pass for this also removes stores into any array that a call has returned.
-    """
-    while True:
-        read = {
-            variable.name
-            for block in body.blocks.values()
-            for statement in block.body
-            for variable in read_by(statement)
-        }
-        unused = [
-            (block, statement)
-            for block in body.blocks.values()
-            for statement in block.find_insts(ir.Assign)
-            if statement.target.name not in read and _is_inert(body, statement.value)
-        ]
-        if not unused:
-            return _index(body)
-        for block, statement in unused:
-            del block.body[_position(block, statement)]
-
-
-def read_by(statement: Any) -> Any:
-    value = statement.value if isinstance(statement, ir.Assign) else statement
-    if isinstance(value, ir.Inst):
-        return value.list_vars()
-    return [value] if isinstance(value, ir.Var) else []
-
-
-def _is_inert(body: Any, value: Any) -> bool:
-    named = isinstance(value, ir.Var | ir.Const | ir.Global | ir.FreeVar)
-    made = _is(value, "make_function") or _is(value, "build_tuple")
-    if _is(value, "getattr"):
-        named = isinstance(outside_value(body, value.value), ModuleType | np.ufunc)
-    return named or made or _is_generator(body, value)
-
-
-def _is(value: Any, operation: str) -> bool:
-    return isinstance(value, ir.Expr) and value.op == operation
-
-
-def _position(block: Any, statement: Any) -> int:
-    """Statements that look alike are equal, so `list.index` could find another."""
-    return next(index for index, one in enumerate(block.body) if one is statement)
-
-
-def _index(body: Any) -> None:
-    body._definitions = ir_utils.build_definitions(body.blocks)
 
 
 def _decoded(identity: Any) -> Any:
@@ -169,13 +71,15 @@ def _decoded(identity: Any) -> Any:
 def _mend_sets(body: Any) -> None:
     """Numba loses the set of a comprehension, and fails on the sets that are written out."""
     for _, method in assignments(body, "getattr"):
-        if method.value.attr == "append" and _is(definition(body, method.value.value), "build_set"):
+        if method.value.attr == "append" and is_operation(
+            definition(body, method.value.value), "build_set"
+        ):
             method.value.attr = "add"
     for block, made in assignments(body, "build_set"):
         for place, item in enumerate(made.value.items):
             if type(getattr(definition(body, item), "value", None)) is int:
                 made.value.items[place] = call_before(block, made, int, item)
-                _index(body)
+                reindex(body)
     for block in body.blocks.values():
         for statement in block.find_insts(ir.Assign):
             if (
@@ -195,7 +99,7 @@ def _skip_shortcuts(body: Any) -> None:
                 block.body[-1] = ir.Jump(branch.falsebr, branch.loc)
                 for label in ir_utils.compute_cfg_from_blocks(body.blocks).dead_nodes():
                     body.blocks.pop(label, None)
-                _index(body)
+                reindex(body)
 
 
 def _fuse_a_generator(body: Any) -> bool:
@@ -203,7 +107,7 @@ def _fuse_a_generator(body: Any) -> bool:
     for block, statement in assignments(body, "call"):
         call = statement.value
         made: Any = unnamed(body, call.args[0]) if call.args and not call.vararg else None
-        if not _is_generator(body, made):
+        if not is_generator(body, made):
             continue
         function = outside_value(body, call.func)
         # Two arguments of `min` are compared with each other.
@@ -214,7 +118,7 @@ def _fuse_a_generator(body: Any) -> bool:
             return True
         if function is set or (function is not list and _among(SUBSTITUTES, function)):
             call.args = [call_before(block, statement, list, call.args[0]), *call.args[1:]]
-            _index(body)
+            reindex(body)
             return True
     return False
 
@@ -224,7 +128,12 @@ def _substitute(body: Any) -> bool:
     for block, statement in assignments(body, "call"):
         call = statement.value
         function, method = outside_value(body, call.func), definition(body, call.func)
-        if function is None and _is(method, "getattr") and method.attr == "sort" and not call.args:
+        if (
+            function is None
+            and is_operation(method, "getattr")
+            and method.attr == "sort"
+            and not call.args
+        ):
             function, call = list.sort, ir.Expr.call(call.func, [method.value], call.kws, call.loc)
         if code := _fitting(body, _among(SUBSTITUTES, function), call):
             statement.value = call
@@ -246,7 +155,7 @@ def _fitting(body: Any, forms: list[Any], call: Any) -> FunctionType | None:
             continue
         named = {name: given[name] for name in given.keys() & WRITTEN_OUT}
         # What follows a function's items is a keyword, but for these.
-        keywords = given.keys() & {"key", "default", "repeat", "return_counts"}
+        keywords = given.keys() & {"key", "default", "repeat", "return_counts", "strict"}
         if keywords <= dict(call.kws).keys() and all(
             getattr(definition(body, variable), "value", None) is WRITTEN_OUT[name]
             for name, variable in named.items()
@@ -256,20 +165,6 @@ def _fitting(body: Any, forms: list[Any], call: Any) -> FunctionType | None:
             )
             return FunctionType(code, form.__globals__, None, form.__defaults__, form.__closure__)
     return None
-
-
-def unnamed(body: Any, variable: Any) -> Any:
-    """The value of a variable, unless the author has named it, and so may use it again."""
-    while isinstance(variable, ir.Var):
-        if not variable.is_temp or len(values := body._definitions[variable.name]) != 1:
-            return None
-        variable = values[0]
-    return variable
-
-
-def _is_generator(body: Any, value: Any) -> bool:
-    made: Any = definition(body, value.func) if _is(value, "call") else None
-    return _is(made, "make_function") and made.code.co_name == "<genexpr>"
 
 
 def _join(body: Any, loop: dict[int, Any], start: Any) -> None:
@@ -298,7 +193,7 @@ def _join(body: Any, loop: dict[int, Any], start: Any) -> None:
         for edge in ("target", "truebr", "falsebr"):
             if body.blocks.get(getattr(block.terminator, edge, None)) is head:
                 setattr(block.terminator, edge, label)
-    _index(body)
+    reindex(body)
 
 
 def _only(blocks: dict[int, Any], operation: str) -> tuple[Any, Any]:
@@ -306,7 +201,7 @@ def _only(blocks: dict[int, Any], operation: str) -> tuple[Any, Any]:
         (block, statement)
         for block in blocks.values()
         for statement in block.find_insts(ir.Assign)
-        if _is(statement.value, operation)
+        if is_operation(statement.value, operation)
     )
 
 
@@ -314,7 +209,7 @@ def _inline_a_call(body: Any) -> bool:
     """Numba would inline an inner function too, but could not read the generators in it."""
     for block, statement in assignments(body, "call"):
         made = definition(body, statement.value.func)
-        plain = _is(made, "make_function") and not made.code.co_flags & _NOT_PLAIN
+        plain = is_operation(made, "make_function") and not made.code.co_flags & _NOT_PLAIN
         if plain and not statement.value.vararg:
             _inline_inner(body, block, statement)
             return True
@@ -358,7 +253,7 @@ def _inline(
     inner, cells = translate(bytecode.FunctionIdentity.from_function(callee)), cells or {}
     names = {name: _shared_name(inner, name) for name in inner._definitions}
     worker = inline_closurecall.InlineWorker(validator=None)
-    _, blocks, renamed, _ = worker.inline_ir(body, block, _position(block, statement), inner, ())
+    _, blocks, renamed, _ = worker.inline_ir(body, block, position_of(block, statement), inner, ())
     for one in blocks.values():
         for use in one.find_insts(ir.Assign):
             if _is_cell(use.value):
@@ -367,7 +262,7 @@ def _inline(
     ir_utils.replace_vars(blocks, shared)
     for one in blocks.values():
         one.body = [each for each in one.body if not _is_idle(each)]
-    _index(body)
+    reindex(body)
     return dict(blocks)
 
 

@@ -10,12 +10,13 @@ from collections.abc import Set
 from typing import Any
 
 import numpy as np
-from numba.core import ir, ir_utils, types
+from numba.core import ir, types
 from numba.extending import overload, overload_method, register_jitable
 from numba.np.numpy_support import as_dtype
 
 from metaro._jit._constants import read_constants
-from metaro._jit._frontend import (
+from metaro._jit._lowering import ARRAY_METHOD
+from metaro._jit._statements import (
     assignments,
     call_before,
     call_instead,
@@ -23,9 +24,9 @@ from metaro._jit._frontend import (
     drop_unused,
     name_for,
     outside_value,
+    reindex,
     unnamed,
 )
-from metaro._jit._lowering import ARRAY_METHOD
 
 # The functions whose axis Numba takes, those for which `_arrays` does, and a parameter before it.
 _WITH_AXIS = {"sum", "cumsum", "argmax", "argmin", "count_nonzero"}
@@ -44,6 +45,8 @@ _AXIS = {
     "flip",
 }
 _AXIS |= {"nansum", "nanmax", "nanmin", "nanmean"}
+_ON_ARRAYS = {"unique", "bincount", "nonzero", "where", "average", "at", "outer", "reduceat"}
+_SHAPED = {"zeros", "ones", "empty", "full"}
 _JOINS = {"concatenate", "hstack", "vstack", "stack", "column_stack"}
 
 
@@ -96,11 +99,13 @@ def redirect_arrays(body: Any) -> None:
             (callee is np.dot or callee is operator.matmul) and len(call.args) == 2 and not call.kws
         ):
             call_instead(block, statement, matmul, *call.args)
+        elif callee is enumerate and dict(call.kws).keys() == {"start"}:
+            call.args, call.kws = [*call.args, call.kws[0][1]], ()
         elif _is_numpys(callee):
             _name_types(body, block, call)
             _make_arrays(body, block, statement, callee)
             replaced |= _redirect_numpy(block, call, callee)
-    body._definitions = ir_utils.build_definitions(body.blocks)
+    reindex(body)
     if replaced:
         drop_unused(body)
     empty = [pair for pair in assignments(body, "build_list") if not pair[1].value.items]
@@ -108,7 +113,7 @@ def redirect_arrays(body: Any) -> None:
         from metaro._jit._nesting import type_inner_lists
 
         type_inner_lists(body, empty)
-        body._definitions = ir_utils.build_definitions(body.blocks)
+        reindex(body)
 
 
 def _is_numpys(function: Any) -> bool:
@@ -159,7 +164,12 @@ def _make_arrays(body: Any, block: Any, statement: Any, callee: Any) -> None:
                 items = [call_before(block, statement, np.asarray, one) for one in made.items]
                 call.args[0] = call_before(block, statement, _tuple_of, *items)
                 made.op, made.items = "build_tuple", []
-        elif operation == "build_list" and (name in _AXIS or isinstance(callee, np.ufunc)):
+        elif name in _SHAPED and place == 0 and operation == "build_list" and made.items:
+            if unnamed(body, argument) is made:
+                made.op = "build_tuple"
+        elif operation == "build_list" and (
+            name in _AXIS | _ON_ARRAYS or isinstance(callee, np.ufunc)
+        ):
             call.args[place] = call_before(block, statement, np.asarray, argument)
 
 

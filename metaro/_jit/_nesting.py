@@ -13,9 +13,17 @@ from typing import Any
 from numba.core import imputils, ir, types
 from numba.core.typing import templates
 
-from metaro._jit._frontend import assignments, call_instead, definition, outside_value, take_in
+from metaro._jit._statements import (
+    assignments,
+    call_instead,
+    definition,
+    outside_value,
+    position_of,
+    take_in,
+)
 
-_EXPECT = "metaro_expect"
+# The methods that add to a list, and those of the hidden list that only learn from the same.
+_ADDING = {"append": "metaro_expect", "insert": "metaro_expect", "extend": "metaro_expect_all"}
 _Depth = tuple[int, int]  # the `id` of the expression that makes a container, and a depth within it
 _DEEPER = {"getitem": 1, "static_getitem": 1, "pair_first": 1, "getiter": 0, "iternext": 0}
 
@@ -32,32 +40,32 @@ def type_inner_lists(body: Any, empty: list[tuple[Any, Any]]) -> None:
                 hidden[depth] = first.scope.make_temp(statement.loc)
             call_instead(block, statement, list, hidden[depth])
     told = set()
-    for block, statement, receiver, item in appends:
-        if (depth := nest.depth_of(receiver)) in hidden:
+    for block, statement, method, item in appends:
+        if (depth := nest.depth_of(method.value)) in hidden:
             told.add(depth)
-            place = next(index for index, one in enumerate(block.body) if one is statement)
-            block.body[place:place] = _expect(block, hidden[depth], item)
+            place = position_of(block, statement)
+            block.body[place:place] = _expect(block, hidden[depth], method.attr, item)
     for depth, variable in hidden.items():
         opening = [ir.Assign(ir.Expr.build_list([], variable.loc), variable, variable.loc)]
         if depth not in told:
             zero = first.scope.make_temp(variable.loc)
             opening += [ir.Assign(ir.Const(0, zero.loc), zero, zero.loc)]
-            opening += _expect(first, variable, zero)
+            opening += _expect(first, variable, "append", zero)
         first.body[:0] = opening
 
 
 def _appends(body: Any) -> Iterator[tuple[Any, Any, Any, Any]]:
     for block, statement in assignments(body, "call"):
         method = definition(body, statement.value.func)
-        if getattr(method, "attr", None) in ("append", "insert") and statement.value.args:
-            yield block, statement, method.value, statement.value.args[-1]
+        if getattr(method, "attr", None) in _ADDING and statement.value.args:
+            yield block, statement, method, statement.value.args[-1]
 
 
-def _expect(block: Any, hidden: Any, item: Any) -> list[Any]:
+def _expect(block: Any, hidden: Any, name: str, item: Any) -> list[Any]:
     place = item.loc
     method, nothing = block.scope.make_temp(place), block.scope.make_temp(place)
     return [
-        ir.Assign(ir.Expr.getattr(hidden, _EXPECT, place), method, place),
+        ir.Assign(ir.Expr.getattr(hidden, _ADDING[name], place), method, place),
         ir.Assign(ir.Expr.call(method, [item], (), place), nothing, place),
     ]
 
@@ -67,9 +75,9 @@ class _Nest:
 
     def __init__(self, body: Any, appends: list[tuple[Any, Any, Any, Any]]) -> None:
         self._body = body
-        # `_origin` is asked before any list is replaced, so what it reads is kept.
+        # A copy, as the empty lists are replaced while this is in use.
         self._values = {name: list(values) for name, values in body._definitions.items()}
-        held = [(receiver, item) for _, _, receiver, item in appends]
+        held = [(method.value, item) for _, _, method, item in appends if method.attr != "extend"]
         for block in body.blocks.values():
             stores = block.find_insts((ir.SetItem, ir.StaticSetItem))
             held += [(store.target, store.value) for store in stores]
@@ -114,13 +122,24 @@ class _Nest:
 class _Expectation(templates.AttributeTemplate):  # type: ignore[misc]
     key = types.List
 
-    @templates.bound_function(_EXPECT)  # type: ignore[untyped-decorator]
+    @templates.bound_function("metaro_expect")  # type: ignore[untyped-decorator]
     def resolve_metaro_expect(self, hidden: Any, arguments: Any, keywords: Any) -> Any:
-        item = self.context.unify_pairs(hidden.dtype, types.unliteral(arguments[0]))
-        return item and types.none(item).replace(recvr=hidden.copy(dtype=item))
+        return _widened(self.context, hidden, arguments[0], types.unliteral(arguments[0]))
+
+    @templates.bound_function("metaro_expect_all")  # type: ignore[untyped-decorator]
+    def resolve_metaro_expect_all(self, hidden: Any, arguments: Any, keywords: Any) -> Any:
+        return _widened(self.context, hidden, arguments[0], arguments[0].iterator_type.yield_type)
 
 
-imputils.lower_builtin(_EXPECT, types.List, types.Any)(
-    lambda context, *_: context.get_dummy_value()
-)
+def _widened(context: Any, hidden: Any, argument: Any, item: Any) -> Any:
+    item = context.unify_pairs(hidden.dtype, item)
+    return None if item is None else types.none(argument).replace(recvr=hidden.copy(dtype=item))
+
+
+def _nothing(context: Any, *unused: Any) -> Any:
+    return context.get_dummy_value()
+
+
+for _name in set(_ADDING.values()):
+    imputils.lower_builtin(_name, types.List, types.Any)(_nothing)
 take_in()

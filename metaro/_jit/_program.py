@@ -204,7 +204,7 @@ class Program:
         cls: type = type(source)
         if name in layout.members:
             self.watch.attribute(cls, name)
-        elif packed := _packed_field(source, name, found):
+        elif packed := _packed_field(source, name, found, self.reads_rows_by_name(found)):
             layout.packed[PACKED + name] = packed
             layout.members[PACKED + name] = Member("array", packed.shared)
             layout.members[name] = Member("property", _reader(packed.shape, PACKED + name))
@@ -289,6 +289,12 @@ class Program:
             fields.append(self._describe(wrapped, ()))
         return f"{getattr(named, '__module__', '')}.{named.__name__} {fields}"
 
+    def reads_rows_by_name(self, value: Any) -> bool:
+        """Whether this is a list of named tuples, with a field that the code mentions."""
+        return has_tuples(value) and not self._names.keys().isdisjoint(
+            getattr(value[0], "_fields", ())
+        )
+
     def describe_shape(self, shape: Shape) -> str:
         detail = getattr(shape.detail, "__name__", shape.detail)
         if shape.kind == "object":
@@ -341,11 +347,13 @@ class Program:
             )
 
 
-def _packed_field(source: Any, name: str, value: Any) -> Packed | None:
+def _packed_field(source: Any, name: str, value: Any, by_name: bool) -> Packed | None:
     """The words of a field that is a container of numbers, and no array."""
     if isinstance(own := getattr(source, PACKED + name, None), Packed):
         return own
     container = isinstance(value, list | tuple | dict | set | frozenset | range)
+    if by_name:
+        return Packed(value)
     if container and _code.numeric_array(value) is None and is_packed(value):
         packed = Packed(value)
         if all(one.kind != "other" for one in packed.shape.within()):

@@ -64,7 +64,7 @@ class Scope:
             return self._reader(value)
         array = _code.numeric_array(value) if isinstance(value, list | np.ndarray) else None
         if array is not None:
-            array = _kept(array.copy())
+            array = None if self._program.reads_rows_by_name(value) else _kept(array.copy())
         if is_packed(value) or has_tuples(value):
             packed = Packed(value)
             return Constant(packed.shape, self._reader(packed.shape), _kept(packed.whole()), array)

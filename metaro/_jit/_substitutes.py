@@ -66,7 +66,12 @@ def _extremes(beats: Callable[[Any, Any], Any]) -> list[Any]:
                 best = item
         return best
 
-    return [extreme, extreme_or]
+    def extreme_by_or(items: Any, /, key: Any, default: Any) -> Any:
+        listed = _sliceable(items)
+        return builtin(listed, key=key) if len(listed) else default
+
+    builtin = min if beats is operator.lt else max
+    return [extreme, extreme_or, extreme_by_or]
 
 
 def _sorted(items: Any, /, key: Any, reverse: bool = False) -> Any:
@@ -95,6 +100,13 @@ def _sorted(items: Any, /, key: Any, reverse: bool = False) -> Any:
 
 def _sort(items: Any, /, key: Any, reverse: bool = False) -> None:
     items[:] = sorted(items, key=key, reverse=reverse)
+
+
+def _zip(one: Any, other: Any, /, strict: bool) -> Any:
+    firsts, seconds = _sliceable(one), _sliceable(other)
+    if strict and len(firsts) != len(seconds):
+        raise ValueError("the arguments of zip() differ in length")
+    return zip(firsts, seconds)  # noqa: B905
 
 
 def _pairwise(items: Any, /) -> Any:
@@ -185,6 +197,7 @@ SUBSTITUTES: dict[Any, list[Any]] = {
     max: _extremes(operator.gt),
     sorted: [_sorted],
     map: [_map],
+    zip: [_zip],
     list.sort: [_sort],
     reversed: [lambda items, /: iter(_backwards(items))],
     itertools.pairwise: [_pairwise],

@@ -15,9 +15,9 @@ from numba.extending import intrinsic, models, overload, overload_method, regist
 from numba.np.arrayobj import make_array, populate_array
 
 from metaro._jit import _primitives
-from metaro._jit._frontend import take_in
 from metaro._jit._lowering import ARRAY_METHOD, INTRINSICS
 from metaro._jit._packing import NUMBERS, UNREADABLE, Shape
+from metaro._jit._statements import take_in
 
 _WORD = ir.IntType(64)
 _HEADER = 2

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 
 from metaro._jit._lowering import ARRAY_METHOD
-from metaro._jit._packing import article
+from metaro._jit._packing import UNREADABLE, article
 
 _LOOP = "Write it as a loop over numbers and arrays"
 _COUNT = "Keep the totals in an array, such as np.zeros(n), and groups in a list of lists"
@@ -23,6 +23,8 @@ _INSTEAD = {
     "einsum tensordot": "Write it with @, or as a loop",
     "pstdev pvariance fmean stdev variance": "Use np.mean, np.std or np.var",
     "std var": "Leave out ddof, and scale the result",
+    "bisect bisect_left bisect_right": "Use np.searchsorted",
+    "default_rng RandomState": "Draw before the search, or from the `rng` that a move is given",
     "fsum": "Use sum",
     "clip": "For one number, write min(max(value, least), most)",
     "astype": "For one number, use int() or float()",
@@ -98,8 +100,10 @@ def _no_name(found: re.Match[str]) -> str:
 
 def _no_call(found: re.Match[str]) -> str:
     name = re.sub(r"^(static|array|npy?|impl|jit_np|ol|ov)_(np_)?|_impl$", "", found[1])
+    if re.search(r"axis=\w*Tuple", found[2]):
+        return f"'{name}' is given several axes. Take them one at a time"
     if unreadable := re.search("\u00ab(.*?)\u00bb", found[2]):
-        return f"it uses {unreadable[1]}, which compiled code cannot read. {_NUMBER}"
+        return f"it uses {unreadable[1]}, {UNREADABLE}"
     shown = _OPERATORS.get(name) or _OPERATORS.get(name.removeprefix("i"), name)
     return f"compiled code has no '{shown}' for {_nouns(found[2])}. {_instead(name)}"
 
@@ -111,6 +115,9 @@ _REASONS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"Invalid use of Module\(<module '(\w+)'": r"it makes a '\1'. Make that before the search",
     r"name '(\w+)'.*_lru_cache_wrapper": r"'\1' has a cache, which compiled code cannot use. "
     "Remove its decorator",
+    r"^Cannot determine Numba type|OverloadSelector.*reflected": "it calls a function with a "
+    "default that is no number or array. Pass that value in the call",
+    r"input operand: IntEnum": "it computes with an array and a member of an enum. Use its .value",
     r"Untyped global name '(?P<name>\w+)'": _no_name,
     r"attribute '(?P<name>\w+)' of type \w+\(<(module|ufunc) '(?P<module>[\w.]+)'": _no_name,
     r"unsupported NumPy function '(?P<name>[\w.]+)'": _no_name,
@@ -125,7 +132,7 @@ _REASONS: dict[str, str | Callable[[re.Match[str]], str]] = {
     "that case with `if`",
     r"context manager|'with'|WITH": "it has a `with`. Put that round the call of solve",
     r"yield in a closure": "it has a generator that is not given straight to a function such as "
-    "sum, min or list. Write [...] in the place of its (...), or a loop",
+    "sum, min or list. Write it as a loop",
     r"Cannot capture the non-constant value": "it passes on a lambda or an inner function that "
     "uses local names. Write it as a loop, or with np.argsort or np.argmax",
     r"failed to unpack (float|int)": "it is given a single number where it unpacks several. "
@@ -153,7 +160,7 @@ _REASONS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"DictType\[undefined|is forbidden|Undecided type": "compiled code cannot tell what this dict "
     f"or list holds, or cannot keep that in it. {_COUNT}",
     r"imprecise type: (list|set)": r"compiled code cannot tell what an empty \1 will hold. Give it "
-    "an item in the same function, with append or add",
+    "an item in the same function, with append, add or update",
     r"Type of variable '\$": "the type of an expression is unknown. If the function has a `:=`, "
     "make that a statement of its own",
     r"Unknown attribute '(\w+)' of type (.*)": lambda found: (

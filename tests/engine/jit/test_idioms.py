@@ -87,7 +87,7 @@ def test_a_users_own_numba_code_gains_nothing_from_ours(idiom):
 
 
 NATURAL = """
-import itertools
+import collections, itertools
 TABLE, SIZES = np.arange(36).reshape(6, 6) * 7 % 11, np.arange(1, 7)
 def scatter(x):
     loads, most, grid = np.zeros(6), np.zeros(6, dtype=int), np.zeros((6, 6), int)
@@ -107,13 +107,23 @@ def iterate(x):
 def rank(x):
     order = sorted(range(len(x)), key=lambda i: x[i], reverse=True)
     return order, len({v // 2 for v in x}), min(range(len(x)), key=lambda i: x[i] // 2)
+EDGES = [(0, 1, 2.5), (1, 3, 1.0)]
+Item = collections.namedtuple("Item", "size worth")
+ITEMS = [Item(size, size / 2) for size in range(6)]
+def records(x):
+    cut = sum(k * w for k, (u, v, w) in enumerate(EDGES, start=1) if x[u] != x[v])
+    worth = sum(item.worth * SIZES[item.size] * v for item, v in zip(ITEMS, x, strict=False))
+    return cut, worth, float(x[0] > 0), np.array(EDGES)
 def group(x):
     routes, halves = [[]], [[] for _ in range(6)]
     for place, v in enumerate(x):
         if v == 0: routes.append([])
         else: routes[-1].append(v)
         halves[v].append(place / 2)
-    return routes, halves, SIZES[routes[0]]
+    runs, run = [], []
+    run.extend(x / 2)
+    runs.append(run)
+    return routes, halves, runs, SIZES[routes[0]]
 """
 # Distinct, repeated, negative, out of range, and none.
 INDICES = [3, 0, 5, 1, 4, 2], [1, 1, 0, 2, 2, 1], [-1, 0, -6, 5], [1, 6], []
@@ -129,7 +139,9 @@ def outcome(function, *arguments):
         return type(error)
 
 
-@pytest.mark.parametrize("name", ["scatter", "axes", "extremes", "iterate", "rank", "group"])
+@pytest.mark.parametrize(
+    "name", ["scatter", "axes", "extremes", "iterate", "rank", "records", "group"]
+)
 def test_a_natural_objective_means_what_it_does_in_python(cell, name):
     function = cell(NATURAL)[name]
     for indices in INDICES:
