@@ -182,6 +182,8 @@ _JARGON = re.compile(
 
 def reason(cause: str, *, explained: bool) -> str:
     """`explained` is false for an error that is a failure of Numba's own."""
+    if cause.startswith("it "):  # ours already
+        return cause
     # A variable of an inlined function has that function's name and number before its own.
     cause = re.sub(r"'\w+_v\d+__v", "'$", cause.replace(ARRAY_METHOD, ""))
     cause = re.sub(r"'\w+_v\d+_", "'", re.sub(r" Raised from .*", "", cause))
