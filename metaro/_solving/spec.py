@@ -119,6 +119,8 @@ def _make(name: str, members: list[Solver], settings: dict[str, Any], problem: P
             raise unknown_name(f"{name} parameter", key, {*known, *_LIMITS} - {"stop", "solvers"})
     if members and not getattr(factory, "composite", not isinstance(factory, type) and not preset):
         raise InputError(f"{name} takes parameters as name=value, and no solvers.")
+    if len(members) > 1 and _takes_one_at_most(factory):
+        raise InputError(f"{name} takes one solver. Join several into a chain with >>.")
     try:
         if preset is None:
             solver = factory(*members, **settings)
@@ -130,6 +132,14 @@ def _make(name: str, members: list[Solver], settings: dict[str, Any], problem: P
         raise InputError(f"solver {name}: {error.args[0] if error.args else error}") from None
     renamed = solver.label is None and (preset is not None or solver.name != name)
     return attrs.evolve(solver, stop=stop or solver.stop, label=name if renamed else solver.label)
+
+
+def _takes_one_at_most(factory: Any) -> bool:
+    try:
+        inspect.signature(factory).bind_partial(None, None)
+    except TypeError:
+        return True
+    return False
 
 
 def _parameters(factory: Any) -> set[str] | None:

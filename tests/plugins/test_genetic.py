@@ -249,6 +249,7 @@ def test_a_malformed_child_names_its_crossover_and_loses_nothing():
         (lambda: "ga:effort=2", "effort must be a number between"),
         (lambda: "ga:improvement=3", "3 is not a solver"),
         (lambda: "ga:improvement=tabu", "no solver 'tabu'"),
+        (lambda: "ga(sa,ts)", "ga takes one solver. Join several"),
         (lambda: "ga(scip)", "scip needs"),
     ],
 )
