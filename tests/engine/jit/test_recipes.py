@@ -33,7 +33,8 @@ def make(cls=Base, inner=None, **fields):
     return part
 
 def first(part): return part.total()
-def second(part): return part.extra + part.inner.spare + part.total()
+def extras(part): return part.extra + part.inner.spare
+def second(part): return extras(part) + part.total()
 """
 
 
@@ -72,7 +73,7 @@ def test_another_class_and_layout_need_no_second_compile(scope, translated):
     part = other(scope)
     assert run_compiled(scope["second"], part) == 65322
     assert (part.calls, part.extra, part.place) == (1, 5000, 1)
-    assert translated == ["second"]
+    assert translated == ["second", "extras"]
 
 
 def test_a_failure_in_reused_code_names_its_line(scope):
@@ -112,8 +113,9 @@ def test_reused_code_does_not_write_to_a_frozen_object(scope, cell):
 def test_a_lambda_that_is_passed_on_follows_an_edit_to_its_helper(cell):
     source = """
 def order(item): return item
-def use(key): return key(803)
-def g(): return use(lambda item: order(item))
+def g():
+    keys = (lambda item: order(item),)
+    return keys[0](803)
 def f(): return g()
 """
     assert run_compiled(cell(source)["f"]) == 803
