@@ -48,8 +48,7 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
 class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     """The function that Python calls, and all that it leads to, as machine code.
 
-    A `brief` one runs too little to repay optimising. What it calls and does not inline, such as an
-    objective, is optimised all the same.
+    A `brief` one runs too little to repay LLVM's slower passes.
     """
 
     def __init__(self, name: str, *, brief: bool) -> None:
@@ -64,7 +63,6 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     def finalize(self) -> None:
         self._codegen._check_llvm_bugs()
         module = self._final_module
-        own = [function.name for function in module.functions if not function.is_declaration]
         _link_callees(module, self)
         for library in self.callees:
             self._reload_init.update(library._reload_init)
@@ -72,13 +70,15 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in module.functions:
             if not function.is_declaration and not function.name.startswith(_EXPORTED):
                 function.linkage = "internal"
-        if not self._brief:
-            self._run(_inlining())
+        self._run(_inlining())
         for function in module.functions:
-            if function.name.startswith(_EXPORTED) or (self._brief and function.name in own):
+            if function.name.startswith(_EXPORTED):  # it only unpacks the arguments
                 function.add_function_attribute("noinline")
                 function.add_function_attribute("optnone")
-        self._run(*self._codegen._module_pass_manager(opt=2))
+        if self._brief:
+            self._run(_tidying())
+        else:
+            self._run(*self._codegen._module_pass_manager(opt=2))
         self._finalize_final_module()
 
     def _run(self, passes: Any, builder: Any = None) -> None:
@@ -93,6 +93,15 @@ def _inlining() -> Any:
     passes.add_simplify_cfg_pass()
     passes.add_always_inliner_pass()
     passes.add_sroa_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_refprune_pass()
+    return passes
+
+
+def _tidying() -> Any:
+    passes = binding.create_new_module_pass_manager()
+    passes.add_jump_threading_pass()
+    passes.add_instruction_combine_pass()
     passes.add_simplify_cfg_pass()
     passes.add_refprune_pass()
     return passes
