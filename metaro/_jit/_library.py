@@ -78,7 +78,7 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
         if self._brief:
             self._run(_tidying())
         else:
-            self._run(*self._codegen._module_pass_manager(opt=2))
+            self._run(*self._codegen._module_pass_manager())
         self._finalize_final_module()
 
     def _run(self, passes: Any, builder: Any = None) -> None:
