@@ -1,4 +1,4 @@
-"""Quicker versions of what Numba does over and over for each function, to the same effect.
+"""Quicker versions of the work that takes most of Numba's time over small functions.
 
 Numba offers no hooks for these, so they stand in for its own while a program is compiled. Its lock
 is held meanwhile, so other Numba code in the process does not meet them.
@@ -17,7 +17,8 @@ from numba.core import base, compiler_machinery, errors, postproc, transforms, t
 from numba.core.registry import cpu_target
 from numba.core.types.functions import BaseFunction
 from numba.cpython import builtins
-from numba.extending import lower_builtin
+from numba.extending import lower_builtin, register_jitable
+from numba.np import arrayobj
 
 _post_process = postproc.PostProcessor.run
 _call_type = BaseFunction.get_call_type
@@ -47,6 +48,7 @@ def shortcuts() -> Iterator[None]:
         _remembering(typing.BaseContext, "resolve_value_type", _operator_key),
         _remembering(base.BaseContext, "get_abi_sizeof", str),
         replaced(errors.WarningsFixer, "catch_warnings", lambda *_, **__: contextlib.nullcontext()),
+        replaced(arrayobj, "raise_with_shape_context", _refuse_shapes),
         # Thousands of errors are made and dropped, and to colour one replaces `sys.stdout`.
         replaced(errors, "ColorShell", contextlib.nullcontext),
     ):
@@ -58,6 +60,12 @@ def load_numba() -> None:
     with replaced(importlib.import_module("numba.np.linalg"), "ensure_blas", lambda: None):
         importlib.import_module("numba.np.arraymath")
     cpu_target.target_context.refresh()
+
+
+@register_jitable  # type: ignore[untyped-decorator]
+def _refuse_shapes(given: tuple[int, ...], wanted: tuple[int, ...]) -> None:
+    """For `a[:] = b`. To put the shapes in the message, Numba would compile for two seconds."""
+    raise ValueError("the values that are assigned to a slice do not have its shape")
 
 
 def _post_process_lazily(self: Any, emit_dels: bool = False, **options: Any) -> None:

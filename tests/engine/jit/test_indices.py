@@ -62,6 +62,15 @@ def views(cube, i):
         assert found.tolist() == expected.tolist()
 
 
+def test_a_slice_takes_only_values_of_its_shape(cell):
+    fill, cells = cell("def fill(cells, given):\n    cells[1:] = given")["fill"], np.zeros(3)
+    metaro.run_compiled(fill, cells, np.array([4.0, 5.0]))
+    with pytest.raises(ValueError, match="do not have its shape") as caught:
+        metaro.run_compiled(fill, cells, np.ones(3))
+    assert traceback.extract_tb(caught.value.__traceback__)[-1].lineno == 2
+    assert cells.tolist() == [0, 4, 5]
+
+
 def test_the_line_is_the_innermost_and_follows_source_that_moved_without_a_compile(cell):
     helper = "def helper(cells):\n{}    return cells[4]"
     cell(helper.format(""))
