@@ -31,6 +31,7 @@ from numba.extending import is_jitted
 
 from metaro._jit import _frontend, _idioms, _indexing, _primitives, _sites
 from metaro._jit._library import Unoptimised
+from metaro._jit._statements import definition
 
 _MAKING = ("make_function", "build_list")
 
@@ -195,7 +196,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
 
     def _whole_axes(self, index: Any) -> list[bool]:
         """Which items of an index are a bare `:`."""
-        made = _frontend.definition(self.func_ir, index)
+        made = definition(self.func_ir, index)
         several = isinstance(made, numba.core.ir.Expr) and made.op == "build_tuple"
         return [
             isinstance(self.typeof(item.name), types.SliceType)
