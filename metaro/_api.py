@@ -32,7 +32,7 @@ from metaro._interfaces.termination import (
 )
 from metaro._jit import Part, compiled, run_compiled
 from metaro._local.moves import Moves
-from metaro._local.penalty import AdaptivePenalty, FeasibleOnly
+from metaro._local.penalty import AdaptivePenalty, FeasibleOnly, PacedPenalty
 from metaro._local.search import Search
 from metaro._local.strategy import LocalSearch, Strategy, Walk
 from metaro._local.tabu_list import TabuList
@@ -79,6 +79,7 @@ __all__ = [
     "Observer",
     "Option",
     "Outcome",
+    "PacedPenalty",
     "Part",
     "Permutation",
     "PluginError",

@@ -15,6 +15,18 @@ from metaro._jit import compiled, copy_into
 Pair: TypeAlias = tuple[int, int]
 Quad: TypeAlias = tuple[int, int, int, int]
 
+# A prime, so that steps of this length visit every index once, in a scattered order.
+_STRIDE = 2_654_435_761
+_FEW = 64  # moves, which in a fixed order would give a kick too little variety
+_MOST_TRIES = 16
+
+
+def _partner(position: int, length: int, rng: Random) -> int:
+    """Another position. Half the time it is close by, as neighbours often share a constraint."""
+    if length <= 16 or rng.random() < 0.5:
+        return rng.other(length, position)
+    return (position + 1 + rng.below(1 << rng.below(4))) % length
+
 
 class _SetsOne(Neighbourhood):
     """A move is (position, value)."""
@@ -41,13 +53,19 @@ class _SetsTwo(Neighbourhood):
 
 
 @compiled
-@attrs.frozen(eq=False)
+@attrs.define(eq=False, on_setattr=attrs.setters.NO_OP)
 class Change(_SetsOne):
-    """Take another option at one position."""
+    """Take another option at one position.
+
+    Samples go through all the moves in a scattered order, and now and then skip ahead. Independent
+    draws would price some moves twice before others once, which takes twice the work for a result.
+    """
 
     _sizes: Solution
     _positions: Solution
     _ranks: Solution
+    _index: int = 0
+    _left: int = 0
 
     @classmethod
     def of(cls, sizes: Solution) -> Change:
@@ -55,6 +73,16 @@ class Change(_SetsOne):
         positions = np.repeat(np.arange(len(sizes)), others)
         ranks = np.arange(len(positions)) - (np.cumsum(others) - others)[positions]
         return cls(sizes, positions, ranks)
+
+    def sample(self, problem: Any, state: Any, rng: Random) -> Pair | None:
+        count = len(self._positions)
+        if count == 0:
+            return None
+        if self._left == 0:
+            self._index, self._left = rng.below(count), 16 * count if count > _FEW else 1
+        self._left -= 1
+        self._index = (self._index + _STRIDE) % count
+        return self.move(problem, state, self._index)
 
     def size(self, problem: Any, state: Any) -> int:
         return len(self._positions)
@@ -74,7 +102,7 @@ class ChangeTwo(_SetsTwo):
     def sample(self, problem: Any, state: Any, rng: Random) -> Quad | None:
         solution = state.solution
         first = rng.below(len(solution))
-        second = rng.other(len(solution), first)
+        second = _partner(first, len(solution), rng)
         if first == second:
             return None
         one = rng.other(int(self._sizes[first]), solution[first])
@@ -90,12 +118,13 @@ class Exchange(_SetsTwo):
 
     def sample(self, problem: Any, state: Any, rng: Random) -> Quad | None:
         solution = state.solution
-        first = rng.below(len(solution))
-        second = rng.below(len(solution))
-        one, other = solution[second], solution[first]
-        if one == other or one >= self._sizes[first] or other >= self._sizes[second]:
-            return None
-        return first, one, second, other
+        for _ in range(_MOST_TRIES):  # most positions may hold the same option
+            first = rng.below(len(solution))
+            second = _partner(first, len(solution), rng)
+            one, other = solution[second], solution[first]
+            if one != other and one < self._sizes[first] and other < self._sizes[second]:
+                return first, one, second, other
+        return None
 
 
 @compiled

@@ -122,12 +122,12 @@ class Problem(Part):
     def default_neighbourhood(self) -> Neighbourhood:
         """Return the neighbourhood for a strategy that was given none.
 
-        The default mixes all of the problem's own with equal weights or, if it has none, all of its
-        representation's.
+        The default is an adaptive `Mix` of all of the problem's own or, if it has none, of all of
+        its representation's.
         """
         own = self.neighbourhoods()
         require_result(own, Mapping, self, "neighbourhoods")
-        return Mix(*(own or self.representation.neighbourhoods()).values())
+        return Mix(*(own or self.representation.neighbourhoods()).values(), adaptive=True)
 
     def crossovers(self) -> Mapping[str, Crossover]:
         """Return the problem's own crossovers, by the names that users give. By default none.

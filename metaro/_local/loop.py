@@ -21,11 +21,12 @@ def advance(search: Search, walk: Any, verdict: NDArray[np.float64]) -> None:
             if drift.is_due(search.cost, search.iterations):
                 search._resync()
             search.progress = pace.review(search.iterations, search.evaluations)
+            penalty.review(search.violation, search.iterations, search.progress)
             if drift.faulty:
                 break
         walk.step(search)
         search.iterations += 1
-        penalty.adapt(search.violation)
+        penalty.adapt(search.violation, search._next_violation)
     if slice_.closing:
         search._resync()
     keeper = search._keeper

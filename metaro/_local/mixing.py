@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from metaro._jit import compiled, present
@@ -10,7 +11,7 @@ from metaro._local.search import Search
 from metaro._local.tabu_list import TabuList
 
 _LESSON = 2000  # draws between two changes of an adaptive share
-_LEAST_SHARE = 0.05
+_LEAST_SHARE = 0.05  # for each neighbourhood
 
 
 @compiled
@@ -22,24 +23,32 @@ class Either(Moves):
         self._first, self._second = first, second
         self._share = share
         self._adaptive = adaptive
+        self._least = min(_LEAST_SHARE * first.kinds, 0.25)
+        self._most = 1.0 - min(_LEAST_SHARE * second.kinds, 0.25)
         self._draws = self._first_gains = self._second_gains = 0
 
     def sample(self, search: Search) -> Any:
         if self._adaptive:
-            self._learn()
+            self._draws += 1
+            if self._draws >= _LESSON and self._first_gains + self._second_gains > 0:
+                self._learn(search.best_violation == 0.0)
         if search.rng.random() < self._share:
             return _as_first(self._first.sample(search))
         return _as_second(self._second.sample(search))
 
-    def _learn(self) -> None:
-        """Move the share toward the first set's part of the gains a draw."""
-        self._draws += 1
-        if self._draws >= _LESSON and self._first_gains + self._second_gains > 0:
-            first = self._first_gains / self._share
-            wanted = first / (first + self._second_gains / (1.0 - self._share))
-            share = self._share + 0.2 * (wanted - self._share)
-            self._share = min(max(share, _LEAST_SHARE), 1.0 - _LEAST_SHARE)
-            self._draws = self._first_gains = self._second_gains = 0
+    def _learn(self, solved: bool) -> None:
+        """Move the share toward the set that has more gains a draw.
+
+        Until a feasible solution is known it moves less far, as a rare move may be the way to one.
+        """
+        first, second = self._first_gains / self._share, self._second_gains / (1.0 - self._share)
+        if solved:
+            first, second = first * first, second * second
+        else:
+            first, second = math.sqrt(first), math.sqrt(second)
+        share = self._share + 0.2 * (first / (first + second) - self._share)
+        self._share = min(max(share, self._least), self._most)
+        self._draws = self._first_gains = self._second_gains = 0
 
     def sample_kind(self, search: Search, kind: int) -> Any:
         if kind < self._first.kinds:

@@ -44,7 +44,7 @@ class Moves(Part):
     def price(self, search: Search, move: Any) -> float:
         """The change in `Search.energy` that the move would make. It counts as an evaluation.
 
-        Below 0 is a gain. The price is infinite if `FeasibleOnly` forbids the move.
+        Below 0 is a gain. The price is infinite if the move is forbidden, as by `FeasibleOnly`.
         """
         raise NotImplementedError
 

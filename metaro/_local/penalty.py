@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import math
+
 import attrs
 from attrs import validators
 
 from metaro._base.errors import InputError
 from metaro._jit import compiled
+
+# For a PacedPenalty. Growths are powers of e over the whole limit.
+_EARLY, _EARLY_GROWTH, _GROWTH = 0.03, 300.0, 60.0
+_MOST_GROWTH = 0.001  # in one iteration
+_FIRST_SHARE, _LAST_SHARE = 0.2, 0.02  # of the iterations that end at a feasible solution
+_PATIENCE = 10  # iterations for each position of a solution
+_CREEP = 0.1  # the part of the growth that is left when the weight holds no repair back
 
 
 @attrs.frozen
@@ -36,37 +45,97 @@ class AdaptivePenalty:
     feasible_share: float = attrs.field(default=0.5, validator=[validators.gt(0), validators.lt(1)])
 
 
-Constraints = FeasibleOnly | AdaptivePenalty
+@attrs.frozen
+class PacedPenalty:
+    """Allow infeasible solutions, under a weight that changes at the pace of the limit.
+
+    It suits a strategy whose iteration is one sampled move, such as annealing, which a weight that
+    swings quickly would heat. The weight is steered so that a fifth of the iterations end at a
+    feasible solution at first, and a fiftieth at the end. It grows only slowly if the search takes
+    every move that lowers the violation anyway, and it shrinks if the violation is stuck.
+    """
+
+
+Constraints = FeasibleOnly | AdaptivePenalty | PacedPenalty
+_BY_NAME: dict[str, Constraints] = {
+    "feasible": FeasibleOnly(),
+    "penalty": AdaptivePenalty(),
+    "paced": PacedPenalty(),
+}
 
 
 def to_constraints(value: Constraints | str | None) -> Constraints | None:
     """Take a policy, or its name on the command line. None leaves the choice to the strategy."""
-    if isinstance(value, FeasibleOnly | AdaptivePenalty | None):
+    if isinstance(value, Constraints | None):
         return value
-    if value not in ("feasible", "penalty"):
-        raise InputError(f"constraints must be 'feasible' or 'penalty', not {value!r}.")
-    return FeasibleOnly() if value == "feasible" else AdaptivePenalty()
+    if not isinstance(value, str) or value not in _BY_NAME:
+        raise InputError(f"constraints must be 'feasible', 'penalty' or 'paced', not {value!r}.")
+    return _BY_NAME[value]
 
 
 @compiled
 class Penalty:
-    """The price of a unit of violation in one search, which follows where the search has been."""
+    """The price of a unit of violation in one search, which follows where the search has been.
 
-    def __init__(self, constraints: Constraints) -> None:
+    One class serves all policies, so that all strategies share the machine code that prices moves.
+    """
+
+    def __init__(self, constraints: Constraints, size: int) -> None:
         self.feasible_only = isinstance(constraints, FeasibleOnly)
+        self.ceiling = math.inf  # on the violation of a move, which a strategy may set
         rule = constraints if isinstance(constraints, AdaptivePenalty) else AdaptivePenalty()
         odds = (1 - rule.feasible_share) / rule.feasible_share
         self._growth = float(rule.factor ** (1 / rule.period))
         self._decay = float(self._growth**-odds)
         self.weight = self._least_weight = self._most_weight = 1.0
 
+        self._paced = isinstance(constraints, PacedPenalty)
+        self._patience = _PATIENCE * size
+        # Counts since the last review: of infeasible iterations, and of refused moves that would
+        # have lowered and raised the violation.
+        self._infeasible = self._repairs = self._breaches = 0
+        self._reviewed_at = self._progressed_at = self._repair_at = self._changed_at = 0
+        self._progress = self._violation = 0.0
+        self._speed = 1.0  # the progress of one iteration
+
     def start_at(self, weight: float) -> None:
         self.weight, self._least_weight, self._most_weight = weight, 1e-3 * weight, 1e15 * weight
 
-    def adapt(self, violation: float) -> None:
-        """An iteration has ended at a solution with this violation."""
-        if violation > 0.0:
+    def adapt(self, violation: float, priced: float) -> None:
+        """An iteration has ended at this violation. Its last move would have led to `priced`."""
+        if self._paced:
+            self._infeasible += violation > 0.0
+            self._repairs += priced < violation
+            self._breaches += priced > violation
+        elif violation > 0.0:
             if self.weight < self._most_weight:
                 self.weight *= self._growth
         elif self.weight > self._least_weight:
             self.weight *= self._decay
+
+    def review(self, violation: float, iterations: int, progress: float) -> None:
+        """Change a paced weight for all the iterations since the last review."""
+        if not self._paced:
+            return
+        if progress > self._progress and iterations > self._progressed_at:
+            self._speed = (progress - self._progress) / (iterations - self._progressed_at)
+        if progress != self._progress:
+            self._progress, self._progressed_at = progress, iterations
+        if self._repairs > 0:
+            self._repair_at = iterations
+        if violation != self._violation:
+            self._violation, self._changed_at = violation, iterations
+
+        rate = self._speed * (_EARLY_GROWTH if progress < _EARLY else _GROWTH)
+        change = min(rate, _MOST_GROWTH) * self._infeasible
+        if iterations - self._repair_at > self._patience:
+            change *= -1.0 if iterations - self._changed_at > self._patience else _CREEP
+        if self._breaches > 0:  # otherwise the weight decides nothing, and would fall for ever
+            share = _FIRST_SHARE * math.exp(progress * math.log(_LAST_SHARE / _FIRST_SHARE))
+            feasible = iterations - self._reviewed_at - self._infeasible
+            change -= min(rate * (1.0 - share) / share, _MOST_GROWTH) * feasible
+        self.weight = min(
+            max(self.weight * math.exp(change), self._least_weight), self._most_weight
+        )
+        self._reviewed_at = iterations
+        self._infeasible = self._repairs = self._breaches = 0

@@ -85,7 +85,7 @@ class Search:
         self._next_cost = self._next_violation = self._next_guide = 0.0
         self._next_is_summed = False  # from deltas, and not by a full evaluation
 
-        self._penalty = Penalty(constraints)
+        self._penalty = Penalty(constraints, len(start))
         self._pace = Pace()
         self._slice = Slice()
         self._drift = Drift(len(start))
@@ -149,6 +149,13 @@ class Search:
         if not self._keeper.at_best:
             self.jump(self._keeper.visited)
 
+    def limit_violation(self, most: float) -> None:
+        """From now on, forbid the moves that lead to a violation above `most`, which is from 0.
+
+        Their price is infinite, and their objective is not worked out. `math.inf` lifts the limit.
+        """
+        self._penalty.ceiling = most
+
     def pace(self, progress: float) -> None:
         """Say how far a strategy's own schedule has come, from 0 to 1. At 1 the search ends."""
         self._pace.follow_strategy(progress)
@@ -164,7 +171,10 @@ class Search:
         self.evaluations += 1
 
     def _refuses(self, violation: float) -> bool:
-        return self._penalty.feasible_only and violation > 0.0 and self.violation == 0.0
+        penalty = self._penalty
+        return violation > 0.0 and (
+            (penalty.feasible_only and self.violation == 0.0) or violation > penalty.ceiling
+        )
 
     def _refuse(self, violation: float) -> float:
         """Note a move that is forbidden, and give its price."""

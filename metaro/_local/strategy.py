@@ -51,8 +51,9 @@ class Strategy(Solver):
 
     Args:
         neighbourhood: The moves to search with, or their name. By default the problem chooses.
-        constraints: How to treat infeasible solutions: `FeasibleOnly()` or `"feasible"`, or
-            `AdaptivePenalty()` or `"penalty"`. By default the class's `penalty` holds.
+        constraints: How to treat infeasible solutions: `FeasibleOnly()` or `"feasible"`,
+            `AdaptivePenalty()` or `"penalty"`, or `PacedPenalty()` or `"paced"`. By default the
+            class's `penalty` holds.
         construction: A function of the problem and a `Random` that gives a solution to start from,
             in the place of `Problem.construct`. It is used when there is none to go on from.
 

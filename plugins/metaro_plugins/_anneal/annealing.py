@@ -13,6 +13,7 @@ from metaro import (
     Iterations,
     LocalSearch,
     Moves,
+    PacedPenalty,
     Problem,
     Search,
     Strategy,
@@ -22,9 +23,11 @@ from metaro import (
 )
 from metaro_plugins import _settings
 from metaro_plugins._accept.metropolis import climbs
-from metaro_plugins._anneal.calibration import Schedule, temperature_for
+from metaro_plugins._anneal.calibration import Uphill
 from metaro_plugins._anneal.cooling import Cooling, Geometric, to_cooling
 from metaro_plugins._anneal.levels import InnerLoop, Levels, Returning
+from metaro_plugins._anneal.schedule import Schedule
+from metaro_plugins._anneal.seeking import Seeking
 
 
 @compiled
@@ -48,9 +51,11 @@ class SimulatedAnnealing(Strategy):
     probability exp(-change / T), and any other always. The temperature T falls as the limit is used
     up (Kirkpatrick, Gelatt and Vecchi, 1983).
 
-    Temperatures that are not given are calibrated on moves sampled at the start. If neither is
-    given, the run also skips temperatures at which nearly every move is either sure or hopeless, as
-    happens with a large penalty within the objective.
+    Temperatures that are not given are fitted to the moves that the run meets. Unless the first is
+    given, the run therefore begins with a descent, and if that finds no feasible solution, it
+    anneals the violation alone until it has one. If neither is given, it also skips temperatures at
+    which nearly every move is either sure or hopeless, as happens with a large penalty within the
+    objective. By default it crosses infeasible solutions, under `PacedPenalty()`.
 
     Args:
         cooling: How T falls: a `Cooling`, or `"geometric"`, `"linear"` or `"lundy-mees"`.
@@ -58,9 +63,11 @@ class SimulatedAnnealing(Strategy):
             follows from `initial_acceptance`.
         final_temperature: The last T, above 0 and at most the first. By default it follows from
             `final_acceptance`.
-        initial_acceptance: The share of the sampled uphill moves that the first T would take,
-            between 0 and 1. By default 10 / n for solutions of n numbers, kept within 0.1 and 0.6.
-        final_acceptance: The share that the last T would take, between 0 and 1.
+        initial_acceptance: The share of the uphill moves that the first T would take, between 0
+            and 1. For solutions of n numbers and a neighbourhood of m moves, it is by default
+            10 / n, kept within 0.1 and 0.6, or 10 n / m if that is less.
+        final_acceptance: The share that the last T would take, between 0 and 1. By default
+            0.3 / m, but at most 0.001.
         cycles: The number of coolings that divide the limit, from 1. Each starts hot again.
         inner_loop: Levels of a set number of moves, after the last of which the search ends. By
             default the limit alone sets the pace.
@@ -69,12 +76,13 @@ class SimulatedAnnealing(Strategy):
     """
 
     name: ClassVar[str] = "sa"
+    penalty: ClassVar[PacedPenalty] = PacedPenalty()
 
     cooling: Cooling = attrs.field(default=Geometric(), converter=to_cooling)
     initial_temperature: float | None = attrs.field(default=None, validator=_settings.positive)
     final_temperature: float | None = attrs.field(default=None, validator=_settings.positive)
     initial_acceptance: float | None = attrs.field(default=None, validator=_settings.fraction)
-    final_acceptance: float = attrs.field(default=0.001, validator=_settings.fraction)
+    final_acceptance: float | None = attrs.field(default=None, validator=_settings.fraction)
     cycles: int = attrs.field(default=1, validator=_settings.count)
     inner_loop: InnerLoop | None = attrs.field(
         default=None, validator=attrs.validators.optional(attrs.validators.instance_of(InnerLoop))
@@ -92,17 +100,32 @@ class SimulatedAnnealing(Strategy):
         return super().default_stop(problem)
 
     def walk(self, search: Search, moves: Moves) -> Walk:
-        rule = _Annealing(self._schedule(search))
+        size = max(moves.size(search), 1)
+        schedule = self._schedule(search, size)
+        rule = _Annealing(schedule)
+        walk: Walk
         if self.inner_loop:
             levels, rounds, feasible = attrs.astuple(self.inner_loop)
-            return Levels(moves, rule, levels, rounds, feasible or rounds, self.return_to_best)
-        walk = LocalSearch(rule).walk(search, moves)
-        return Returning(walk) if self.return_to_best else walk
+            walk = Levels(moves, rule, levels, rounds, feasible or rounds, self.return_to_best)
+        else:
+            walk = LocalSearch(rule).walk(search, moves)
+            walk = Returning(walk) if self.return_to_best else walk
+        return walk if self.initial_temperature else Seeking(walk, schedule, size)
 
-    def _schedule(self, search: Search) -> Schedule:
-        final = self.final_temperature or temperature_for(search.uphill, self.final_acceptance)
-        # A small problem has few moves, so the way out of a valley may be among the steepest.
-        share = self.initial_acceptance or min(max(10 / len(search.state.solution), 0.1), 0.6)
-        initial = self.initial_temperature or max(temperature_for(search.uphill, share), final)
-        calibrated = not (self.initial_temperature or self.final_temperature)
-        return Schedule(self.cooling, self.cycles, initial, min(initial, final), calibrated)
+    def _schedule(self, search: Search, size: int) -> Schedule:
+        length, usual = len(search.state.solution), float(search.uphill[len(search.uphill) // 2])
+        # A small problem has few moves, so the way out of a valley may be among the steepest. And
+        # of very many moves, only a few for each position are of any use.
+        first = min(max(10 / length, 0.1), 0.6, 10 * length / size)
+        first = self.initial_acceptance or first
+        last = self.final_acceptance or min(0.3 / size, 0.001)
+        initial = self.initial_temperature or usual
+        return Schedule(
+            self.cooling,
+            self.cycles,
+            initial,
+            self.final_temperature or initial,
+            initial_share=0.0 if self.initial_temperature else first,
+            final_share=0.0 if self.final_temperature else last,
+            uphill=Uphill(usual),
+        )

@@ -11,7 +11,7 @@ from metaro import FeasibleOnly, Moves, Search, Strategy, Walk, compiled
 from metaro_plugins import _settings
 
 # A prime, so that steps of this length visit every index of a scan once, in a scattered order.
-_STRIDE = 2_654_435_761
+STRIDE = 2_654_435_761
 # Iterations in which the default penalty grows a hundred million times.
 _PATIENCE = 20_000
 
@@ -56,7 +56,7 @@ class Downhill:
 
     def _next_index(self, search: Search, size: int) -> int:
         if size != self._size:
-            self._size, self._stride, self._index = size, _STRIDE % size, search.rng.below(size)
+            self._size, self._stride, self._index = size, STRIDE % size, search.rng.below(size)
         self._index += self._stride
         if self._index >= size:
             self._index -= size

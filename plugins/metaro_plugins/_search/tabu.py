@@ -22,6 +22,7 @@ from metaro import (
     compiled,
 )
 from metaro_plugins import _settings
+from metaro_plugins._search.candidates import CandidateList
 
 
 def _tenure(value: int | tuple[int, int] | None) -> tuple[int, int] | None:
@@ -49,8 +50,11 @@ class TabuSearch(Strategy):
         redraw: The number of iterations between two draws of the tenure, from 1.
         aspiration: When a tabu move is allowed after all: `"best"` if it gives a new best solution,
             `"energy"` if it gives a new lowest energy, feasible or not, or `"never"`.
-        candidates: The most moves that an iteration compares, from 1. A larger neighbourhood is
-            sampled this many times.
+        candidates: The most moves that an iteration compares, from 1. Of a larger neighbourhood it
+            compares a list of the moves that were cheapest when last priced, and others in turn.
+            By default 5,000, or fewer if a limit on time or evaluations would leave few iterations.
+        descend: Whether to begin with a descent, whose iterations make every gain as soon as they
+            meet it. It ends when a whole scan has found no better solution.
     """
 
     name: ClassVar[str] = "ts"
@@ -61,7 +65,8 @@ class TabuSearch(Strategy):
     aspiration: Literal["best", "energy", "never"] = attrs.field(
         default="best", validator=_settings.one_of("best", "energy", "never")
     )
-    candidates: int = attrs.field(default=5000, validator=_settings.count)
+    candidates: int | None = attrs.field(default=None, validator=_settings.count)
+    descend: bool = attrs.field(default=True, validator=_settings.flag)
 
     def default_stop(self, problem: Problem) -> Termination:
         """1,000 iterations with no better solution."""
@@ -73,12 +78,13 @@ class TabuSearch(Strategy):
         return _Scanning(
             moves,
             TabuList(least),
+            CandidateList(search, self.candidates),
             least,
             most,
             self.redraw,
-            self.candidates,
             by_best=self.aspiration == "best",
             by_energy=self.aspiration == "energy",
+            descending=self.descend,
         )
 
 
@@ -87,35 +93,44 @@ class TabuSearch(Strategy):
 class _Scanning(Walk):
     _moves: Moves
     _tabu: TabuList
+    _candidates: CandidateList
     _least: int
     _most: int
     _redraw: int
-    _candidates: int
     _by_best: bool
     _by_energy: bool
+    _descending: bool
+    _idle: int = 0  # candidates since the descent last found a best solution
     _lowest: float = math.inf
 
     def step(self, search: Search) -> None:
-        moves = self._moves
+        moves, candidates = self._moves, self._candidates
         if search.iterations % self._redraw == 0:
             self._tabu.tenure = self._least + search.rng.below(self._most - self._least + 1)
         self._lowest = min(self._lowest, search.energy)
         size = moves.size(search)
+        count = candidates.begin(search, size, not self._descending)
         chosen, least, ties = None, math.inf, 0
-        for index in range(min(size, self._candidates)):
-            if size <= self._candidates:
-                move = moves.candidate(search, index)
-            else:
-                move = moves.sample(search)
-            if move is None:
-                continue
-            change = moves.price(search, move)
-            if change <= least and change < math.inf and self._allows(search, move, change):
+        for turn in range(count):
+            index = candidates.index(turn)
+            move = moves.candidate(search, index)
+            change = math.inf if move is None else moves.price(search, move)
+            candidates.note(turn, index, change)
+            if self._descending:
+                if change < 0.0:
+                    self._idle = -turn if search.would_improve() else self._idle
+                    moves.apply(search, move)
+                    if moves.size(search) != size:
+                        break
+            elif change <= least and change < math.inf and self._allows(search, move, change):
                 ties = ties + 1 if change == least else 1
                 if ties == 1 or search.rng.below(ties) == 0:
                     chosen, least = move, change
             if search.evaluations_left == 1:
                 break
+        if self._descending:
+            self._idle += count
+            self._descending = self._idle < size
         if chosen is not None:
             moves.price(search, chosen)
             moves.forbid_undoing(search, chosen, self._tabu)

@@ -39,6 +39,7 @@ def _kim_ts(problem: SeriesSystem) -> Solver:
         redraw=20,
         aspiration="energy",
         candidates=len(problem.value),
+        descend=False,
         stop=Stall(1000),
     )
 

@@ -1,0 +1,54 @@
+"""Annealing on the violation alone, for as long as no feasible solution is known."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+
+from metaro import Search, Walk, compiled
+from metaro_plugins._anneal.schedule import Schedule
+
+_RISES = 10  # moves to take that raise the violation, in as many draws as there are moves
+_MOST_SHARE = 0.02  # of the draws
+_GAIN = 0.1
+_FIRST = 0.01  # temperature, as a part of the least violation
+
+
+@compiled
+@attrs.define(on_setattr=attrs.setters.NO_OP)
+class Seeking(Walk):
+    """While the schedule waits, it lets its walk make any move that passes Metropolis's test on the
+    violation.
+
+    The temperature is held where only a few constraints are broken by chance at a time. Hotter, all
+    would never hold at once. Colder, one that is hard to meet would stay broken.
+    """
+
+    _walk: Walk
+    _schedule: Schedule
+    _moves: int
+    _temperature: float = 0.0
+
+    def step(self, search: Search) -> None:
+        seeking, before = self._schedule.seeking, search.violation
+        if seeking:
+            self._draw_limit(search)
+        self._walk.step(search)
+        if seeking:
+            self._learn(search, before)
+
+    def _draw_limit(self, search: Search) -> None:
+        if not 0.0 < self._temperature < math.inf:
+            self._temperature = _FIRST * search.best_violation
+        rise = -self._temperature * math.log(1.0 - search.rng.random())
+        search.limit_violation(search.violation + rise)
+
+    def _learn(self, search: Search, before: float) -> None:
+        if search.violation > before:
+            self._temperature *= 1.0 - _GAIN
+        else:
+            self._temperature *= 1.0 + _GAIN * min(_RISES / self._moves, _MOST_SHARE)
+        if search.best_violation == 0.0:
+            search.limit_violation(math.inf)
+            self._schedule.resume(search)
