@@ -99,7 +99,8 @@ class Penalty:
         self._speed = 1.0  # the progress of one iteration
 
     def start_at(self, weight: float) -> None:
-        self.weight, self._least_weight, self._most_weight = weight, 1e-3 * weight, 1e15 * weight
+        """The range is wide, as moves at a poor start can be far larger than any that matter."""
+        self.weight, self._least_weight, self._most_weight = weight, 1e-9 * weight, 1e15 * weight
 
     def adapt(self, violation: float, priced: float) -> None:
         """An iteration has ended at this violation. Its last move would have led to `priced`."""
@@ -134,8 +135,7 @@ class Penalty:
             share = _FIRST_SHARE * math.exp(progress * math.log(_LAST_SHARE / _FIRST_SHARE))
             feasible = iterations - self._reviewed_at - self._infeasible
             change -= min(rate * (1.0 - share) / share, _MOST_GROWTH) * feasible
-        self.weight = min(
-            max(self.weight * math.exp(change), self._least_weight), self._most_weight
-        )
+        weight = self.weight * math.exp(change)
+        self.weight = min(max(weight, self._least_weight), self._most_weight)
         self._reviewed_at = iterations
         self._infeasible = self._repairs = self._breaches = 0

@@ -45,10 +45,13 @@ def fitted(annealer, start, seconds):
 
 def ropcc(losses, costs, sizes, budget, start, seconds):
     losses, costs, sizes = losses.tolist(), costs.tolist(), sizes.tolist()
-    count = len(sizes)
+    count, fine = len(sizes), max(map(max, losses))
 
     class Design(Quiet):
-        """The choices, and then the money spent. A move steps one up, and mostly another down."""
+        """The choices, and then the money spent. A move steps one up, and mostly another down.
+
+        A start that is over the budget pays a fine for each unit, and only steps down.
+        """
 
         def move(self):
             state, up, down = self.state, random.randrange(count), random.randrange(count)
@@ -59,18 +62,21 @@ def ropcc(losses, costs, sizes, budget, start, seconds):
             if up == down:
                 return 0.0
             if spent > budget:
-                if random.random() < 0.9:
+                if state[-1] <= budget and random.random() < 0.9:
                     return 0.0
                 # Now and then only save, so that dearer steps come within reach.
                 spent -= costs[up][higher] - costs[up][state[up]]
                 higher = state[up]
             change = losses[up][higher] - losses[up][state[up]]
             change += losses[down][lower] - losses[down][state[down]]
+            if state[-1] > budget:
+                change += fine * (max(spent, budget) - state[-1])
             state[up], state[down], state[-1] = higher, lower, spent
             return change
 
         def energy(self):
-            return math.fsum(row[choice] for row, choice in zip(losses, self.state, strict=False))
+            loss = math.fsum(row[choice] for row, choice in zip(losses, self.state, strict=False))
+            return loss + fine * max(self.state[-1] - budget, 0)
 
     def state(seed):
         choices = start(seed).tolist()

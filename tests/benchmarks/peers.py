@@ -39,16 +39,16 @@ class Case(NamedTuple):
     data: tuple
 
 
-def load(name):
-    if name != "example6":
+def load(name, budget=BUDGET):
+    if not name.startswith("example"):
         problem, optimum = permutations.load(name)
         if problem.name == "qap":
             return Case(problem, optimum, (problem.flows, problem.distances))
         cities = np.arange(len(problem.representation))
         return Case(problem, optimum, (problem.distance(cities[:, None], cities),))
-    problem = metaro.load("ropcc", name, budget=BUDGET)
+    problem = metaro.load("ropcc", name, budget=budget)
     rows = read_rows(data_folder("ropcc") / "optima.csv")
-    row = next(row for row in rows if (row["instance"], row["budget"]) == (name, str(BUDGET)))
+    row = next(row for row in rows if (row["instance"], row["budget"]) == (name, str(budget)))
     # A row for each subsystem, with its alternatives by rising cost and its last one repeated.
     choices = np.minimum(np.arange(problem.sizes.max()), problem.sizes[:, None] - 1)
     at = problem.starts[:-1, None] + choices

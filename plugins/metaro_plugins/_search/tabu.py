@@ -23,6 +23,9 @@ from metaro import (
 )
 from metaro_plugins import _settings
 from metaro_plugins._search.candidates import CandidateList
+from metaro_plugins._search.intensification import Descents
+
+_PATIENCE = 10  # tenures with no better solution, before the first return to the best
 
 
 def _tenure(value: int | tuple[int, int] | None) -> tuple[int, int] | None:
@@ -54,7 +57,7 @@ class TabuSearch(Strategy):
             compares a list of the moves that were cheapest when last priced, and others in turn.
             By default 5,000, or fewer if a limit on time or evaluations would leave few iterations.
         descend: Whether to begin with a descent, whose iterations make every gain as soon as they
-            meet it. It ends when a whole scan has found no better solution.
+            meet it, and to descend again from the best solution when the search has long stalled.
     """
 
     name: ClassVar[str] = "ts"
@@ -84,7 +87,7 @@ class TabuSearch(Strategy):
             self.redraw,
             by_best=self.aspiration == "best",
             by_energy=self.aspiration == "energy",
-            descending=self.descend,
+            descents=Descents(search, self.descend, _PATIENCE * (most + 1)),
         )
 
 
@@ -99,8 +102,7 @@ class _Scanning(Walk):
     _redraw: int
     _by_best: bool
     _by_energy: bool
-    _descending: bool
-    _idle: int = 0  # candidates since the descent last found a best solution
+    _descents: Descents
     _lowest: float = math.inf
 
     def step(self, search: Search) -> None:
@@ -108,17 +110,17 @@ class _Scanning(Walk):
         if search.iterations % self._redraw == 0:
             self._tabu.tenure = self._least + search.rng.below(self._most - self._least + 1)
         self._lowest = min(self._lowest, search.energy)
+        descending = self._descents.is_due(search)
         size = moves.size(search)
-        count = candidates.begin(search, size, not self._descending)
+        count = candidates.begin(search, size, not descending)
         chosen, least, ties = None, math.inf, 0
         for turn in range(count):
             index = candidates.index(turn)
             move = moves.candidate(search, index)
             change = math.inf if move is None else moves.price(search, move)
             candidates.note(turn, index, change)
-            if self._descending:
+            if descending:
                 if change < 0.0:
-                    self._idle = -turn if search.would_improve() else self._idle
                     moves.apply(search, move)
                     if moves.size(search) != size:
                         break
@@ -128,9 +130,8 @@ class _Scanning(Walk):
                     chosen, least = move, change
             if search.evaluations_left == 1:
                 break
-        if self._descending:
-            self._idle += count
-            self._descending = self._idle < size
+        if descending:
+            self._descents.count(search, count, size)
         if chosen is not None:
             moves.price(search, chosen)
             moves.forbid_undoing(search, chosen, self._tabu)
