@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import ClassVar
 
@@ -36,6 +37,9 @@ class _Annealing(Acceptance):
     """The test of each sampled move. `LocalSearch` is the loop around it."""
 
     _schedule: Schedule
+
+    def start(self, search: Search) -> Acceptance:
+        return self  # It is made for one run, and `Seeking` shares its schedule.
 
     def accept(self, change: float, search: Search) -> bool:
         if change <= 0.0:
@@ -121,7 +125,7 @@ class SimulatedAnnealing(Strategy):
         last = self.final_acceptance or min(0.3 / size, 0.001)
         initial = self.initial_temperature or usual
         return Schedule(
-            self.cooling,
+            copy.deepcopy(self.cooling),
             self.cycles,
             initial,
             self.final_temperature or initial,

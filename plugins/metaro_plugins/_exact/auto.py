@@ -7,11 +7,12 @@ from typing import ClassVar
 
 import attrs
 
-from metaro import Chain, Run, Solver, UnsupportedError
+from metaro import Run, Solver, UnsupportedError
 from metaro_plugins._exact.dp.solver import DynamicProgramme
 from metaro_plugins._exact.mip.fix_and_optimise import FixAndOptimise
 from metaro_plugins._exact.mip.scip import Scip
 from metaro_plugins._exact.model import NoModelError
+from metaro_plugins._search.race import Race, Races
 
 _SCIP_SHARE = 0.5
 
@@ -22,8 +23,11 @@ class Auto(Solver):
 
     It runs `dp` on the problem's linear model. If that model does not suit `dp`, or `dp` reaches
     its cap on states, it goes on with `scip`. Under a time limit `scip` has half of the time that
-    is left, and `fix-and-optimise` the rest. A problem with no linear model is searched by `sa`,
-    which proves nothing.
+    is left, and `fix-and-optimise` the rest.
+
+    A problem with no linear model is searched, which proves nothing. After short trials of `sa`,
+    `ts` and `ils`, the winner and `sa` share most of the limit, and `ts` polishes the end. With no
+    limit, that takes five seconds, or less if ever longer tries find nothing better.
 
     The name "auto" means this class unless the problem has a preset of that name.
     """
@@ -39,8 +43,7 @@ class Auto(Solver):
         except NoModelError as refusal:
             if refusal.__cause__:
                 run.note(str(refusal))
-            # By name, so that the problem's own preset holds.
-            run.stage(Chain("sa"))
+            run.stage(Races() if run.fraction_used is None else Race())
         except UnsupportedError:
             timed = run.seconds_left < math.inf
             run.stage(Scip(), share=_SCIP_SHARE if timed else 1.0)

@@ -13,7 +13,7 @@ class Descents:
     """A descent lasts until a whole scan has found no better solution.
 
     The next comes after `patience` iterations with none. The patience doubles with each return that
-    brings nothing, so that a long run is free to go far.
+    brings nothing, so that a long run is free to go far, and so does the descent's own.
     """
 
     def __init__(self, search: Search, wanted: bool, patience: int) -> None:
@@ -35,5 +35,6 @@ class Descents:
     def count(self, search: Search, candidates: int, size: int) -> None:
         """An iteration of a descent has looked at these candidates, of a scan of this size."""
         self._idle = 0 if search.stalled < 0 else self._idle + max(candidates, 1)
-        self._descending = self._idle < max(size, self._least_idle)
+        least = self._least_idle * self._patience // self._first_patience
+        self._descending = self._idle < max(size, least)
         self._ended_at = search.iterations

@@ -1,0 +1,116 @@
+"""The default search: it tries several strategies, and gives the limit to the one that works."""
+
+from __future__ import annotations
+
+import math
+from typing import ClassVar
+
+import attrs
+
+from metaro import (
+    CompileError,
+    Evaluations,
+    Outcome,
+    PluginError,
+    Progress,
+    Run,
+    Seconds,
+    Solver,
+    Termination,
+    UnsupportedError,
+)
+
+# Names, so that a problem's own presets hold.
+_FAVOURITE, _RIVALS, _POLISH = "sa", ("ts", "ils"), "ts"
+# Shares of what is left of the limit.
+_TRIAL, _WINNER, _ANNEALING = 0.04, 0.4, 0.95
+
+_SECONDS = 5.0  # with no limit
+_FIRST_ROUND, _LEAST_ROUND = 50, 500  # evaluations for each position of a solution, and in all
+_GROWTH = 4
+_IDLE_ROUNDS = 3
+
+
+@attrs.frozen(kw_only=True)
+class Race(Solver):
+    """Short trials from the same start, a long run for the winner, and a polish.
+
+    Annealing gains most from a longer limit, so a short trial underrates it. It therefore has a
+    long run even if it loses. This needs a limit whose end is known.
+    """
+
+    name: ClassVar[str] = "auto"
+    composite: ClassVar[bool] = True
+
+    listed: bool = True
+
+    def search(self, run: Run) -> None:
+        start = run.solution
+        favourite = self._run(run, _FAVOURITE, start, _TRIAL)
+        trials = {}
+        # While nothing is feasible a trial says little, and annealing is the way to a solution.
+        for name in _RIVALS if favourite.feasible else ():
+            if outcome := self._try(run, name, start, _TRIAL):
+                trials[name] = outcome
+        winner = min(trials, key=lambda name: trials[name].rank, default=None)
+        if winner and trials[winner].rank < favourite.rank:
+            self._try(run, winner, run.solution, _WINNER)
+        self._run(run, _FAVOURITE, run.solution, _ANNEALING)
+        if _POLISH in trials or not favourite.feasible:
+            self._try(run, _POLISH, run.solution, 1.0)
+        if not run.should_stop():
+            self._run(run, _FAVOURITE, run.solution, 1.0)
+
+    def _run(
+        self, run: Run, name: str, start: object, share: float, stop: Termination | None = None
+    ) -> Outcome:
+        return run.solve(name, start=start, share=share, stop=stop, listed=self.listed)
+
+    def _try(self, run: Run, name: str, start: object, share: float) -> Outcome | None:
+        """None if it fails, as it may ask more of a neighbourhood than annealing does."""
+        # Its iteration may be a whole scan, where annealing's is one move.
+        moves = share * run.iterations_left
+        stop = Evaluations(int(moves)) if moves < math.inf else None
+        try:
+            return self._run(run, name, start, share, stop)
+        except (CompileError, PluginError, UnsupportedError) as error:
+            run.note(f"auto went on without {name}: {error}")
+            return None
+
+
+@attrs.frozen(kw_only=True)
+class Races(Solver):
+    """Ever longer races, for a run whose end is not known.
+
+    They are limited by evaluations, so a seed fixes their path. With no limit at all they end when
+    several have found nothing better, or else with one that fills the default time.
+    """
+
+    name: ClassVar[str] = "auto"
+
+    def search(self, run: Run) -> None:
+        work = max(_FIRST_ROUND * len(run.problem.representation), _LEAST_ROUND)
+        seconds = math.inf if run.has_limit else _SECONDS
+        idle, rank = 0, None
+        while not run.should_stop() and (began := run.seconds) < seconds:
+            stop = Evaluations(work) | _Overdue(seconds - began)
+            outcome = run.solve(Race(listed=False), start=run.solution, stop=stop)
+            idle, rank = idle + 1 if outcome.rank == rank else 0, outcome.rank
+            settled = outcome.feasible and idle >= _IDLE_ROUNDS and not run.has_limit
+            if settled or outcome.evaluations < work / 2:  # or there is no move to price
+                return
+            work *= _GROWTH
+            left = seconds - run.seconds
+            if 0 < left < 2 * _GROWTH * outcome.seconds:
+                run.solve(Race(listed=False), start=run.solution, stop=Seconds(left))
+                return
+
+
+@attrs.frozen
+class _Overdue(Termination):
+    """A limit on time that no schedule follows, so that the clock cannot alter a path."""
+
+    _seconds: float
+
+    def reached(self, progress: Progress) -> bool:
+        return progress.seconds >= self._seconds
