@@ -22,8 +22,8 @@ _MOST_TRIES = 16
 
 
 def _partner(position: int, length: int, rng: Random) -> int:
-    """Another position. Half the time it is close by, as neighbours often share a constraint."""
-    if length <= 16 or rng.random() < 0.5:
+    """Another position. Mostly it is close by, as neighbours often share a constraint."""
+    if length <= 16 or rng.random() < 0.3:
         return rng.other(length, position)
     return (position + 1 + rng.below(1 << rng.below(4))) % length
 
@@ -257,3 +257,39 @@ class Insert(_TwoPositions):
 
     def dropped(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, ...]:
         return self.added(problem, state, move)
+
+
+@compiled
+@attrs.frozen(eq=False)
+class Slide(Neighbourhood):
+    """Move a short stretch of options along by one position. The one pushed out fills the gap."""
+
+    _sizes: Solution
+
+    def sample(self, problem: Any, state: Any, rng: Random) -> Pair | None:
+        solution = state.solution
+        first = rng.below(len(solution))
+        last = min(first + 2 + rng.below(1 << rng.below(5)), len(solution) - 1)
+        varies = False
+        for position in range(first, last):
+            if self._sizes[position] != self._sizes[last]:
+                return None
+            varies = varies or solution[position] != solution[last]
+        if not varies:
+            return None
+        return (first, last) if rng.random() < 0.5 else (last, first)
+
+    def apply(self, problem: Any, state: Any, move: Pair) -> None:
+        (source, target), solution = move, state.solution
+        option, step = solution[source], 1 if source < target else -1
+        for position in range(source, target, step):
+            solution[position] = solution[position + step]
+        solution[target] = option
+
+    def added(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, Pair]:
+        (source, target), solution = move, state.solution
+        beside = source + 1 if source < target else source - 1
+        return (source, solution[beside]), (target, solution[source])
+
+    def dropped(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, Pair]:
+        return (move[0], state.solution[move[0]]), (move[1], state.solution[move[1]])

@@ -130,15 +130,17 @@ class Choice(Representation):
         return _out_of_range(solution, 0, self.sizes - 1)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
-        """Return "change", "change-two" and "swap".
+        """Return "change", "change-two", "swap" and "slide".
 
         The first two take another option at one or two positions. A swap lets two positions take
-        each other's option, so that each option is used as often as before.
+        each other's option. A slide moves the options of a short stretch along by one position,
+        if their sizes are equal. That suits solutions that run through time, such as rosters.
         """
         return {
             "change": generic.Change.of(self.sizes),
             "change-two": generic.ChangeTwo(self.sizes),
             "swap": generic.Exchange(self.sizes),
+            "slide": generic.Slide(self.sizes),
         }
 
     def crossovers(self) -> Mapping[str, Crossover]:

@@ -52,7 +52,7 @@ class PacedPenalty:
     It suits a strategy whose iteration is one sampled move, such as annealing, which a weight that
     swings quickly would heat. The weight is steered so that a fifth of the iterations end at a
     feasible solution at first, and a fiftieth at the end. It grows only slowly if the search takes
-    every move that lowers the violation anyway, and it shrinks if the violation is stuck.
+    every move that lowers the violation anyway.
     """
 
 
@@ -94,8 +94,8 @@ class Penalty:
         # Counts since the last review: of infeasible iterations, and of refused moves that would
         # have lowered and raised the violation.
         self._infeasible = self._repairs = self._breaches = 0
-        self._reviewed_at = self._progressed_at = self._repair_at = self._changed_at = 0
-        self._progress = self._violation = 0.0
+        self._reviewed_at = self._progressed_at = self._repair_at = 0
+        self._progress = 0.0
         self._speed = 1.0  # the progress of one iteration
 
     def start_at(self, weight: float) -> None:
@@ -114,7 +114,7 @@ class Penalty:
         elif self.weight > self._least_weight:
             self.weight *= self._decay
 
-    def review(self, violation: float, iterations: int, progress: float) -> None:
+    def review(self, iterations: int, progress: float) -> None:
         """Change a paced weight for all the iterations since the last review."""
         if not self._paced:
             return
@@ -124,13 +124,11 @@ class Penalty:
             self._progress, self._progressed_at = progress, iterations
         if self._repairs > 0:
             self._repair_at = iterations
-        if violation != self._violation:
-            self._violation, self._changed_at = violation, iterations
 
         rate = self._speed * (_EARLY_GROWTH if progress < _EARLY else _GROWTH)
         change = min(rate, _MOST_GROWTH) * self._infeasible
         if iterations - self._repair_at > self._patience:
-            change *= -1.0 if iterations - self._changed_at > self._patience else _CREEP
+            change *= _CREEP
         if self._breaches > 0:  # otherwise the weight decides nothing, and would fall for ever
             share = _FIRST_SHARE * math.exp(progress * math.log(_LAST_SHARE / _FIRST_SHARE))
             feasible = iterations - self._reviewed_at - self._infeasible

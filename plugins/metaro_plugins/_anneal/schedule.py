@@ -13,6 +13,7 @@ from metaro_plugins._anneal.cooling import Cooling
 # Shares of one cooling.
 _LEAST_DESCENT, _MOST_DESCENT = 0.03, 0.3
 _WARMING = 0.05
+_HOT = 0.3
 _WINDOW = 0.01  # between two fits
 
 _SETTLED = 100  # iterations with no better solution, which end the descent
@@ -57,10 +58,14 @@ class Schedule:
         return self._temperature
 
     def resume(self, search: Search) -> None:
-        """End the seeking, and cool over what is left of the limit."""
-        self.seeking, self._progress = False, -1.0
+        """End the seeking. A new descent lets the penalty settle, and the cooling has the rest."""
+        self.seeking, self._descending, self._progress = False, True, -1.0
         self._origin = self._fitted_at = self._place = self._locate(search)
         self._uphill.fade(0.0)
+
+    @property
+    def is_cold(self) -> bool:
+        return not self._descending and self._place > self._origin + _HOT * (1.0 - self._origin)
 
     def _locate(self, search: Search) -> float:
         done = search.progress * self._cycles
@@ -76,11 +81,12 @@ class Schedule:
             self._origin = self._fitted_at = 0.0
             self._descending = self._initial_share > 0.0
             self._wanted = _MOST_SAMPLES if self._descending or self._final_share > 0.0 else 0
-        late = self._descending and place >= _MOST_DESCENT
+        within = (place - self._origin) / (1.0 - self._origin)
+        late = self._descending and within >= _MOST_DESCENT
         enough = self._uphill.fresh >= (1 if late else _LEAST_SAMPLES)
         if enough and (late or place >= self._fitted_at + _WINDOW):
             self._fitted_at = place
-            settled = place >= _LEAST_DESCENT and search.stalled >= _SETTLED
+            settled = within >= _LEAST_DESCENT and search.stalled >= _SETTLED
             if late or settled or not self._descending:
                 self._fit(search)
             self._uphill.fade(0.0 if self._descending else 0.5)

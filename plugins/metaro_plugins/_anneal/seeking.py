@@ -1,4 +1,4 @@
-"""Annealing on the violation alone, for as long as no feasible solution is known."""
+"""How annealing reaches a feasible solution, and does not lose sight of them."""
 
 from __future__ import annotations
 
@@ -9,26 +9,29 @@ import attrs
 from metaro import Search, Walk, compiled
 from metaro_plugins._anneal.schedule import Schedule
 
-_RISES = 10  # moves to take that raise the violation, in as many draws as there are moves
+_RISES = 16  # moves to take that raise the violation, in as many draws as there are moves
 _MOST_SHARE = 0.02  # of the draws
 _GAIN = 0.1
+_ASTRAY = 0.03  # of the limit
 _FIRST = 0.01  # temperature, as a part of the least violation
 
 
 @compiled
 @attrs.define(on_setattr=attrs.setters.NO_OP)
 class Seeking(Walk):
-    """While the schedule waits, it lets its walk make any move that passes Metropolis's test on the
-    violation.
+    """While the schedule waits, it anneals the violation alone, by limiting that of each move.
 
-    The temperature is held where only a few constraints are broken by chance at a time. Hotter, all
+    Its temperature is held where only a few constraints are broken by chance at a time. Hotter, all
     would never hold at once. Colder, one that is hard to meet would stay broken.
+
+    Later, a cold search can freeze at an infeasible solution. It then goes back to the best.
     """
 
     _walk: Walk
     _schedule: Schedule
     _moves: int
     _temperature: float = 0.0
+    _feasible_at: float = 0.0  # the progress
 
     def step(self, search: Search) -> None:
         seeking, before = self._schedule.seeking, search.violation
@@ -37,6 +40,11 @@ class Seeking(Walk):
         self._walk.step(search)
         if seeking:
             self._learn(search, before)
+        elif search.violation == 0.0:
+            self._feasible_at = search.progress
+        elif abs(search.progress - self._feasible_at) > _ASTRAY and self._schedule.is_cold:
+            self._feasible_at = search.progress
+            search.return_to_best()
 
     def _draw_limit(self, search: Search) -> None:
         if not 0.0 < self._temperature < math.inf:

@@ -43,7 +43,7 @@ class Auto(Solver):
         except NoModelError as refusal:
             if refusal.__cause__:
                 run.note(str(refusal))
-            run.stage(Races() if run.fraction_used is None else Race())
+            run.stage(Races(limited=run.has_limit) if run.fraction_used is None else Race())
         except UnsupportedError:
             timed = run.seconds_left < math.inf
             run.stage(Scip(), share=_SCIP_SHARE if timed else 1.0)

@@ -12,6 +12,7 @@ from metaro import (
     Evaluations,
     Outcome,
     PluginError,
+    Problem,
     Progress,
     Run,
     Seconds,
@@ -88,20 +89,23 @@ class Races(Solver):
 
     name: ClassVar[str] = "auto"
 
+    limited: bool
+
+    def default_stop(self, problem: Problem) -> Termination:
+        return _Overdue()
+
     def search(self, run: Run) -> None:
         work = max(_FIRST_ROUND * len(run.problem.representation), _LEAST_ROUND)
-        seconds = math.inf if run.has_limit else _SECONDS
         idle, rank = 0, None
-        while not run.should_stop() and (began := run.seconds) < seconds:
-            stop = Evaluations(work) | _Overdue(seconds - began)
-            outcome = run.solve(Race(listed=False), start=run.solution, stop=stop)
+        while not run.should_stop():
+            outcome = run.solve(Race(listed=False), start=run.solution, stop=Evaluations(work))
             idle, rank = idle + 1 if outcome.rank == rank else 0, outcome.rank
-            settled = outcome.feasible and idle >= _IDLE_ROUNDS and not run.has_limit
+            settled = outcome.feasible and idle >= _IDLE_ROUNDS and not self.limited
             if settled or outcome.evaluations < work / 2:  # or there is no move to price
                 return
             work *= _GROWTH
-            left = seconds - run.seconds
-            if 0 < left < 2 * _GROWTH * outcome.seconds:
+            left = _SECONDS - run.seconds
+            if not self.limited and 0 < left < 2 * _GROWTH * outcome.seconds:
                 run.solve(Race(listed=False), start=run.solution, stop=Seconds(left))
                 return
 
@@ -110,7 +114,5 @@ class Races(Solver):
 class _Overdue(Termination):
     """A limit on time that no schedule follows, so that the clock cannot alter a path."""
 
-    _seconds: float
-
     def reached(self, progress: Progress) -> bool:
-        return progress.seconds >= self._seconds
+        return progress.seconds >= _SECONDS
