@@ -69,7 +69,7 @@ class SimulatedAnnealing(Strategy):
             `final_acceptance`.
         initial_acceptance: The share of the uphill moves that the first T would take, between 0
             and 1. For solutions of n numbers and a neighbourhood of m moves, it is by default
-            10 / n, kept within 0.1 and 0.6, or 10 n / m if that is less.
+            10 / n, kept within 0.1 and 0.6, or 5 n / m if that is less.
         final_acceptance: The share that the last T would take, between 0 and 1. By default
             0.3 / m, but at most 0.001.
         cycles: The number of coolings that divide the limit, from 1. Each starts hot again.
@@ -120,7 +120,7 @@ class SimulatedAnnealing(Strategy):
         length, usual = len(search.state.solution), float(search.uphill[len(search.uphill) // 2])
         # A small problem has few moves, so the way out of a valley may be among the steepest. And
         # of very many moves, only a few for each position are of any use.
-        first = min(max(10 / length, 0.1), 0.6, 10 * length / size)
+        first = min(max(10 / length, 0.1), 0.6, 5 * length / size)
         first = self.initial_acceptance or first
         last = self.final_acceptance or min(0.3 / size, 0.001)
         initial = self.initial_temperature or usual
