@@ -4,7 +4,11 @@
 they are edited. `_mirror` lays the objects out in memory, `_lowering` teaches Numba to read that
 layout, and `_compiler`, `_library` and `_cache` turn a program into machine code, once. `_packing`
 and `_unpacking` do as much for nested data that is only read, which `_constants` puts in the code
-if it is global.
+if it is global. `_scope` says what a function's other outside names mean. `_kernel` makes the call.
+
+`_recipes` uses a function's LLVM code again in other programs, and `_calls` joins one function to
+another. `_shortcuts` replaces slow parts of Numba while a program compiles, so check it against
+each new series of Numba.
 
 `_frontend` turns generator expressions into the loops of `_reducers`, and other calls into the code
 of `_substitutes`. `_idioms`, `_arrays`, `_nesting` and `_fallbacks` add more that Numba lacks.
