@@ -29,6 +29,7 @@ class Outcome:
             infinite without a solution.
         bound: An objective that no feasible solution can beat, or None if none is proved.
         iterations: The solver's iterations.
+        stalled: How many of those came after it found `solution`.
         evaluations: How many moves and solutions it priced.
         seconds: Its wall time, without compiling and loading libraries.
         notes: What solvers said about the problem, if it is not that of the whole run. Notes on
@@ -43,6 +44,7 @@ class Outcome:
     cost: float = attrs.field(repr=False)
     bound: float | None
     iterations: int
+    stalled: int
     evaluations: int
     seconds: float
     notes: tuple[str, ...]

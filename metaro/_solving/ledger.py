@@ -151,6 +151,7 @@ class Ledger:
             cost=best.cost if best else math.inf,
             bound=None if proofs.bound is None else self.sign * proofs.bound,
             iterations=self.iterations,
+            stalled=self.iterations - self.improved_at,
             evaluations=self.evaluations,
             seconds=self.seconds,
             notes=tuple(self.root.notes),

@@ -10,6 +10,7 @@ import attrs
 from metaro import (
     CompileError,
     Evaluations,
+    Iterations,
     Outcome,
     PluginError,
     Problem,
@@ -17,6 +18,7 @@ from metaro import (
     Run,
     Seconds,
     Solver,
+    Stall,
     Termination,
     UnsupportedError,
 )
@@ -24,7 +26,10 @@ from metaro import (
 # Names, so that a problem's own presets hold.
 _FAVOURITE, _RIVALS, _POLISH = "sa", ("ts", "ils"), "ts"
 # Shares of what is left of the limit.
-_TRIAL, _WINNER, _ANNEALING = 0.04, 0.4, 0.95
+_TRIAL, _RIVAL, _WINNER, _ANNEALING = 0.04, 0.03, 0.2, 0.96
+_LEAST_LEFT = 0.1  # of the limit, for another cooling
+# Shares of one cooling.
+_EARLIEST_CUT, _MARGIN = 0.35, 0.1
 
 _SECONDS = 5.0  # with no limit
 _FIRST_ROUND, _LEAST_ROUND = 50, 500  # evaluations for each position of a solution, and in all
@@ -37,7 +42,7 @@ class Race(Solver):
     """Short trials from the same start, a long run for the winner, and a polish.
 
     Annealing gains most from a longer limit, so a short trial underrates it. It therefore has a
-    long run even if it loses. This needs a limit whose end is known.
+    long run even if it loses. All this needs a limit whose end is known.
     """
 
     name: ClassVar[str] = "auto"
@@ -51,16 +56,29 @@ class Race(Solver):
         trials = {}
         # While nothing is feasible a trial says little, and annealing is the way to a solution.
         for name in _RIVALS if favourite.feasible else ():
-            if outcome := self._try(run, name, start, _TRIAL):
+            if outcome := self._try(run, name, start, _RIVAL):
                 trials[name] = outcome
         winner = min(trials, key=lambda name: trials[name].rank, default=None)
         if winner and trials[winner].rank < favourite.rank:
             self._try(run, winner, run.solution, _WINNER)
-        self._run(run, _FAVOURITE, run.solution, _ANNEALING)
+        if favourite.feasible:
+            self._anneal(run, start, favourite)
+        else:
+            self._run(run, _FAVOURITE, run.solution, _ANNEALING)
         if _POLISH in trials or not favourite.feasible:
             self._try(run, _POLISH, run.solution, 1.0)
         if not run.should_stop():
             self._run(run, _FAVOURITE, run.solution, 1.0)
+
+    def _anneal(self, run: Run, start: object, trial: Outcome) -> None:
+        """If the trial found nothing when cold, cut a cooling short there and begin another."""
+        cut = max(1 - trial.stalled / max(trial.iterations, 1) + _MARGIN, _EARLIEST_CUT)
+        left = math.inf
+        while left > (left := 1 - (run.fraction_used or 0.0)) > _LEAST_LEFT:
+            length = trial.iterations / _TRIAL * left * _ANNEALING
+            # No schedule follows these, as the two together have no known end.
+            frozen = Iterations(int(cut * length)) & Stall(int(_MARGIN * length) + 1)
+            self._run(run, _FAVOURITE, start, _ANNEALING, frozen if cut < 1 else None)
 
     def _run(
         self, run: Run, name: str, start: object, share: float, stop: Termination | None = None
