@@ -21,7 +21,15 @@ into a line. Those that import Numba load on first use.
 
 from metaro._jit._code import is_library, outside_values
 from metaro._jit._kernel import Kernel, Mode, by_default, current_mode, run_compiled, running
-from metaro._jit._marks import Part, UInt64, compiled, compiled_as, is_compiled, not_inlined
+from metaro._jit._marks import (
+    Part,
+    UInt64,
+    compiled,
+    compiled_as,
+    is_compiled,
+    not_inlined,
+    seldom_run,
+)
 from metaro._jit._packing import Packed
 from metaro._jit._primitives import call_back, copy_into, digest, present
 
@@ -45,4 +53,5 @@ __all__ = [
     "present",
     "run_compiled",
     "running",
+    "seldom_run",
 ]

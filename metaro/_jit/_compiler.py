@@ -24,7 +24,7 @@ from metaro._jit import _cache, _calls, _code, _diagnosis, _meaning, _sites
 from metaro._jit._calls import Version
 from metaro._jit._library import Unoptimised, Whole
 from metaro._jit._lowering import PartType, Routine, RoutineType, listener
-from metaro._jit._marks import is_not_inlined
+from metaro._jit._marks import is_not_inlined, is_seldom_run
 from metaro._jit._pipeline import pipeline
 from metaro._jit._program import Layout, Member, Program
 from metaro._jit._recipes import Order
@@ -211,7 +211,7 @@ class _Build:
                 f"{function.__qualname__} is given {len(arguments)} arguments, and has {count} "
                 "parameters. Give a value for each, also where there is a default."
             )
-        library = Whole(function.__name__, brief=is_not_inlined(function))
+        library = Whole(function.__name__, brief=is_seldom_run(function))
         try:
             result = self._translate(function, self._order(function, arguments), library)
         except errors.TypingError as error:
@@ -225,13 +225,15 @@ class _Build:
         """An inner function, from a recipe if one fits."""
         order = self._order(function, arguments)
         if (version := order.from_recipe()) is None:
-            result = self._translate(function, order, Unoptimised(function.__name__))
+            library = Unoptimised(function.__name__, brief=is_seldom_run(function))
+            result = self._translate(function, order, library)
             version = Version(result.fndesc.mangled_name, result.signature, result.library)
             order.keep(version, result)
         return version
 
     def _order(self, function: FunctionType, arguments: Sequence[Any]) -> Order:
-        settings = self._program.checks_indices, _is_slow(function), _lists(function)
+        marks = _is_slow(function), is_seldom_run(function)
+        settings = self._program.checks_indices, marks, _lists(function)
         number = self._program.functions[function]
         return Order(self._scope.rebuilt(function), tuple(arguments), number, settings)
 

@@ -18,9 +18,11 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
     Numba would link, optimise and assemble each function once for every level of callers above it.
     """
 
-    def __init__(self, name: str, text: str = "", callees: list[Any] | None = None) -> None:
+    def __init__(
+        self, name: str, text: str = "", callees: list[Any] | None = None, *, brief: bool = False
+    ) -> None:
         codegen.CodeLibrary.__init__(self, cpu_target.target_context.codegen(), name)
-        self.text = text
+        self.text, self._brief = text, brief
         self.callees = self._linking_libraries = callees or []
 
     def add_ir_module(self, module: Any) -> None:
@@ -28,6 +30,8 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in module.functions:
             if not function.is_declaration and function.linkage in ("", "external"):
                 function.linkage = "linkonce_odr"
+        if self._brief:
+            _mark_cold(module)
         self.text = str(module)
 
     def finalize(self) -> None:
@@ -57,6 +61,11 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._brief = brief
         self.callees = self._linking_libraries
 
+    def add_ir_module(self, module: Any) -> None:
+        if self._brief:
+            _mark_cold(module)
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -72,7 +81,7 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
                 function.linkage = "internal"
         self._run(_inlining())
         for function in module.functions:
-            if function.name.startswith(_EXPORTED):  # it only unpacks the arguments
+            if _is_left_alone(function):
                 function.add_function_attribute("noinline")
                 function.add_function_attribute("optnone")
         if self._brief:
@@ -83,6 +92,18 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
 
     def _run(self, passes: Any, builder: Any = None) -> None:
         passes.run(self._final_module, builder or self._codegen._pass_builder())
+
+
+def _mark_cold(module: Any) -> None:
+    for function in module.functions:
+        if not function.is_declaration and "alwaysinline" not in function.attributes:
+            function.attributes.add("cold")
+
+
+def _is_left_alone(function: Any) -> bool:
+    """Whether it only unpacks the arguments, or is seldom run."""
+    cold = any(b"cold" in group.split() for group in function.attributes)
+    return function.name.startswith(_EXPORTED) or (cold and not function.is_declaration)
 
 
 def _inlining() -> Any:

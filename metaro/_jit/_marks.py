@@ -63,6 +63,12 @@ def not_inlined(function: _Marked) -> _Marked:
     return function
 
 
+def seldom_run(function: _Marked) -> _Marked:
+    """Mark a function that runs too little to repay inlining, or LLVM's slower passes."""
+    function._metaro_seldom_run = True  # type: ignore[attr-defined]
+    return not_inlined(function)
+
+
 def compiled_as(other: Callable[..., Any]) -> Callable[[_Marked], _Marked]:
     """Mark a helper function as one whose place, in machine code, a simpler one takes."""
 
@@ -75,3 +81,7 @@ def compiled_as(other: Callable[..., Any]) -> Callable[[_Marked], _Marked]:
 
 def is_not_inlined(function: object) -> bool:
     return hasattr(function, "_metaro_not_inlined")
+
+
+def is_seldom_run(function: object) -> bool:
+    return hasattr(function, "_metaro_seldom_run")

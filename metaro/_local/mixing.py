@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from metaro._jit import compiled, present
+from metaro._jit import compiled, present, seldom_run
 from metaro._local.moves import Moves
 from metaro._local.search import Search
 from metaro._local.tabu_list import TabuList
@@ -36,6 +36,7 @@ class Either(Moves):
             return _as_first(self._first.sample(search))
         return _as_second(self._second.sample(search))
 
+    @seldom_run
     def _learn(self, solved: bool) -> None:
         """Move the share toward the set that has more gains a draw.
 

@@ -8,7 +8,7 @@ import attrs
 from attrs import validators
 
 from metaro._base.errors import InputError
-from metaro._jit import compiled
+from metaro._jit import compiled, seldom_run
 
 # For a PacedPenalty. Growths are powers of e over the whole limit.
 _EARLY, _EARLY_GROWTH, _GROWTH = 0.03, 300.0, 60.0
@@ -114,6 +114,7 @@ class Penalty:
         elif self.weight > self._least_weight:
             self.weight *= self._decay
 
+    @seldom_run
     def review(self, iterations: int, progress: float) -> None:
         """Change a paced weight for all the iterations since the last review."""
         if not self._paced:

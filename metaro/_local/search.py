@@ -13,7 +13,7 @@ from metaro._base.arrays import Solution
 from metaro._interfaces.contract import require_methods, require_result
 from metaro._interfaces.problem import Problem, State, sign_of
 from metaro._interfaces.random import Random
-from metaro._jit import compiled, copy_into, not_inlined
+from metaro._jit import compiled, copy_into, not_inlined, seldom_run
 from metaro._local.drift import Drift
 from metaro._local.keeper import Keeper
 from metaro._local.pace import Pace
@@ -224,7 +224,7 @@ class Search:
         self._next_guide = float(state.guide(problem)) if self._guided else 0.0
         self._keeper.see(state.solution, self._next_cost, self._next_violation)
 
-    @not_inlined
+    @seldom_run
     def _resync(self) -> None:
         """Replace the summed deltas by a full evaluation, unless the two are far apart."""
         self._measure()

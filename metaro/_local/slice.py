@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from metaro._interfaces.termination import Marks
-from metaro._jit import call_back, compiled, not_inlined
+from metaro._jit import call_back, compiled, seldom_run
 
 NEVER = 2**62
 
@@ -32,7 +32,7 @@ class Slice:
     def cut_short(self) -> None:
         self.until_iterations = 0
 
-    @not_inlined
+    @seldom_run
     def ring(self, evaluations: int) -> None:
         self.cut_short()  # the slice has been long enough
         call_back(self.ear, evaluations)

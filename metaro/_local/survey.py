@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro._interfaces.judging import Figures, differ, judge
-from metaro._jit import Kernel, not_inlined
+from metaro._jit import Kernel, seldom_run
 from metaro._local.moves import Moves
 from metaro._local.scales import calibrate
 from metaro._local.search import Search
@@ -66,7 +66,7 @@ def _compare(search: Search, start: Figures, ledger: Ledger) -> None:
             ledger.session.doubt(ledger.problem, solution, searched, judged)
 
 
-@not_inlined
+@seldom_run
 def _sample(
     search: Search, moves: Moves, changes: NDArray[np.float64], span: NDArray[np.int64]
 ) -> None:

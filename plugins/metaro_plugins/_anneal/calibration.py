@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from metaro import compiled
+from metaro._jit import seldom_run
 
 _BINS, _BINS_A_POWER = 1024, 4.0  # for each power of e
 _LEAST_SURE = 8.0  # changes
@@ -22,6 +23,7 @@ class Uphill:
         self._counts, self._sums = np.zeros(_BINS), np.zeros(_BINS)
         self._first, self._end = _BINS, 0
 
+    @seldom_run
     def add(self, change: float) -> None:
         at = int(min(max(self._origin + _BINS_A_POWER * math.log(change), 0.0), _BINS - 1.0))
         self._counts[at] += 1.0

@@ -7,6 +7,7 @@ import math
 import attrs
 
 from metaro import Search, compiled
+from metaro._jit import seldom_run
 from metaro_plugins._anneal.calibration import Uphill
 from metaro_plugins._anneal.cooling import Cooling
 
@@ -71,6 +72,7 @@ class Schedule:
         done = search.progress * self._cycles
         return min(done - min(int(done), self._cycles - 1), 1.0 - 1e-12)
 
+    @seldom_run
     def _review(self, search: Search) -> None:
         self._progress = search.progress
         place, last = self._locate(search), self._place

@@ -7,6 +7,7 @@ import math
 import attrs
 
 from metaro import Search, Walk, compiled
+from metaro._jit import seldom_run
 from metaro_plugins._anneal.schedule import Schedule
 
 _RISES = 16  # moves to take that raise the violation, in as many draws as there are moves
@@ -46,12 +47,14 @@ class Seeking(Walk):
             self._feasible_at = search.progress
             search.return_to_best()
 
+    @seldom_run
     def _draw_limit(self, search: Search) -> None:
         if not 0.0 < self._temperature < math.inf:
             self._temperature = _FIRST * search.best_violation
         rise = -self._temperature * math.log(1.0 - search.rng.random())
         search.limit_violation(search.violation + rise)
 
+    @seldom_run
     def _learn(self, search: Search, before: float) -> None:
         if search.violation > before:
             self._temperature *= 1.0 - _GAIN
