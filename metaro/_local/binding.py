@@ -77,7 +77,7 @@ class Binding:
     def _moves_of(self, bound: Neighbourhood) -> Moves:
         if isinstance(bound, Mix):
             parts = [self._moves_of(cast(Neighbourhood, part)) for part in bound.neighbourhoods]
-            return _tree(parts, bound.weights, bound.adaptive)
+            return _tree(parts, bound.weights, bound.adaptive, is_constrained(self._ledger.problem))
         return self._single(bound)
 
     def _single(self, source: Neighbourhood) -> Moves:
@@ -124,10 +124,10 @@ def _require_in_place(source: Neighbourhood, problem: Problem, state: State) -> 
                 )
 
 
-def _tree(parts: Sequence[Moves], weights: Sequence[float], adaptive: bool) -> Moves:
+def _tree(parts: Sequence[Moves], weights: Sequence[float], *settings: bool) -> Moves:
     if len(parts) == 1:
         return parts[0]
     half = len(parts) // 2
-    first = _tree(parts[:half], weights[:half], adaptive)
-    second = _tree(parts[half:], weights[half:], adaptive)
-    return Either(first, second, sum(weights[:half]) / sum(weights), adaptive)
+    first = _tree(parts[:half], weights[:half], *settings)
+    second = _tree(parts[half:], weights[half:], *settings)
+    return Either(first, second, sum(weights[:half]) / sum(weights), *settings)

@@ -11,20 +11,24 @@ from metaro._local.search import Search
 from metaro._local.tabu_list import TabuList
 
 _LESSON = 2000  # draws between two changes of an adaptive share
-_LEAST_SHARE = 0.05  # for each neighbourhood
+# For each neighbourhood. Under constraints, a move that seldom gains may be the only way on.
+_LEAST_SHARE, _LEAST_CONSTRAINED = 0.05, 0.15
 
 
 @compiled
 class Either(Moves):
     """Two sets of moves. A move is a pair, with None in the place of the set not taken."""
 
-    def __init__(self, first: Moves, second: Moves, share: float, adaptive: bool) -> None:
+    def __init__(
+        self, first: Moves, second: Moves, share: float, adaptive: bool, constrained: bool
+    ) -> None:
         self.kinds = first.kinds + second.kinds
         self._first, self._second = first, second
         self._share = share
         self._adaptive = adaptive
-        self._least = min(_LEAST_SHARE * first.kinds, 0.25)
-        self._most = 1.0 - min(_LEAST_SHARE * second.kinds, 0.25)
+        least = _LEAST_CONSTRAINED if constrained else _LEAST_SHARE
+        self._least = min(least * first.kinds, 0.3)
+        self._most = 1.0 - min(least * second.kinds, 0.3)
         self._draws = self._first_gains = self._second_gains = 0
 
     def sample(self, search: Search) -> Any:
