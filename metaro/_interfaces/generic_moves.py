@@ -53,7 +53,7 @@ class _SetsTwo(Neighbourhood):
 
 
 @compiled
-@attrs.define(eq=False, on_setattr=attrs.setters.NO_OP)
+@attrs.define(eq=False, on_setattr=attrs.setters.NO_OP, getstate_setstate=False)
 class Change(_SetsOne):
     """Take another option at one position.
 
@@ -73,6 +73,13 @@ class Change(_SetsOne):
         positions = np.repeat(np.arange(len(sizes)), others)
         ranks = np.arange(len(positions)) - (np.cumsum(others) - others)[positions]
         return cls(sizes, positions, ranks)
+
+    def __getstate__(self) -> dict[str, Solution]:
+        """Without its place among the moves, which pickles of the first release lack."""
+        return {"_sizes": self._sizes, "_positions": self._positions, "_ranks": self._ranks}
+
+    def __setstate__(self, state: dict[str, Solution]) -> None:
+        Change.__init__(self, state["_sizes"], state["_positions"], state["_ranks"])
 
     def sample(self, problem: Any, state: Any, rng: Random) -> Pair | None:
         count = len(self._positions)

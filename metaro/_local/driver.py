@@ -31,6 +31,7 @@ class Driver:
     def __init__(self, search: Search, ledger: Ledger) -> None:
         self._search, self._ledger = search, ledger
         search.evaluations = ledger.evaluations
+        search._pace.fit(ledger.budget(), len(search.state.solution))
         self._alarm = Alarm(search._slice, ledger)
         self._verdict = np.zeros(2)
         self._published = 0
@@ -53,7 +54,6 @@ class Driver:
         search, ledger = self._search, self._ledger
         budget = ledger.budget()
         slice_, drift = search._slice, search._drift
-        search._pace.fit(budget, len(search.state.solution))
         slice_seconds = min(max(budget.seconds / 200, _LEAST_SLICE_SECONDS), _SLICE_SECONDS)
         kernel = Kernel(advance, search, walk, self._verdict)
         steps, priced_at = 1.0, 0

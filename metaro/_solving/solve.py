@@ -59,8 +59,8 @@ def solve(
         solver: A `Solver`, or one named as on the command line, such as `"ts,sa"`.
         start: A solution, an earlier `Result` or the path of a file to go on from. The new result
             is never worse.
-        seed: Fixes the result, unless a time limit ends the run. If None, one is drawn, and the
-            result reports it.
+        seed: Fixes the result, unless the clock ends the run, as it may that of `auto` with no
+            limit. If None, one is drawn, and the result reports it.
         stop: The limit of all stages together. If None, each solver uses its own default.
         observers: Objects that are told of progress and of each better solution.
         workers: The number of threads that run the solver side by side, from 1 to 1024.

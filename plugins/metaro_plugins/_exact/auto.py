@@ -26,8 +26,10 @@ class Auto(Solver):
     is left, and `fix-and-optimise` the rest.
 
     A problem with no linear model is searched, which proves nothing. After short trials of `sa`,
-    `ts` and `ils`, the winner and `sa` share most of the limit, and `ts` polishes the end. With no
-    limit, that takes five seconds, or less if ever longer tries find nothing better.
+    `ts` and `ils`, the winner and `sa` share most of the limit, and `ts` polishes the end. If the
+    trial of `sa` finds nothing feasible, it has the limit at once. Under a limit whose end is not
+    known, such as a `Target`, ever longer races follow each other. With no limit they take five
+    seconds, or less if several find nothing better.
 
     The name "auto" means this class unless the problem has a preset of that name.
     """

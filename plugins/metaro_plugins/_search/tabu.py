@@ -128,7 +128,7 @@ class _Scanning(Walk):
                 ties = ties + 1 if change == least else 1
                 if ties == 1 or search.rng.below(ties) == 0:
                     chosen, least = move, change
-            if search.evaluations_left == 1:
+            if move is not None and search.evaluations_left == 1:
                 break
         if descending:
             self._descents.count(search, count, size)
