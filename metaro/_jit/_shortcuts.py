@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from types import BuiltinFunctionType
 from typing import Any
 
-from numba.core import base, compiler_machinery, errors, postproc, transforms, types, typing
+from numba.core import base, compiler_machinery, errors, ir, postproc, transforms, types, typing
 from numba.core.registry import cpu_target
 from numba.core.types.functions import BaseFunction
 from numba.cpython import builtins
@@ -24,6 +24,7 @@ _post_process = postproc.PostProcessor.run
 _call_type = BaseFunction.get_call_type
 _answers: list[dict[Any, Any]] = []  # for each function that is being compiled
 _SCALAR = types.Integer | types.Float | types.Boolean
+_NESTING = list, tuple, dict
 _call_types: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 
@@ -42,6 +43,7 @@ def shortcuts() -> Iterator[None]:
     with (
         replaced(postproc.PostProcessor, "run", _post_process_lazily),
         replaced(compiler_machinery.PassManager, "_runPass", _run_untimed),
+        replaced(ir.Inst, "_rec_list_vars", _variables),
         replaced(BaseFunction, "get_call_type", _remembered_call_type),
         _remembering(typing.BaseContext, "resolve_function_type", _call_key),
         _remembering(typing.BaseContext, "find_matching_getattr_template", lambda *key: key),
@@ -79,6 +81,19 @@ def _post_process_lazily(self: Any, emit_dels: bool = False, **options: Any) -> 
     if emit_dels:
         self._insert_var_dels(**options)
     return None
+
+
+def _variables(self: Any, held: Any) -> list[Any]:
+    """The variables of a statement. Numba makes a call and a list for each of its fields."""
+    found = []
+    for value in held.values() if isinstance(held, dict) else held:
+        if isinstance(value, ir.Var):
+            found.append(value)
+        elif isinstance(value, ir.Inst):
+            found += value.list_vars()
+        elif isinstance(value, _NESTING) and value:
+            found += _variables(self, value)
+    return found
 
 
 def _run_untimed(self: Any, index: int, step: Any, state: Any) -> None:
