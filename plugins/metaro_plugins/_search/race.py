@@ -27,6 +27,7 @@ from metaro import (
 _FAVOURITE, _RIVALS, _POLISH = "sa", ("ts", "ils"), "ts"
 # Shares of what is left of the limit.
 _TRIAL, _RIVAL, _WINNER, _ANNEALING = 0.04, 0.03, 0.2, 0.96
+_IDLE = 10_000  # draws that found no move, after which there is taken to be none
 _LEAST_LEFT = 0.1  # of the limit, for another cooling
 # Shares of one cooling.
 _EARLIEST_CUT, _MARGIN = 0.35, 0.1
@@ -53,6 +54,8 @@ class Race(Solver):
     def search(self, run: Run) -> None:
         start = run.solution
         favourite = self._run(run, _FAVOURITE, start, _TRIAL)
+        if favourite.iterations > _IDLE and favourite.evaluations <= 2:  # those of the start
+            return
         trials = {}
         # While nothing is feasible a trial says little, and annealing is the way to a solution.
         for name in _RIVALS if favourite.feasible else ():
