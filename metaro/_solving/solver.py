@@ -32,6 +32,23 @@ def _assigns(cls: type) -> bool:
     return code is not None and any(op.opname == "STORE_ATTR" for op in dis.get_instructions(code))
 
 
+def _open_older_pickles(cls: Any) -> None:
+    """A pickle of an earlier release lacks the later settings, which then take their defaults.
+
+    attrs writes a `__setstate__` for each class, so an inherited one would never be called.
+    """
+    restore = cls.__setstate__
+
+    def complete(self: Any, state: Any) -> None:
+        restore(self, state)
+        fields = [field for field in attrs.fields(type(self)) if field.init]
+        stored = {one.alias: getattr(self, one.name) for one in fields if hasattr(self, one.name)}
+        if len(stored) < len(fields):
+            self.__init__(**stored)
+
+    cls.__setstate__ = complete
+
+
 @attrs.frozen(kw_only=True)
 class Solver:
     """The settings of an algorithm, which `solve` runs on a problem. `a >> b` chains two.
@@ -65,6 +82,10 @@ class Solver:
             )
         return super().__new__(cls)
 
+    @classmethod
+    def __attrs_init_subclass__(cls) -> None:
+        _open_older_pickles(cls)
+
     def search(self, run: Run) -> None:
         """Do the work: offer solutions and proofs to the run until it says to stop. Required."""
         raise NotImplementedError
@@ -95,6 +116,9 @@ class Solver:
     def _resolve(self, problem: Problem, parse: Parse) -> Solver:
         """This solver with every name in it looked up, since a name may mean a problem's preset."""
         return self
+
+
+_open_older_pickles(Solver)
 
 
 @attrs.frozen
