@@ -1,4 +1,5 @@
 import signal
+import time
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -31,3 +32,11 @@ def data():
 def interpreted(monkeypatch):
     """Run everything as plain Python, since each compile takes seconds."""
     monkeypatch.setenv("METARO_COMPILE", "0")
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """A list whose one item is the time, which stands still unless a test moves it."""
+    now = [0.0]
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    return now

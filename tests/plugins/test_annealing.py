@@ -65,16 +65,17 @@ class Noted(Cooling):
 
 def test_calibrated_temperatures_accept_the_shares_asked_for():
     cooling, steps = Noted(), np.array([1, 2, 4, 80])
-    climb(steps, 100, cooling=cooling, initial_acceptance=0.2, final_acceptance=0.01)
-    shares = [np.exp(-steps / temperature).mean() for temperature in cooling.ends[0]]
-    assert shares == pytest.approx([0.2, 0.01], rel=2e-3)
+    climb(steps, 1000, cooling=cooling, initial_acceptance=0.2, final_acceptance=0.01)
+    for temperature, share in zip(cooling.ends[0], (0.2, 0.01), strict=True):
+        colder, hotter = (np.exp(-steps / (temperature * off)).mean() for off in (0.998, 1.002))
+        assert colder < share < hotter
 
 
 @pytest.mark.parametrize(("length", "share"), [(5, 0.6), (40, 0.25), (500, 0.1)])
 def test_a_longer_solution_starts_colder(length, share):
     cooling = Noted()
     run(line(length=length), SimulatedAnnealing(neighbourhood=Steps(7), cooling=cooling), 10)
-    assert math.exp(-7 / cooling.ends[0][0]) == pytest.approx(share, rel=2e-3)
+    assert cooling.ends[0][0] == pytest.approx(-7 / math.log(share), rel=2e-3)
 
 
 def test_only_calibrated_cooling_skips_the_gap_between_two_scales():
@@ -86,6 +87,62 @@ def test_only_calibrated_cooling_skips_the_gap_between_two_scales():
     assert share_in_the_gap() < 0.05
     given = share_in_the_gap(initial_temperature=10**6, final_temperature=0.1)
     assert given == pytest.approx(4 / 7, abs=0.01)
+
+
+@pytest.mark.parametrize(("start", "scale"), [(0, 1), (60, 1), (60, 1e-9), (60, 1e12)])
+def test_temperatures_suit_the_good_solutions_whatever_the_start_and_scale(start, scale):
+    # A step costs 1 near the bottom, and a million on the walls.
+    bowl = line(lambda x: scale * (x + 10**6 * max(x - 20, 0)))
+    run(bowl, SimulatedAnnealing(neighbourhood="step", cooling=(noted := Noted())), 2000, [start])
+    expected = [-1 / math.log(share) for share in (0.6, 0.001)]
+    assert np.divide(noted.ends[0], scale) == pytest.approx(expected, rel=2e-3)
+    assert np.divide(noted.ends[-1], scale) == pytest.approx(expected, rel=2e-3)
+
+
+HOT = {"initial_temperature": 1e30, "final_temperature": 1e30}
+
+
+def test_only_a_fitted_cooling_begins_with_a_descent():
+    (_, _, fitted), (_, _, given) = climb([1], 5000), climb([1], 200, **HOT)
+    assert (fitted[:150].any(), fitted[300:400].any(), given.all()) == (False, True, True)
+
+
+def test_with_given_temperatures_the_violation_is_not_annealed_alone():
+    def share_taken(**settings):
+        steps, hopeless = Steps(1), line(violation=lambda x: 1.0 + x[0])
+        run(hopeless, SimulatedAnnealing(neighbourhood=steps, **settings), 2000)
+        return steps.last(2000)[2].mean()
+
+    assert share_taken(**HOT) == 1
+    assert 0 < share_taken() < 0.03
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_it_finds_a_feasible_solution_against_the_cost_and_only_then_cools(seed):
+    # Each count is drawn to 0, from where it must get worse in both ways to become feasible.
+    breaches, cooling, cooled_before = np.array([1.0, 2, 0, 0, 0, 0]), Noted(), []
+
+    def violation(counts):
+        if not (total := breaches[counts].sum()) and not cooled_before:
+            cooled_before.append(len(cooling.progress))
+        return total
+
+    problem = metaro.define(metaro.Counts([5] * 8), np.sum, violation=violation)
+    result = run(
+        problem, SimulatedAnnealing(neighbourhood="step", cooling=cooling), 8000, seed=seed
+    )
+    assert (result.design, cooled_before) == ([2] * 8, [0])
+    assert (cooling.progress[0], cooling.progress[-1]) == pytest.approx((0, 1), abs=0.01)
+
+
+def test_a_cold_search_that_is_stuck_among_infeasible_solutions_returns_to_the_best():
+    # Only 0 is feasible, and no move leads back to it.
+    trap = line(lambda x: abs(x - 1.0), violation=lambda x: float(x[0] > 0))
+    run(trap, SimulatedAnnealing(neighbourhood=(steps := Steps(1))), 4000)
+    places, _, _ = steps.last(4000)
+    returns = np.flatnonzero(np.diff(places) < 0) + 1
+    assert set(places[returns]) == {0}
+    assert 0.3 < returns[0] / 4000 < 0.4
 
 
 class Flip(metaro.Neighbourhood):
@@ -132,8 +189,7 @@ def test_a_level_that_ends_early_counts_refused_moves_and_cools_by_a_whole_level
 
 @pytest.mark.parametrize(("returns", "expected"), [(False, [0, 1, 0, 1]), (True, [0, 0, 0, 0])])
 def test_each_level_can_start_from_the_best(returns, expected):
-    hot = {"initial_temperature": 1e9, "final_temperature": 1e9}
-    seen = visits(inner_loop=InnerLoop(levels=4, rounds=3), return_to_best=returns, **hot)
+    seen = visits(inner_loop=InnerLoop(levels=4, rounds=3), return_to_best=returns, **HOT)
     assert seen[::3] == expected
 
 
@@ -143,8 +199,7 @@ def test_cycles_heat_up_again():
 
 
 def test_without_an_inner_loop_the_search_returns_to_the_best_after_each_hundredth():
-    hot = {"initial_temperature": 1e9, "final_temperature": 1e9}
-    places, _, _ = climb([1], 800, return_to_best=True, **hot)
+    places, _, _ = climb([1], 800, return_to_best=True, **HOT)
     assert np.count_nonzero(places == 0) == 100
     assert places.max() <= 800 / 100 + 1
 

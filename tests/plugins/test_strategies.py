@@ -4,6 +4,7 @@ import math
 import pickle
 
 import attrs
+import numpy as np
 import pytest
 
 import metaro
@@ -58,6 +59,26 @@ def test_a_seed_fixes_the_course_of_a_run(solver, shape):
 def test_compiled_and_interpreted_runs_agree(solver, shape):
     fast, slow = (solve(shape(), solver, 600, compiled=mode) for mode in (True, False))
     assert (fast.compiled, slow.compiled) == (True, False)
+    assert course(fast) == course(slow)
+
+
+@pytest.mark.parametrize(
+    ("solver", "stop"), [("sa", Iterations(6000)), ("ts", metaro.Evaluations(20_000))]
+)
+def test_the_defaults_take_the_same_path_compiled_and_interpreted(solver, stop):
+    # It is too large to be solved by then, so that another path would have another end.
+    costs, extras = np.random.default_rng(3).integers(1, 1000, (2, 40, 4))
+    problem = attrs.evolve(
+        choice(),
+        representation=metaro.Choice([4] * 40),
+        values=costs + extras / 8,
+        costs=costs,
+        budget=int(costs.min(axis=1).sum()) + 3000,
+    )
+    fast, slow = (
+        metaro.solve(problem, solver, seed=1, stop=stop, compiled=mode) for mode in (True, False)
+    )
+    assert (fast.compiled, slow.compiled, fast.status) == (True, False, "feasible")
     assert course(fast) == course(slow)
 
 

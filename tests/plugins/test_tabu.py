@@ -1,4 +1,5 @@
 import collections
+import functools
 import itertools
 
 import numpy as np
@@ -7,9 +8,11 @@ import pytest
 import metaro
 from metaro import Iterations
 from metaro_plugins import TabuSearch
-from tests.plugins.scripted import Flips, cube, flipped, rugged, run
+from tests.plugins.scripted import Flips, Priced, cube, flipped, line, rugged, run
 
 pytestmark = pytest.mark.usefixtures("interpreted")
+
+plain_tabu = functools.partial(TabuSearch, descend=False)
 
 
 def textbook(heights, bits, tenure, aspires, iterations):
@@ -35,21 +38,21 @@ def test_each_iteration_makes_the_best_admissible_move(aspiration, parts):
         heights, made = rugged(7, seed), []
         mix = metaro.Mix(*(Flips(bits, made) for bits in parts))
         run(
-            cube(7, heights.get), TabuSearch(neighbourhood=mix, tenure=4, aspiration=aspiration), 30
+            cube(7, heights.get), plain_tabu(neighbourhood=mix, tenure=4, aspiration=aspiration), 30
         )
         assert made == textbook(heights, 7, 4, aspiration != "never", 30)
 
 
 def test_equally_good_moves_are_equally_likely():
     flips = Flips(range(3))
-    run(cube(3, lambda x: 0.0), TabuSearch(neighbourhood=flips, tenure=0), 900)
+    run(cube(3, lambda x: 0.0), plain_tabu(neighbourhood=flips, tenure=0), 900)
     assert np.bincount(flips.made) == pytest.approx([300] * 3, abs=45)
 
 
 def flipped_at(iterations, **settings):
     """The iterations that make a move, when there is only one and it undoes itself."""
     flips = Flips([0])
-    run(cube(1, lambda x: 0.0), TabuSearch(neighbourhood=flips, **settings), iterations)
+    run(cube(1, lambda x: 0.0), plain_tabu(neighbourhood=flips, **settings), iterations)
     return np.flatnonzero([bit is not None for bit in flips.scans])
 
 
@@ -79,7 +82,7 @@ def test_a_move_is_tabu_if_it_adds_any_attribute_that_was_dropped(added, dropped
             return dropped
 
     flips = Marked([0])
-    run(cube(1, lambda x: 0.0), TabuSearch(neighbourhood=flips, tenure=5), 2)
+    run(cube(1, lambda x: 0.0), plain_tabu(neighbourhood=flips, tenure=5), 2)
     assert flips.scans == [0, None if is_barred else 0]
 
 
@@ -90,12 +93,12 @@ def test_only_aspiration_by_energy_allows_a_tabu_move_to_an_infeasible_low(aspir
         3, lambda x: heights.get(x, 20), violation=lambda x: float(tuple(x) == (0, 1, 1))
     )
     flips = Flips(range(3))
-    run(problem, TabuSearch(neighbourhood=flips, tenure=50, aspiration=aspiration), 4)
+    run(problem, plain_tabu(neighbourhood=flips, tenure=50, aspiration=aspiration), 4)
     assert flips.made == made
 
 
 def best_after(iterations, problem, start, **settings):
-    solver = TabuSearch(**settings)
+    solver = plain_tabu(**settings)
     return metaro.solve(problem, solver, start=start, seed=1, stop=Iterations(iterations)).objective
 
 
@@ -128,3 +131,88 @@ def test_a_large_neighbourhood_is_sampled():
     result = metaro.solve(problem, TabuSearch(candidates=20), seed=1, stop=Iterations(100))
     # Beside each scan: the chosen move once more, and a hundred samples to learn the scale.
     assert result.evaluations <= 100 * 21 + 100
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_descent_makes_each_gain_as_it_meets_it(seed):
+    heights, here, gains = rugged(7, seed), (0,) * 7, []
+    heights[here] = 2**7
+    for bit in [*range(7)] * 3:
+        if heights[flipped(here, bit)] < heights[here]:
+            here = flipped(here, bit)
+            gains.append(bit)
+    run(cube(7, heights.get), TabuSearch(neighbourhood=(flips := Flips(range(7)))), 3)
+    assert flips.made == gains
+
+
+class Strides(Priced):
+    """Lists the steps that `steps_at` gives for the first number. It notes all that it is asked."""
+
+    def __init__(self, steps_at):
+        self.steps_at = steps_at
+        self.asked, self.made, self.places = [], [], []
+
+    def size(self, problem, state):
+        return len(self.steps_at(state.solution[0]))
+
+    def sample(self, problem, state, rng):
+        return self.steps_at(state.solution[0])[0]
+
+    def move(self, problem, state, index):
+        self.asked.append((index, self.size(problem, state)))
+        return self.steps_at(state.solution[0])[index]
+
+    def make(self, solution, move):
+        solution[0] += move
+
+    def apply(self, problem, state, move):
+        self.made.append(move)
+        self.make(state.solution, move)
+        self.places.append(state.solution[0])
+
+
+@pytest.mark.parametrize(("descend", "peaks"), [(True, [10, 20, 40]), (False, [])])
+def test_a_search_that_strays_returns_to_its_best_after_ever_longer_walks(descend, peaks):
+    uphill = Strides(lambda place: [1])
+    run(line(), TabuSearch(neighbourhood=uphill, tenure=0, descend=descend), 460)
+    returns = [pair for pair in itertools.pairwise(uphill.places) if pair[1] < pair[0]]
+    assert [first for _, first in returns] == [1] * len(peaks)
+    assert [peak for peak, _ in returns] == pytest.approx(peaks, abs=1)
+
+
+def test_a_cheap_move_is_recalled_once_it_has_been_met():
+    steps = [*range(2, 125), 1, *range(125, 401)]
+    strides = Strides(lambda place: steps)
+    run(line(), plain_tabu(neighbourhood=strides, tenure=0, candidates=20), 150)
+    assert len(strides.asked) == 150 * 20
+    # At least a quarter of the candidates are the next in turn.
+    assert (met := strides.made.index(1)) < 400 / 5
+    assert set(strides.made[met:]) == {1}
+
+
+@pytest.mark.parametrize("candidates", [None, 12])
+@pytest.mark.parametrize("descend", [False, True])
+def test_no_move_is_asked_for_beyond_a_neighbourhood_whose_size_changes(descend, candidates):
+    strides = Strides(lambda place: range(1, 5 * (90, 3, 40, 14, 1)[place % 5], 5))
+    solver = TabuSearch(neighbourhood=strides, tenure=0, candidates=candidates, descend=descend)
+    run(line(lambda x: -float(x)), solver, 200)
+    assert len({size for _, size in strides.asked}) == 5
+    assert [(index, size) for index, size in strides.asked if not 0 <= index < size] == []
+
+
+def test_by_default_a_limit_on_evaluations_narrows_the_scan():
+    def width(stop, **settings):
+        strides = Strides(lambda place: range(1, 901))
+        result = run(line(length=20), plain_tabu(neighbourhood=strides, **settings), stop)
+        return len(strides.asked) / result.iterations
+
+    assert width(Iterations(3)) == 900
+    assert width(metaro.Evaluations(4000)) < 200
+    assert width(metaro.Evaluations(4000), candidates=900) > 700
+
+
+@pytest.mark.parametrize("limit", range(12, 18))
+def test_the_last_evaluation_of_a_limit_is_made_at_once(limit):
+    gappy = Strides(lambda place: [None, 1, 2, 3])
+    result = run(line(), TabuSearch(neighbourhood=gappy, tenure=0), metaro.Evaluations(limit))
+    assert result.iterations < result.evaluations == limit

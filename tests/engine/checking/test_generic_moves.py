@@ -88,3 +88,38 @@ def test_the_tabu_attributes_are_the_values_that_come_and_go(representation, nam
     for move in listed(problem, source, start):
         new = set(enumerate(after(problem, source, start, move)))
         assert attributes(problem, source, start, move) == (new - old, old - new)
+
+
+def drawn_from(sizes, name, start, draws):
+    problem = metaro.define(metaro.Choice(sizes), sum)
+    source = bound(problem, name)
+    return [after(problem, source, start, move) for move in sampled(problem, source, start, draws)]
+
+
+def test_samples_of_change_visit_every_move_once_in_a_sweep():
+    sizes, start = [30, 1, 41, 2], (7, 0, 40, 0)
+    every, drawn = differing(sizes, start, 1), drawn_from(sizes, "change", start, 140)
+    assert sorted(drawn[:70]) == sorted(drawn[70:]) == every
+
+
+def test_a_swap_draws_each_exchange_of_two_options_that_both_positions_have():
+    sizes, start = [2, 4, 1, 4, 3], (1, 3, 0, 0, 2)
+    expected = [one for one in differing(sizes, start, 2) if sorted(one) == sorted(start)]
+    assert sorted(set(drawn_from(sizes, "swap", start, 300))) == expected
+
+
+def test_a_slide_turns_a_stretch_of_equal_sizes_by_one_position():
+    drawn = drawn_from([4, 4, 4, 4, 2], "slide", (0, 1, 2, 3, 1), 1000)
+    expected = "12031 20131 02311 03121 12301 30121"
+    assert {"".join(map(str, one)) for one in drawn} == set(expected.split())
+
+
+@pytest.mark.parametrize("name", ["swap", "slide"])
+def test_options_keep_their_numbers_and_their_range_in_a_long_solution(name):
+    sizes = np.repeat([5, 2, 7, 1, 3], 8)
+    start = tuple(np.random.default_rng(1).integers(sizes).tolist())
+    drawn = drawn_from(sizes, name, start, 1000)
+    assert len(set(drawn)) > 50
+    assert start not in drawn
+    assert (np.sort(drawn) == sorted(start)).all()
+    assert (drawn < sizes).all()

@@ -5,7 +5,6 @@ import math
 import pickle
 import random
 import signal
-import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -17,14 +16,6 @@ import metaro
 from metaro import Iterations, PluginError, Seconds, Stall
 from metaro_plugins import Geometric, SimulatedAnnealing, TabuSearch
 from tests.engine.core.toys import knapsack, sorting
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    """A list whose one item is the time, which stands still unless a test moves it."""
-    now = [0.0]
-    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
-    return now
 
 
 def ticking(clock, step):
@@ -63,8 +54,11 @@ def test_cooling_is_fitted_to_a_time_limit(clock):
     metaro.solve(
         ticking(clock, 0.01), SimulatedAnnealing(cooling=Watched()), seed=1, stop=Seconds(50)
     )
-    assert all(progress == pytest.approx(elapsed, abs=0.01) for progress, elapsed in shares)
-    assert shares[-1][0] > 0.99
+    progress, elapsed = np.transpose(shares)
+    descent = elapsed[0]  # The cooling has the time that the descent leaves.
+    assert descent < 0.35
+    assert progress == pytest.approx((elapsed - descent) / (1 - descent), abs=0.01)
+    assert progress[-1] > 0.99
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,11 @@ def test_a_scan_that_is_cut_short_gives_the_best_solution_that_it_evaluated(
 
 
 @pytest.mark.parametrize(
-    "solver", [TabuSearch(neighbourhood="2-opt"), Descent(neighbourhood="2-opt", candidates=9999)]
+    "solver",
+    [
+        TabuSearch(neighbourhood="2-opt", candidates=9999, descend=False),
+        Descent(neighbourhood="2-opt", candidates=9999),
+    ],
 )
 def test_the_last_scan_makes_its_move_within_the_evaluation_limit(solver):
     problem, start = scattered(60), np.arange(60)

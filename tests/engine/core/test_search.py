@@ -8,7 +8,15 @@ import numpy as np
 import pytest
 
 import metaro
-from metaro import AdaptivePenalty, Evaluations, FeasibleOnly, Iterations, PluginError, Stall
+from metaro import (
+    AdaptivePenalty,
+    Evaluations,
+    FeasibleOnly,
+    Iterations,
+    PacedPenalty,
+    PluginError,
+    Stall,
+)
 
 FEASIBLE, INFEASIBLE = np.array([2]), np.array([8])
 
@@ -65,9 +73,12 @@ class Watching(metaro.Strategy):
         return Steps(self.act, moves, self.seen)
 
 
-def watch(act, stop, *, start=INFEASIBLE, problem=None, move=None, **settings):
+ONWARD = Shift()
+
+
+def watch(act, stop, *, start=INFEASIBLE, problem=None, move=ONWARD, **settings):
     """What `act(search, moves)` gave in each iteration, and the result."""
-    solver = Watching(act, [], neighbourhood=move or Shift(), **settings)
+    solver = Watching(act, [], neighbourhood=move, **settings)
     return solver.seen, metaro.solve(problem or Ramp(), solver, start=start, seed=1, stop=stop)
 
 
@@ -102,9 +113,68 @@ def test_the_weight_is_level_at_the_feasible_share():
     assert seen[:6] == pytest.approx([1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1])
 
 
-@pytest.mark.parametrize(("where", "limit"), [(FEASIBLE, 1e-3), (INFEASIBLE, 1e15)])
+@pytest.mark.parametrize(("where", "limit"), [(FEASIBLE, 1e-9), (INFEASIBLE, 1e15)])
 def test_the_weight_neither_vanishes_nor_overflows(where, limit):
     assert limit / 2 <= weights([where] * 100, factor=2, period=1)[-1] <= 2 * limit
+
+
+def paced_growth(path, by=None, limit=10**6):
+    """The log of the weight's growth over 2,560 iterations, which go round this path.
+
+    Each prices a shift by `by`, or else one toward the other side, and leaves it.
+    """
+
+    def act(search, moves):
+        search.jump(np.array([path[search.iterations % len(path)]]))
+        moves.price(search, by or (1 if search.violation == 0 else -1))
+        if search.iterations == 2560:
+            search.pace(1.0)
+        return (search.evaluate(INFEASIBLE) + 24) / 6
+
+    seen, _ = watch(act, Iterations(limit), constraints=PacedPenalty())
+    return math.log(seen[-1] / seen[0])
+
+
+def test_a_paced_weight_grows_by_the_share_of_the_limit_that_is_used():
+    quick, slow = (paced_growth([8], -1, limit) for limit in (10**6, 4 * 10**6))
+    assert quick == pytest.approx(4 * slow)
+    assert slow > 0.1
+
+
+def test_a_paced_weight_creeps_if_it_holds_no_repair_back():
+    assert paced_growth([8], 1) == pytest.approx(paced_growth([8], -1) / 10)
+
+
+def test_a_paced_weight_falls_only_while_it_keeps_the_search_from_a_breach():
+    assert paced_growth([2], 1) == 0
+    assert paced_growth([5], 1) < -1
+
+
+def test_a_paced_weight_is_level_at_first_if_a_fifth_of_the_iterations_are_feasible():
+    fewer, fifth, more = (paced_growth([5] + [8] * others, limit=10**7) for others in (9, 4, 2))
+    assert more < 0 < fewer
+    assert abs(fifth) < fewer / 50
+
+
+@pytest.mark.parametrize("move", [Shift(), PricedShift()])
+def test_a_move_past_the_limit_on_violation_is_forbidden_and_its_objective_is_spared(move):
+    calls = []
+
+    class Counting(Ramp):
+        def objective(self, solution):
+            calls.append(solution[0])
+            return super().objective(solution)
+
+    def act(search, moves):
+        search.limit_violation([0, 7.9, 8, math.inf][search.iterations])
+        calls.clear()
+        return moves.price(search, 1), 9 in calls  # to the violation 8
+
+    seen, _ = watch(act, Iterations(4), problem=Counting(), move=move)
+    assert seen[:2] == [(math.inf, False)] * 2
+    assert [(price < math.inf, called) for price, called in seen[2:]] == [
+        (True, move == Shift())
+    ] * 2
 
 
 @pytest.mark.parametrize("move", [Shift(), PricedShift()])
@@ -161,10 +231,17 @@ def test_a_mix_samples_in_proportion_to_its_weights():
     assert shares == pytest.approx([0.6, 0.3, 0.1], abs=0.03)
 
 
-def test_an_adaptive_mix_turns_to_the_move_that_gains():
-    free = metaro.define(Ramp.representation, lambda x: 3.0 * x[0], sense="max")
-    mix = metaro.Mix(Shift(0), Shift(1), adaptive=True)
-    prices, _ = watch(make, Iterations(12_000), start=[0], problem=free, move=mix)
+class Free(Ramp):
+    def violation(self, solution):
+        return 0.0
+
+    def neighbourhoods(self):
+        return {"idle": Shift(0), "onward": Shift(1)}
+
+
+@pytest.mark.parametrize("mix", [metaro.Mix("idle", "onward", adaptive=True), None])
+def test_an_adaptive_mix_such_as_the_default_turns_to_the_move_that_gains(mix):
+    prices, _ = watch(make, Iterations(12_000), start=[0], problem=Free(), move=mix)
     # Five lessons of 2,000 draws each take a fifth of the idle move's share.
     assert prices[-2000:].count(0) / 2000 == pytest.approx(0.5 * 0.8**5, abs=0.03)
 

@@ -146,7 +146,7 @@ def test_a_problem_with_no_model_is_refused_before_any_stage(solver):
 def test_auto_searches_a_problem_with_no_model():
     result = solve(metaro.define(metaro.Choice([3, 3]), sum), "auto", stop=Iterations(300))
     assert (result.status, result.objective, result.bound) == ("feasible", 0, None)
-    assert (solvers_of(result), result.notes) == (["sa"], ())
+    assert (set(solvers_of(result)), result.notes) == ({"sa", "ts", "ils"}, ())
 
 
 def test_auto_searches_and_says_why_if_the_model_is_past_a_cap():

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -22,6 +23,16 @@ def test_the_generic_strategies_reach_every_published_optimum(solver):
         result = metaro.solve(SeriesSystem.read(example, budget=budget), solver, seed=1, stop=stop)
         assert result.objective == pytest.approx(optimum, abs=1e-11), (example, budget)
         assert (result.status, result.compiled) == ("feasible", True)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_annealing_reaches_the_optimum_from_the_cheapest_design(seed):
+    example, budget, optimum = next(row for row in OPTIMA if row[0] == "example6")
+    problem = SeriesSystem.read(example, budget=budget)
+    cheapest = [costs.argmin() for costs in np.split(problem.usage[:, 0], problem.starts[1:-1])]
+    result = metaro.solve(problem, "sa", start=cheapest, seed=seed, stop=Iterations(2_000_000))
+    assert result.trace[0].objective < optimum / 100
+    assert result.objective == pytest.approx(optimum, abs=1e-11)
 
 
 @pytest.mark.parametrize("solver", ["sa", "ts"])
@@ -49,6 +60,19 @@ def test_compiled_and_interpreted_runs_agree(solver, iterations):
     agree()
     problem = SeriesSystem.from_arrays(**ordinary(30, seed=2))
     assert path_of(problem, solver, iterations, True) == path_of(problem, solver, iterations, False)
+
+
+@pytest.mark.parametrize(
+    ("solver", "iterations", "objective", "evaluations"),
+    [("kim-sa", 4000, 0.7911534474011257, 5011), ("kim-ts", 150, 0.6541137878835799, 169_482)],
+)
+def test_the_papers_solvers_keep_their_path_whatever_the_defaults(
+    solver, iterations, objective, evaluations
+):
+    # The figures are those of the first release.
+    problem = SeriesSystem.read("example6", budget=14400)
+    result = metaro.solve(problem, solver, seed=1, stop=Iterations(iterations))
+    assert (result.objective, result.evaluations) == (pytest.approx(objective), evaluations)
 
 
 def test_reproduce_matches_the_paper_on_as_many_budgets(capsys):
