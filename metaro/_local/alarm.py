@@ -7,17 +7,16 @@ calls Python, even from machine code. That changes nothing in the search unless 
 from __future__ import annotations
 
 import contextlib
-import os
-import threading
-import time
 from collections.abc import Iterator
 
+from metaro._base.threads import Ticker
 from metaro._local.slice import NEVER, Slice
 from metaro._solving.ledger import Ledger
 
 # Longer than a slice, so that a search with short steps never sets the alarm off.
 _PATIENCE_SECONDS = 0.05
 _MOST_GROWTH = 32
+_ticker = Ticker(_PATIENCE_SECONDS)
 
 
 class Halt(BaseException):
@@ -39,10 +38,10 @@ class Alarm:
         self._slice.ear = id(self)
         try:
             self.wind(self._wound_at, self._ledger.pause().evaluations)
-            _ticker.add(self)
+            _ticker.add(self.tick)
             yield
         finally:
-            _ticker.discard(self)
+            _ticker.discard(self.tick)
             self._slice.alarm[0] = NEVER
 
     def wind(self, evaluations: int, most: float) -> None:
@@ -69,41 +68,3 @@ class Alarm:
         if self._ticked_at == self._wound_at:
             self._slice.alarm[0] = 0
         self._ticked_at = self._wound_at
-
-
-class _Ticker:
-    """One thread for all armed alarms, as to start one takes as long as a short search."""
-
-    def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._lock = threading.Lock()
-        self._alarms: set[Alarm] = set()
-        self._thread: threading.Thread | None = None
-
-    def add(self, alarm: Alarm) -> None:
-        with self._lock:
-            self._alarms.add(alarm)
-            if self._thread is None or not self._thread.is_alive():
-                self._thread = threading.Thread(target=self._run, daemon=True)
-                self._thread.start()
-
-    def discard(self, alarm: Alarm) -> None:
-        with self._lock:
-            self._alarms.discard(alarm)
-
-    def _run(self) -> None:
-        while True:
-            time.sleep(_PATIENCE_SECONDS)
-            with self._lock:
-                if not self._alarms:
-                    self._thread = None
-                    return
-                for alarm in self._alarms:
-                    alarm.tick()
-
-
-_ticker = _Ticker()
-if hasattr(os, "register_at_fork"):  # a child could inherit the lock while it is held
-    os.register_at_fork(after_in_child=_ticker.reset)
