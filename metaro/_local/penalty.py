@@ -13,6 +13,8 @@ from metaro._jit import compiled, seldom_run
 # For a PacedPenalty. Growths are powers of e over the whole limit.
 _EARLY, _EARLY_GROWTH, _GROWTH = 0.03, 300.0, 60.0
 _MOST_GROWTH = 0.001  # in one iteration
+_SLOWEST = 2000  # early iterations for each position and power of e, however long the limit
+_LEAST_MOVED = 0.002  # progress from which to judge the speed, as a search's first slices are slow
 _FIRST_SHARE, _LAST_SHARE = 0.2, 0.02  # of the iterations that end at a feasible solution
 _PATIENCE = 10  # iterations for each position of a solution
 _CREEP = 0.1  # the part of the growth that is left when the weight holds no repair back
@@ -90,13 +92,14 @@ class Penalty:
         self.weight = self._least_weight = self._most_weight = 1.0
 
         self._paced = isinstance(constraints, PacedPenalty)
+        self._least_early_rate = 1 / (_SLOWEST * size)
         self._patience = _PATIENCE * size
         # Counts since the last review: of infeasible iterations, and of refused moves that would
         # have lowered and raised the violation.
         self._infeasible = self._repairs = self._breaches = 0
         self._reviewed_at = self._progressed_at = self._repair_at = 0
         self._progress = 0.0
-        self._speed = 1.0  # the progress of one iteration
+        self._speed = 0.0  # the progress of one iteration
 
     def start_at(self, weight: float) -> None:
         """The range is wide, as moves at a poor start can be far larger than any that matter."""
@@ -119,14 +122,17 @@ class Penalty:
         """Change a paced weight for all the iterations since the last review."""
         if not self._paced:
             return
-        if progress > self._progress and iterations > self._progressed_at:
-            self._speed = (progress - self._progress) / (iterations - self._progressed_at)
-        if progress != self._progress:
+        moved = progress - self._progress
+        if iterations == 0 or abs(moved) >= _LEAST_MOVED:
+            if moved > 0.0 and iterations > self._progressed_at:
+                self._speed = moved / (iterations - self._progressed_at)
             self._progress, self._progressed_at = progress, iterations
         if self._repairs > 0:
             self._repair_at = iterations
 
-        rate = self._speed * (_EARLY_GROWTH if progress < _EARLY else _GROWTH)
+        rate = self._speed * _GROWTH
+        if progress < _EARLY:
+            rate = max(self._speed * _EARLY_GROWTH, self._least_early_rate)
         change = min(rate, _MOST_GROWTH) * self._infeasible
         if iterations - self._repair_at > self._patience:
             change *= _CREEP

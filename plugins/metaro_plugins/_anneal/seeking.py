@@ -14,7 +14,8 @@ _RISES = 16  # moves to take that raise the violation, in as many draws as there
 _MOST_SHARE = 0.02  # of the draws
 _GAIN = 0.1
 _ASTRAY = 0.03  # of the limit
-_FIRST = 0.01  # temperature, as a part of the least violation
+_PATIENCE = 3  # draws for each move, with no better solution, before the temperature leaves 0
+_FIRST = 0.05  # temperature, as a part of the least violation
 
 
 @compiled
@@ -22,8 +23,9 @@ _FIRST = 0.01  # temperature, as a part of the least violation
 class Seeking(Walk):
     """While the schedule waits, it anneals the violation alone, by limiting that of each move.
 
-    Its temperature is held where only a few constraints are broken by chance at a time. Hotter, all
-    would never hold at once. Colder, one that is hard to meet would stay broken.
+    Its temperature is 0 for as long as that brings gains. Then it is held where only a few
+    constraints are broken by chance at a time. Hotter, all would never hold at once. Colder, one
+    that is hard to meet would stay broken.
 
     Later, a cold search can freeze at an infeasible solution. It then goes back to the best.
     """
@@ -50,7 +52,8 @@ class Seeking(Walk):
     @seldom_run
     def _draw_limit(self, search: Search) -> None:
         if not 0.0 < self._temperature < math.inf:
-            self._temperature = _FIRST * search.best_violation
+            stuck = search.stalled > _PATIENCE * self._moves
+            self._temperature = _FIRST * search.best_violation if stuck else 0.0
         rise = -self._temperature * math.log(1.0 - search.rng.random())
         search.limit_violation(search.violation + rise)
 

@@ -77,7 +77,10 @@ class Race(Solver):
         """If the trial found nothing when cold, cut a cooling short there and begin another."""
         cut = max(1 - trial.stalled / max(trial.iterations, 1) + _MARGIN, _EARLIEST_CUT)
         left = math.inf
-        while left > (left := 1 - (run.fraction_used or 0.0)) > _LEAST_LEFT:
+        while not run.should_stop():
+            before, left = left, 1 - (run.fraction_used or 0.0)
+            if not _LEAST_LEFT < left < before:
+                break
             length = trial.iterations / _TRIAL * left * _ANNEALING
             # No schedule follows these, as the two together have no known end.
             frozen = Iterations(int(cut * length)) & Stall(int(_MARGIN * length) + 1)
