@@ -68,8 +68,9 @@ class SimulatedAnnealing(Strategy):
         final_temperature: The last T, above 0 and at most the first. By default it follows from
             `final_acceptance`.
         initial_acceptance: The share of the uphill moves that the first T would take, between 0
-            and 1. For solutions of n numbers and a neighbourhood of m moves, it is by default
-            10 / n, kept within 0.1 and 0.6, or 5 n / m if that is less.
+            and 1. For solutions of n numbers, it is by default 10 / n, kept within 0.1 and 0.6. For
+            a neighbourhood of m moves it is at most 3 n / m or, if that is more, a tenth of the
+            share of moves that change nothing.
         final_acceptance: The share that the last T would take, between 0 and 1. By default
             0.3 / m, but at most 0.001.
         cycles: The number of coolings that divide the limit, from 1. Each starts hot again.
@@ -117,11 +118,8 @@ class SimulatedAnnealing(Strategy):
         return walk if self.initial_temperature else Seeking(walk, schedule, size)
 
     def _schedule(self, search: Search, size: int) -> Schedule:
-        length, usual = len(search.state.solution), float(search.uphill[len(search.uphill) // 2])
-        # A small problem has few moves, so the way out of a valley may be among the steepest. And
-        # of very many moves, only a few for each position are of any use.
-        first = min(max(10 / length, 0.1), 0.6, 5 * length / size)
-        first = self.initial_acceptance or first
+        usual = float(search.uphill[len(search.uphill) // 2])
+        first = self.initial_acceptance or _first_share(search, size)
         last = self.final_acceptance or min(0.3 / size, 0.001)
         initial = self.initial_temperature or usual
         return Schedule(
@@ -133,3 +131,13 @@ class SimulatedAnnealing(Strategy):
             final_share=0.0 if self.final_temperature else last,
             uphill=Uphill(usual),
         )
+
+
+def _first_share(search: Search, size: int) -> float:
+    length = len(search.state.solution)
+    # Of very many moves only a few for each position are of any use, unless many are alike, which
+    # shows in moves that change nothing. `uphill` has the others that were sampled.
+    level = 1 - len(search.uphill) / max(search.evaluations, 1)
+    useful = max(3 * length / size, level / 10)
+    # A small problem has few moves, so the way out of a valley may be among the steepest.
+    return min(max(10 / length, 0.1), 0.6, useful)
