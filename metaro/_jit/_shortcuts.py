@@ -13,7 +13,17 @@ from collections.abc import Callable, Iterator
 from types import BuiltinFunctionType
 from typing import Any
 
-from numba.core import base, compiler_machinery, errors, ir, postproc, transforms, types, typing
+from numba.core import (
+    base,
+    compiler_machinery,
+    config,
+    errors,
+    ir,
+    postproc,
+    transforms,
+    types,
+    typing,
+)
 from numba.core.registry import cpu_target
 from numba.core.types.functions import BaseFunction
 from numba.cpython import builtins
@@ -22,6 +32,8 @@ from numba.np import arrayobj
 
 _post_process = postproc.PostProcessor.run
 _call_type = BaseFunction.get_call_type
+_analysis = compiler_machinery.PassManager.dependency_analysis
+_analyses: dict[tuple[Any, ...], Any] = {}
 _answers: list[dict[Any, Any]] = []  # for each function that is being compiled
 _SCALAR = types.Integer | types.Float | types.Boolean
 _NESTING = list, tuple, dict
@@ -43,6 +55,8 @@ def shortcuts() -> Iterator[None]:
     with (
         replaced(postproc.PostProcessor, "run", _post_process_lazily),
         replaced(compiler_machinery.PassManager, "_runPass", _run_untimed),
+        replaced(compiler_machinery.PassManager, "dependency_analysis", _remembered_analysis),
+        replaced(config, "reload_config", lambda: None),
         replaced(ir.Inst, "_rec_list_vars", _variables),
         replaced(BaseFunction, "get_call_type", _remembered_call_type),
         _remembering(typing.BaseContext, "resolve_function_type", _call_key),
@@ -94,6 +108,13 @@ def _variables(self: Any, held: Any) -> list[Any]:
         elif isinstance(value, _NESTING) and value:
             found += _variables(self, value)
     return found
+
+
+def _remembered_analysis(self: Any) -> Any:
+    """Which passes rest on which, as that is the same for every function."""
+    if (key := tuple(self.passes)) not in _analyses:
+        _analyses[key] = _analysis(self)
+    return _analyses[key]
 
 
 def _run_untimed(self: Any, index: int, step: Any, state: Any) -> None:

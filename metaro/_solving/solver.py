@@ -35,6 +35,8 @@ def _assigns(cls: type) -> bool:
 def _open_older_pickles(cls: Any) -> None:
     """A pickle of an earlier release lacks the later settings, which then take their defaults.
 
+    Where the default would make it another algorithm, the field's metadata has an "absent" value.
+
     attrs writes a `__setstate__` for each class, so an inherited one would never be called.
     """
     restore = cls.__setstate__
@@ -44,7 +46,8 @@ def _open_older_pickles(cls: Any) -> None:
         fields = [field for field in attrs.fields(type(self)) if field.init]
         stored = {one.alias: getattr(self, one.name) for one in fields if hasattr(self, one.name)}
         if len(stored) < len(fields):
-            self.__init__(**stored)
+            marked = [one for one in fields if "absent" in one.metadata]
+            self.__init__(**{one.alias: one.metadata["absent"] for one in marked} | stored)
 
     cls.__setstate__ = complete
 

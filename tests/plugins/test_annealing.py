@@ -135,6 +135,26 @@ def test_it_finds_a_feasible_solution_against_the_cost_and_only_then_cools(seed)
     assert (cooling.progress[0], cooling.progress[-1]) == pytest.approx((0, 1), abs=0.01)
 
 
+def test_the_violation_is_not_raised_for_as_long_as_it_keeps_falling():
+    slope, steps = line(lambda x: 0.0, violation=lambda x: float(x[0])), Steps(-1, 1)
+    result = run(slope, SimulatedAnnealing(neighbourhood=steps), 2000, start=[5000])
+    assert (result.feasible, steps.made) == (False, [-1] * 1000)
+
+
+def test_many_moves_that_change_nothing_make_the_start_warmer():
+    class Many(Steps):
+        def size(self, problem, state):
+            return 10**6
+
+    def first_share(*steps):
+        cooling = Noted()
+        run(line(), SimulatedAnnealing(neighbourhood=Many(*steps), cooling=cooling), 1000)
+        return math.exp(-7 / cooling.ends[0][0])
+
+    assert first_share(7) == pytest.approx(3e-6, rel=0.05)
+    assert first_share(7, 0) == pytest.approx(0.05, rel=0.05)
+
+
 def test_a_cold_search_that_is_stuck_among_infeasible_solutions_returns_to_the_best():
     # Only 0 is feasible, and no move leads back to it.
     trap = line(lambda x: abs(x - 1.0), violation=lambda x: float(x[0] > 0))

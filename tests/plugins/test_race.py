@@ -31,6 +31,22 @@ def test_the_trials_are_stages_and_annealing_has_most_of_the_limit():
     assert (result.status, result.objective) == ("feasible", optimum(choice()))
 
 
+@pytest.mark.parametrize(("height", "is_cut"), [(lambda x: 0.0, True), (lambda x: -x[0], False)])
+def test_a_cooling_is_cut_short_only_if_its_trial_found_nothing_late(height, is_cut):
+    class Climbing(metaro.Problem):
+        representation = metaro.Counts([10**9])
+
+        def objective(self, solution):
+            return float(height(solution))
+
+        def neighbourhoods(self):
+            return {"step": self.representation.neighbourhoods()["step"]}
+
+    stages = auto(Climbing(), Evaluations(10_000), start=[5]).stages
+    longest = max(stage.evaluations for stage in stages)
+    assert longest / 10_000 == pytest.approx(0.35 * 0.86 if is_cut else 0.8, abs=0.12)
+
+
 @attrs.frozen
 class Rigged(metaro.Problem):
     """Its presets use up their limit, and all but the winner's find 5."""

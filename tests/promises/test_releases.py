@@ -50,12 +50,16 @@ def unopened(release, name):
 
 
 def assert_kept(now, then):
-    """Each setting that was stored has its stored value, and any other its default."""
+    """Each setting that was stored has its stored value, and any other its default.
+
+    But the release's tabu search has no descent, and a stored `kim-ts` must stay the paper's.
+    """
     if isinstance(then, Unopened):
         assert type(now) is then.kind
         fields = attrs.fields_dict(then.kind)
         for name in fields.keys() | then.settings.keys():
-            assert_kept(getattr(now, name), then.settings.get(name, fields[name].default))
+            absent = False if name == "descend" else fields[name].default
+            assert_kept(getattr(now, name), then.settings.get(name, absent))
     elif isinstance(then, tuple):
         for pair in zip(now, then, strict=True):
             assert_kept(*pair)

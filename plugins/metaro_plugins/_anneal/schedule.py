@@ -52,6 +52,8 @@ class Schedule:
 
     def temperature(self, change: float, search: Search) -> float:
         """The temperature at which to judge this uphill change."""
+        if self.seeking:
+            return math.inf  # The limit on the violation has judged it.
         if self._uphill.fresh < self._wanted and change > _ROUNDING * abs(search.energy):
             self._uphill.add(change)
         if search.progress != self._progress:
@@ -77,8 +79,6 @@ class Schedule:
         self._progress = search.progress
         place, last = self._locate(search), self._place
         self._place = place
-        if self.seeking:
-            return
         if place < last:  # a cooling begins
             self._origin = self._fitted_at = 0.0
             self._descending = self._initial_share > 0.0
@@ -93,7 +93,7 @@ class Schedule:
                 self._fit(search)
             self._uphill.fade(0.0 if self._descending else 0.5)
         if self._descending or self.seeking:
-            self._temperature = math.inf if self.seeking else 0.0
+            self._temperature = 0.0
         else:
             final = min(self._final, self._initial)
             within = (place - self._origin) / (1.0 - self._origin)

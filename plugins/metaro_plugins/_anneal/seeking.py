@@ -45,8 +45,13 @@ class Seeking(Walk):
             self._learn(search, before)
         elif search.violation == 0.0:
             self._feasible_at = search.progress
-        elif abs(search.progress - self._feasible_at) > _ASTRAY and self._schedule.is_cold:
-            self._feasible_at = search.progress
+        elif abs(search.progress - self._feasible_at) > _ASTRAY:
+            self._return(search)
+
+    @seldom_run
+    def _return(self, search: Search) -> None:
+        self._feasible_at = search.progress
+        if self._schedule.is_cold:
             search.return_to_best()
 
     @seldom_run

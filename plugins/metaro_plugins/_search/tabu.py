@@ -69,7 +69,7 @@ class TabuSearch(Strategy):
         default="best", validator=_settings.one_of("best", "energy", "never")
     )
     candidates: int | None = attrs.field(default=None, validator=_settings.count)
-    descend: bool = attrs.field(default=True, validator=_settings.flag)
+    descend: bool = attrs.field(default=True, validator=_settings.flag, metadata={"absent": False})
 
     def default_stop(self, problem: Problem) -> Termination:
         """1,000 iterations with no better solution."""

@@ -119,24 +119,35 @@ def test_the_weight_neither_vanishes_nor_overflows(where, limit):
 
 
 def paced_growth(path, by=None, limit=10**6):
-    """The log of the weight's growth over 2,560 iterations, which go round this path.
+    """The log of the weight's growth over 2,560 iterations, once the speed of the run is known.
 
-    Each prices a shift by `by`, or else one toward the other side, and leaves it.
+    They go round this path. Each prices a shift by `by`, or else one toward the other side.
     """
 
-    def act(search, moves):
-        search.jump(np.array([path[search.iterations % len(path)]]))
-        moves.price(search, by or (1 if search.violation == 0 else -1))
-        if search.iterations == 2560:
-            search.pace(1.0)
-        return (search.evaluate(INFEASIBLE) + 24) / 6
+    class Long(Ramp):
+        representation = metaro.Counts([99] * 100)
 
-    seen, _ = watch(act, Iterations(limit), constraints=PacedPenalty())
-    return math.log(seen[-1] / seen[0])
+    def at(place):
+        return np.array([place] + [0] * 99)
+
+    def act(search, moves):
+        search.jump(at(path[search.iterations % len(path)]))
+        moves.price(search, by or (1 if search.violation == 0 else -1))
+        if search.iterations == 7680:
+            search.pace(1.0)
+        return (search.evaluate(at(8)) + 24) / 6
+
+    settings = {"start": at(8), "problem": Long(), "constraints": PacedPenalty()}
+    seen, _ = watch(act, Iterations(limit), **settings)
+    return math.log(seen[7680] / seen[5120])
+
+
+def test_a_paced_weight_grows_however_long_the_limit():
+    assert paced_growth([8], -1, 10**15) == pytest.approx(2560 / (2000 * 100))
 
 
 def test_a_paced_weight_grows_by_the_share_of_the_limit_that_is_used():
-    quick, slow = (paced_growth([8], -1, limit) for limit in (10**6, 4 * 10**6))
+    quick, slow = (paced_growth([8], -1, limit) for limit in (500_000, 2_000_000))
     assert quick == pytest.approx(4 * slow)
     assert slow > 0.1
 
@@ -151,7 +162,7 @@ def test_a_paced_weight_falls_only_while_it_keeps_the_search_from_a_breach():
 
 
 def test_a_paced_weight_is_level_at_first_if_a_fifth_of_the_iterations_are_feasible():
-    fewer, fifth, more = (paced_growth([5] + [8] * others, limit=10**7) for others in (9, 4, 2))
+    fewer, fifth, more = (paced_growth([5] + [8] * rest, limit=2_000_000) for rest in (9, 4, 2))
     assert more < 0 < fewer
     assert abs(fifth) < fewer / 50
 
