@@ -69,8 +69,8 @@ class SimulatedAnnealing(Strategy):
             `final_acceptance`.
         initial_acceptance: The share of the uphill moves that the first T would take, between 0
             and 1. For solutions of n numbers, it is by default 10 / n, kept within 0.1 and 0.6. For
-            a neighbourhood of m moves it is at most 3 n / m or, if that is more, a tenth of the
-            share of moves that change nothing.
+            a neighbourhood of m moves it is at most (40 n / m)^2 or, if that is more, a tenth of
+            the share of moves that change nothing.
         final_acceptance: The share that the last T would take, between 0 and 1. By default
             0.3 / m, but at most 0.001.
         cycles: The number of coolings that divide the limit, from 1. Each starts hot again.
@@ -138,6 +138,6 @@ def _first_share(search: Search, size: int) -> float:
     # Of very many moves only a few for each position are of any use, unless many are alike, which
     # shows in moves that change nothing. `uphill` has the others that were sampled.
     level = 1 - len(search.uphill) / max(search.evaluations, 1)
-    useful = max(3 * length / size, level / 10)
+    useful = max((40 * length / size) ** 2, level / 10)
     # A small problem has few moves, so the way out of a valley may be among the steepest.
     return min(max(10 / length, 0.1), 0.6, useful)

@@ -14,7 +14,8 @@ _RISES = 16  # moves to take that raise the violation, in as many draws as there
 _MOST_SHARE = 0.02  # of the draws
 _GAIN = 0.1
 _ASTRAY = 0.03  # of the limit
-_PATIENCE = 3  # draws for each move, with no better solution, before the temperature leaves 0
+# Lengths of spells, in draws for each move.
+_COLD_SPELL, _FIRST_HOT_SPELL = 5, 2
 _FIRST = 0.05  # temperature, as a part of the least violation
 
 
@@ -23,9 +24,9 @@ _FIRST = 0.05  # temperature, as a part of the least violation
 class Seeking(Walk):
     """While the schedule waits, it anneals the violation alone, by limiting that of each move.
 
-    Its temperature is 0 for as long as that brings gains. Then it is held where only a few
-    constraints are broken by chance at a time. Hotter, all would never hold at once. Colder, one
-    that is hard to meet would stay broken.
+    It takes turns between cold spells, which never raise the violation and last while they gain,
+    and ever longer hot ones. In those the temperature is held where only a few constraints are
+    broken by chance at a time. Colder, one that is hard to meet would stay broken.
 
     Later, a cold search can freeze at an infeasible solution. It then goes back to the best.
     """
@@ -34,6 +35,9 @@ class Seeking(Walk):
     _schedule: Schedule
     _moves: int
     _temperature: float = 0.0
+    _hot: bool = False
+    _draws: int = 0  # in this spell
+    _hot_spell: int = _FIRST_HOT_SPELL
     _feasible_at: float = 0.0  # the progress
 
     def step(self, search: Search) -> None:
@@ -56,18 +60,22 @@ class Seeking(Walk):
 
     @seldom_run
     def _draw_limit(self, search: Search) -> None:
-        if not 0.0 < self._temperature < math.inf:
-            stuck = search.stalled > _PATIENCE * self._moves
-            self._temperature = _FIRST * search.best_violation if stuck else 0.0
-        rise = -self._temperature * math.log(1.0 - search.rng.random())
+        rise = 0.0
+        if self._hot:
+            if not 0.0 < self._temperature < math.inf:
+                self._temperature = _FIRST * search.best_violation
+            rise = -self._temperature * math.log(1.0 - search.rng.random())
         search.limit_violation(search.violation + rise)
 
     @seldom_run
     def _learn(self, search: Search, before: float) -> None:
-        if search.violation > before:
-            self._temperature *= 1.0 - _GAIN
-        else:
-            self._temperature *= 1.0 + _GAIN * min(_RISES / self._moves, _MOST_SHARE)
+        self._draws = 0 if search.violation < before and not self._hot else self._draws + 1
+        if self._hot:
+            wanted = min(_RISES / self._moves, _MOST_SHARE)
+            self._temperature *= 1.0 + _GAIN * (-1.0 if search.violation > before else wanted)
+        if self._draws > (self._hot_spell if self._hot else _COLD_SPELL) * self._moves:
+            self._hot_spell *= 1 + self._hot
+            self._hot, self._draws = not self._hot, 0
         if search.best_violation == 0.0:
             search.limit_violation(math.inf)
             self._schedule.resume(search)
