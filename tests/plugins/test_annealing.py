@@ -144,14 +144,14 @@ def test_the_violation_is_not_raised_for_as_long_as_it_keeps_falling():
 def test_many_moves_that_change_nothing_make_the_start_warmer():
     class Many(Steps):
         def size(self, problem, state):
-            return 10**4
+            return 1000
 
     def first_share(*steps):
         cooling = Noted()
         run(line(), SimulatedAnnealing(neighbourhood=Many(*steps), cooling=cooling), 1000)
         return math.exp(-7 / cooling.ends[0][0])
 
-    assert first_share(7) == pytest.approx(0.004**2, rel=0.05)
+    assert first_share(7) == pytest.approx(0.04**2, rel=0.05)
     assert first_share(7, 0) == pytest.approx(0.05, rel=0.05)
 
 
