@@ -21,7 +21,8 @@ def advance(search: Search, walk: Any, verdict: NDArray[np.float64]) -> None:
             if drift.is_due(search.cost, search.iterations):
                 search._resync()
             search.progress = pace.review(search.iterations, search.evaluations)
-            penalty.review(search.iterations, search.progress)
+            if penalty.paced:
+                penalty.review(search.iterations, search.progress)
             if drift.faulty:
                 break
         walk.step(search)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from metaro._interfaces.termination import Marks
-from metaro._jit import compiled, seldom_run
+from metaro._jit import compiled
 
 
 @compiled
@@ -37,7 +37,6 @@ class Pace:
     def follow_strategy(self, share: float) -> None:
         self._own_share, self._cycle_length = share, 0
 
-    @seldom_run
     def review(self, iterations: int, evaluations: int) -> float:
         """The progress, from 0 to 1."""
         self.next_review = iterations + self._review_period

@@ -91,7 +91,7 @@ class Penalty:
         self._decay = float(self._growth**-odds)
         self.weight = self._least_weight = self._most_weight = 1.0
 
-        self._paced = isinstance(constraints, PacedPenalty)
+        self.paced = isinstance(constraints, PacedPenalty)
         self._least_early_rate = 1 / (_SLOWEST * size)
         self._patience = _PATIENCE * size
         # Counts since the last review: of infeasible iterations, and of refused moves that would
@@ -107,7 +107,7 @@ class Penalty:
 
     def adapt(self, violation: float, priced: float) -> None:
         """An iteration has ended at this violation. Its last move would have led to `priced`."""
-        if self._paced:
+        if self.paced:
             self._infeasible += violation > 0.0
             self._repairs += priced < violation
             self._breaches += priced > violation
@@ -120,8 +120,6 @@ class Penalty:
     @seldom_run
     def review(self, iterations: int, progress: float) -> None:
         """Change a paced weight for all the iterations since the last review."""
-        if not self._paced:
-            return
         moved = progress - self._progress
         if iterations == 0 or abs(moved) >= _LEAST_MOVED:
             if moved > 0.0 and iterations > self._progressed_at:

@@ -52,10 +52,11 @@ class Schedule:
 
     def temperature(self, change: float, search: Search) -> float:
         """The temperature at which to judge this uphill change."""
-        if self.seeking:
-            return math.inf  # The limit on the violation has judged it.
-        if self._uphill.fresh < self._wanted and change > _ROUNDING * abs(search.energy):
-            self._uphill.add(change)
+        if self._wanted > 0:  # with both ends given there is nothing to fit or to seek
+            if self.seeking:
+                return math.inf  # The limit on the violation has judged it.
+            if self._uphill.fresh < self._wanted and change > _ROUNDING * abs(search.energy):
+                self._uphill.add(change)
         if search.progress != self._progress:
             self._review(search)
         return self._temperature
