@@ -1,6 +1,6 @@
 """What crossover adds to `ga`: beside the same with none, and beside its improvement alone.
 
-python -m tests.benchmarks.crossover [--evaluations 3e7] [--seeds 5] [INSTANCE ...]
+python -m tests.benchmarks.crossover [--evaluations 2e7] [--seeds 5] [INSTANCE ...]
 
 Without crossover a child is a mutated copy of one parent. The limit is on evaluations, so the
 figures do not depend on the machine.
@@ -39,7 +39,7 @@ def mean_gaps(name, evaluations, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("instances", nargs="*", default=["pcb442", "pr1002", "tai20a", "tai50a"])
-    parser.add_argument("--evaluations", type=float, default=3e7)
+    parser.add_argument("--evaluations", type=float, default=2e7)
     parser.add_argument("--seeds", type=int, default=5)
     given = parser.parse_args()
     rows = ((name, *mean_gaps(name, given.evaluations, given.seeds)) for name in given.instances)

@@ -52,7 +52,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=["proof", "search"])
     parser.add_argument("--weights", nargs="+", help="weight limits, from 159 to 191")
-    parser.add_argument("--solvers", nargs="+", default=["ts,sa"])
+    parser.add_argument("--solvers", nargs="+", default=["ts,sa", "ga"])
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--time-limit", type=float, default=2.0)
     options = parser.parse_args()

@@ -1,6 +1,6 @@
 """How near do the strategies come on problems that metaro does not know?
 
-python -m tests.benchmarks.trials [--solvers auto sa ts] [--seconds 5] [--seeds 5] [NAME ...]
+python -m tests.benchmarks.trials [--solvers auto ts] [--seconds 5] [--seeds 5] [NAME ...]
 
 The models are not part of the project: they lie in `trials`, beside the folder of instances, and
 are written as a newcomer would write them. A NAME is a model or an instance. Each result is judged
@@ -66,7 +66,7 @@ def rows(options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--solvers", nargs="+", default=["auto", "sa", "ts"])
+    parser.add_argument("--solvers", nargs="+", default=["auto", "ts"])
     parser.add_argument("--seconds", type=float, default=5)
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
