@@ -52,13 +52,26 @@ class _SetsTwo(Neighbourhood):
         return (move[0], state.solution[move[0]]), (move[2], state.solution[move[2]])
 
 
+class _Reinserts(Neighbourhood):
+    """A move is (source, target): the element at one goes to the other, and those between shift."""
+
+    def apply(self, problem: Any, state: Any, move: Pair) -> None:
+        (source, target), order = move, state.solution
+        element = order[source]
+        if source < target:
+            copy_into(order[source:target], order[source + 1 : target + 1])
+        else:
+            copy_into(order[target + 1 : source + 1], order[target:source])
+        order[target] = element
+
+
 @compiled
 @attrs.define(eq=False, on_setattr=attrs.setters.NO_OP, getstate_setstate=False)
 class Change(_SetsOne):
     """Take another option at one position.
 
     Samples go through all the moves in a scattered order, and now and then skip ahead. Independent
-    draws would price some moves twice before others once, which takes twice the work for a result.
+    draws would price some moves twice before others once, and so waste evaluations.
     """
 
     _sizes: Solution
@@ -243,21 +256,12 @@ class Reverse(_TwoPositions):
 
 @compiled
 @attrs.frozen
-class Insert(_TwoPositions):
+class Insert(_Reinserts, _TwoPositions):
     """Take one element out and put it back elsewhere."""
 
     def move(self, problem: Any, state: Any, index: int) -> Pair | None:
         source, target = index // len(state.solution), index % len(state.solution)
         return (source, target) if source != target else None
-
-    def apply(self, problem: Any, state: Any, move: Pair) -> None:
-        (source, target), order = move, state.solution
-        element = order[source]
-        if source < target:
-            copy_into(order[source:target], order[source + 1 : target + 1])
-        else:
-            copy_into(order[target + 1 : source + 1], order[target:source])
-        order[target] = element
 
     def added(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, ...]:
         return ((-1, state.solution[move[0]]),)
@@ -268,7 +272,7 @@ class Insert(_TwoPositions):
 
 @compiled
 @attrs.frozen(eq=False)
-class Slide(Neighbourhood):
+class Slide(_Reinserts):
     """Move a short stretch of options along by one position. The one pushed out fills the gap."""
 
     _sizes: Solution
@@ -285,13 +289,6 @@ class Slide(Neighbourhood):
         if not varies:
             return None
         return (first, last) if rng.random() < 0.5 else (last, first)
-
-    def apply(self, problem: Any, state: Any, move: Pair) -> None:
-        (source, target), solution = move, state.solution
-        option, step = solution[source], 1 if source < target else -1
-        for position in range(source, target, step):
-            solution[position] = solution[position + step]
-        solution[target] = option
 
     def added(self, problem: Any, state: Any, move: Pair) -> tuple[Pair, Pair]:
         (source, target), solution = move, state.solution

@@ -124,10 +124,12 @@ def _require_in_place(source: Neighbourhood, problem: Problem, state: State) -> 
                 )
 
 
-def _tree(parts: Sequence[Moves], weights: Sequence[float], *settings: bool) -> Moves:
+def _tree(
+    parts: Sequence[Moves], weights: Sequence[float], adaptive: bool, constrained: bool
+) -> Moves:
     if len(parts) == 1:
         return parts[0]
     half = len(parts) // 2
-    first = _tree(parts[:half], weights[:half], *settings)
-    second = _tree(parts[half:], weights[half:], *settings)
-    return Either(first, second, sum(weights[:half]) / sum(weights), *settings)
+    first = _tree(parts[:half], weights[:half], adaptive, constrained)
+    second = _tree(parts[half:], weights[half:], adaptive, constrained)
+    return Either(first, second, sum(weights[:half]) / sum(weights), adaptive, constrained)
