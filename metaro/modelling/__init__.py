@@ -1,0 +1,25 @@
+"""State a problem once, and metaro derives its deltas, its moves and its linear model."""
+
+from metaro.modelling._model import Model
+from metaro.modelling._stating.expression import Expression
+from metaro.modelling._stating.operators import (
+    all_different,
+    apply,
+    count_by,
+    distinct,
+    runs,
+    sum_by,
+    windows,
+)
+
+__all__ = [
+    "Expression",
+    "Model",
+    "all_different",
+    "apply",
+    "count_by",
+    "distinct",
+    "runs",
+    "sum_by",
+    "windows",
+]

@@ -1,0 +1,1 @@
+"""A model as a graph of array operators, and its evaluation in plain numpy."""

@@ -1,0 +1,111 @@
+"""The least and the most that each operator can give, by interval arithmetic."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from metaro.modelling._graph.node import HUGE, Node
+
+Range = tuple[Any, Any]
+_TRUTHS = ("within", "not", "and", "or", "undefined", "all", "any")
+_MOST_READ = 20_000_000  # entries of a table, for the bounds of each element on its own
+
+
+def bounds(operator: str, arguments: Sequence[Node], detail: Any) -> Range:
+    """Two numbers or arrays. One is infinite wherever a partial operator may have no value."""
+    given = [(one.least, one.most) for one in arguments]
+    with np.errstate(all="ignore"):
+        if operator in _TRUTHS:
+            return 0.0, 1.0
+        if operator == "gather":
+            ends = zip(*given, strict=True)
+            least, most = (np.concatenate([one.ravel() for one in end])[detail] for end in ends)
+        elif operator == "combine":
+            least, most = _combine(given[0], detail)
+        elif operator == "lookup":
+            least, most = _lookup(arguments, detail)
+        else:
+            least, most = _RULES[operator](*given)
+        return np.where(least > -HUGE, least, -math.inf), np.where(most < HUGE, most, math.inf)
+
+
+def _corners(function: Callable[..., Any], first: Range, second: Range) -> Range:
+    corners = np.broadcast_arrays(*(function(a, b) for a in first for b in second))
+    return np.min(corners, axis=0), np.max(corners, axis=0)
+
+
+def _times(first: Any, second: Any) -> Any:
+    return np.where((first == 0) | (second == 0), 0.0, first * second)
+
+
+def _unless(unknown: Any, known: Range) -> Range:
+    return np.where(unknown, -math.inf, known[0]), np.where(unknown, math.inf, known[1])
+
+
+def _power(base: Range, exponent: Range) -> Range:
+    least, most = _corners(np.power, base, exponent)
+    fixed = (exponent[0] == exponent[1]) & (exponent[0] % 1 == 0)
+    zero = (base[0] <= 0) & (base[1] >= 0)
+    # Where the most is infinite, the operator may give 0 in the place of a value.
+    least = np.where(zero | ~(most < HUGE), np.minimum(least, 0.0), least)
+    return _unless(((base[0] < 0) & ~fixed) | (zero & (exponent[0] < 0)), (least, most))
+
+
+def _excess(value: Range, lower: Range, upper: Range) -> Range:
+    return 0.0, np.fmax(np.fmax(lower[0] - value[0], value[1] - upper[0]), 0.0)
+
+
+def _prod(factors: Range) -> Range:
+    largest = np.maximum(-factors[0], factors[1]).prod(-1)
+    return np.where((factors[0] >= 0).all(-1), factors[0].prod(-1), -largest), largest
+
+
+def _group(keys: Range, weights: Range) -> Range:
+    least, most = np.broadcast_arrays(keys[0], *weights)[1:]
+    return np.minimum(least, 0).sum(-1, keepdims=True), np.maximum(most, 0).sum(-1, keepdims=True)
+
+
+def _combine(value: Range, matrix: Any) -> Range:
+    least, most, up, down = value[0].ravel(), value[1].ravel(), matrix.maximum(0), matrix.minimum(0)
+    return up @ least + down @ most, up @ most + down @ least
+
+
+def _lookup(indices: Sequence[Node], table: Any) -> Range:
+    """Over the entries that each element can reach, if only one index varies."""
+    varying = [axis for axis, index in enumerate(indices) if not index.is_constant]
+    shape = np.broadcast_shapes(*(index.shape for index in indices))
+    index = indices[varying[0]]
+    width = int((index.most - index.least).max(initial=0)) + 1
+    if len(varying) > 1 or math.prod(shape) * width > _MOST_READ:
+        return table.min(), table.max()
+    reach = [
+        np.minimum(one.least[..., None] + np.arange(width), one.most[..., None]).astype(int)
+        if one is index
+        else one.least[..., None].astype(int)
+        for one in indices
+    ]
+    entries = table.take(np.ravel_multi_index(reach, table.shape, mode="clip"))
+    return entries.min(-1), entries.max(-1)
+
+
+_RULES: dict[str, Callable[..., Range]] = {
+    "add": lambda a, b: (a[0] + b[0], a[1] + b[1]),
+    "multiply": lambda a, b: _corners(_times, a, b),
+    "divide": lambda a, b: _unless((b[0] <= 0) & (b[1] >= 0), _corners(np.divide, a, b)),
+    "power": _power,
+    "exp": lambda a: (np.where(np.exp(a[1]) < HUGE, np.exp(a[0]), 0.0), np.exp(a[1])),
+    "log": lambda a: (np.log(a[0]), np.where(a[0] > 0, np.log(a[1]), np.fmax(np.log(a[1]), 0))),
+    "floor": lambda a: (np.floor(a[0]), np.floor(a[1])),
+    "maximum": lambda a, b: (np.maximum(a[0], b[0]), np.maximum(a[1], b[1])),
+    "where": lambda _, a, b: (np.minimum(a[0], b[0]), np.maximum(a[1], b[1])),
+    "excess": _excess,
+    "sum": lambda a: (a[0].sum(-1), a[1].sum(-1)),
+    "prod": _prod,
+    "max": lambda a: (a[0].max(-1), a[1].max(-1)),
+    "group": _group,
+    "apply": lambda a: (-math.inf, math.inf),
+}

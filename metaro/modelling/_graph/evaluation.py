@@ -1,0 +1,90 @@
+"""The full evaluation, in plain numpy. It shares no code with the deltas, which it judges."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from metaro._base.arrays import Solution
+from metaro.modelling._graph.node import HUGE, PARTIAL, Node, in_order
+from metaro.modelling._graph.variables import Floats
+
+_PLAIN: dict[str, Callable[..., Any]] = {
+    "add": np.add,
+    "multiply": np.multiply,
+    "divide": np.divide,
+    "power": np.power,
+    "exp": np.exp,
+    "log": np.log,
+    "floor": np.floor,
+    "maximum": np.maximum,
+    "where": np.where,
+    "excess": lambda x, lower, upper: np.maximum(lower - x, 0) + np.maximum(x - upper, 0),
+    "within": lambda x, lower, upper: (lower <= x) & (x <= upper),
+    "not": np.logical_not,
+    "and": np.logical_and,
+    "or": np.logical_or,
+    "sum": lambda x: x.sum(-1),
+    "prod": lambda x: x.prod(-1),
+    "max": lambda x: x.max(-1),
+    "all": lambda x: x.all(-1),
+    "any": lambda x: x.any(-1),
+}
+
+
+class Evaluator:
+    """Gives the values of some nodes for any solution."""
+
+    def __init__(self, roots: Iterable[Node]) -> None:
+        self._roots = tuple(roots)
+        self._order = in_order(self._roots)
+
+    def __call__(self, solution: Solution) -> list[Floats]:
+        values: dict[Node, Floats] = {}
+        with np.errstate(all="ignore"):
+            for node in self._order:
+                if node.operator == "variable":
+                    values[node] = np.asarray(node.detail.read(solution), float)
+                else:
+                    values[node] = operate(node, [values[one] for one in node.arguments])
+        return [values[root] for root in self._roots]
+
+
+def operate(node: Node, given: Sequence[Floats]) -> Floats:
+    """The node's operator on these values of its arguments."""
+    operator, detail = node.operator, node.detail
+    if operator == "constant":
+        found = detail
+    elif operator == "gather":
+        found = np.concatenate([one.ravel() for one in given])[detail]
+    elif operator == "combine":
+        found = (detail @ given[0].ravel()).reshape(node.shape)
+    elif operator == "lookup":
+        found = detail.take(_flat_index(given, detail.shape))
+    elif operator == "group":
+        found = _group(*np.broadcast_arrays(*given), node.shape)
+    elif operator == "apply":
+        rows = given[0].reshape(node.size, -1).astype(int if node.arguments[0].whole else float)
+        found = np.reshape([float(detail(row)) for row in rows], node.shape)
+    elif operator == "undefined":
+        found = ~(np.abs(_PLAIN[detail](*given)) < HUGE)
+    else:
+        found = _PLAIN[operator](*given)
+        if operator in PARTIAL:
+            found = np.where(np.abs(found) < HUGE, found, 0.0)
+    return np.asarray(found, float)
+
+
+def _flat_index(indices: Sequence[Floats], shape: tuple[int, ...]) -> Any:
+    return np.ravel_multi_index([one.astype(int) for one in indices], shape, mode="clip")
+
+
+def _group(keys: Floats, weights: Floats, shape: tuple[int, ...]) -> Any:
+    """A key that names no group counts in none."""
+    groups, size = shape[-1], math.prod(shape)
+    buckets = np.arange(0, size, groups).reshape(*shape[:-1], 1) + keys.astype(int)
+    known = (keys >= 0) & (keys < groups)
+    return np.bincount(buckets[known], weights[known], size).reshape(shape)
