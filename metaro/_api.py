@@ -12,6 +12,7 @@ from metaro._base.errors import (
 )
 from metaro._base.reading import InputFile, read_text
 from metaro._interfaces.acceptance import Acceptance
+from metaro._interfaces.breach import Breach
 from metaro._interfaces.crossover import Crossover
 from metaro._interfaces.define import define
 from metaro._interfaces.linear import Constraint, LinearModel
@@ -53,6 +54,7 @@ from metaro._solving.solver import Chain, Solver
 __all__ = [
     "Acceptance",
     "AdaptivePenalty",
+    "Breach",
     "Chain",
     "Choice",
     "Command",

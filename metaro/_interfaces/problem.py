@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
@@ -13,6 +13,7 @@ import attrs
 from metaro._base.arrays import Solution
 from metaro._base.errors import InputError, UnsupportedError
 from metaro._base.reading import read_text
+from metaro._interfaces.breach import Breach, yielding
 from metaro._interfaces.contract import require_methods, require_result
 from metaro._interfaces.crossover import Crossover
 from metaro._interfaces.fingerprint import instance_fingerprint
@@ -65,7 +66,7 @@ class Problem(Part):
     A subclass must give `representation` and `objective`. The data must not change once the problem
     is made, since runs and threads share it. The other methods are optional:
 
-    - `violation` adds constraints.
+    - `violation` adds constraints, and `breaches` names those that a solution breaks.
     - `neighbourhoods`, `crossovers`, `new_state`, `construct` and `presets` help a search.
     - `linear_model` and `infeasibility` allow proofs.
     - `report`, `describe`, `measures`, `table` and their inverses put results in the user's terms.
@@ -114,6 +115,14 @@ class Problem(Part):
         toward feasible solutions. By default every solution is feasible.
         """
         return 0.0
+
+    @yielding
+    def breaches(self, solution: Solution) -> Sequence[Breach]:
+        """Return a `Breach` for each constraint that the solution breaks. By default none.
+
+        Results and evaluations list them for the user. Only `violation` decides what is feasible.
+        """
+        return ()
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
         """Return the problem's own kinds of move, by the names that users give. By default none."""
@@ -264,10 +273,33 @@ class Problem(Part):
         """
         return instance_fingerprint(self)
 
+    def _settled(self) -> Problem:
+        """The problem that runs use. One that is filled in step by step gives a frozen copy."""
+        return self
+
+    def _later_costs(self, solution: Solution) -> tuple[float, ...]:
+        """The objectives that break ties in `objective`, in order, each as a cost to minimise."""
+        return ()
+
+    def _next_rank(self, solution: Solution) -> Problem | None:
+        """The problem of the next objective, among solutions as good as this one in `objective`.
+
+        It has the same representation. After the last objective there is None.
+        """
+        return None
+
 
 def sign_of(problem: Problem) -> float:
     """The factor that turns the objective into a cost to minimise."""
     return 1.0 if problem.sense == "min" else -1.0
+
+
+def settled(problem: Problem) -> Problem:
+    """The problem that runs and results use for this one, once it is known to be sound."""
+    if isinstance(problem, Problem):
+        problem = problem._settled()
+    require_problem(problem)
+    return problem
 
 
 def require_problem(problem: Problem) -> None:

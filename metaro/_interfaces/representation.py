@@ -75,6 +75,14 @@ class Representation:
             raise InputError(f"not a solution: {flaw}.")
         return solution
 
+    def _named(self, solution: Solution) -> dict[str, NDArray[Any]] | None:
+        """The values of each array of variables by its name, or None if they have no names."""
+        return None
+
+    def _unnamed(self, values: Mapping[str, Any]) -> Solution:
+        """Undo `_named`. Raises InputError if the values are not those of a solution."""
+        raise InputError("this problem's variables have no names. Give a list of whole numbers.")
+
 
 def _integers(values: Any, what: str) -> Solution:
     try:

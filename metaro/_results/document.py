@@ -16,7 +16,7 @@ from metaro._base.errors import InputError
 from metaro._base.reading import InputFile
 from metaro._base.version import VERSION
 from metaro._interfaces.fingerprint import former_fingerprint
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem
 
 # A version rises only when an older reader would misread the file. New keys do not raise it.
 VERSIONS = {"result": 1, "evaluation": 1, "frontier": 1, "checkpoint": 1}
@@ -75,7 +75,6 @@ class Document:
     @classmethod
     def expect(cls, kind: str, file: InputFile, problem: Problem, remedy: str) -> Self:
         """A document of this kind and of this very instance."""
-        require_problem(problem)
         document = cls.within(file)
         if document is None or document.kind != kind:
             raise InputError(f"{file.name} is not a {kind} that metaro saved as JSON. {remedy}")

@@ -10,7 +10,7 @@ import attrs
 
 from metaro._base.arrays import Solution
 from metaro._base.reading import InputFile
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._interfaces.table import Table
 from metaro._results.document import Document
 from metaro._results.render.points import opening, points, rows
@@ -50,7 +50,7 @@ class Frontier(Shown):
             InputError: The file is damaged, or belongs to an instance with other data or limits.
         """
         remedy = "Give the problem whose frontier it is."
-        require_problem(problem)
+        problem = settled(problem)
         problem = problem.frontier_problem()
         document = Document.expect("frontier", InputFile.read(path), problem, remedy)
         with document.damage_named():

@@ -14,7 +14,7 @@ from metaro._base.arrays import Solution
 from metaro._base.errors import InputError, UnsupportedError
 from metaro._base.reading import InputFile
 from metaro._interfaces.judging import judge
-from metaro._interfaces.problem import Problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._interfaces.table import Table
 from metaro._interfaces.termination import relative_gap
 from metaro._results.document import Document, finite, header, measures_of, solution_keys
@@ -117,7 +117,7 @@ class Result(Shown):
             InputError: The file is damaged, belongs to an instance with other data or limits, or
                 states an objective that its solution does not have.
         """
-        return _load(path, problem)
+        return _load(path, settled(problem))
 
     @property
     def feasible(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from metaro._base.arrays import Solution
 from metaro._base.errors import InputError
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._results.design_file import read_solution
 from metaro._results.document import solution_keys
 from metaro._results.evaluation import Evaluation, evaluation_of
@@ -28,7 +28,7 @@ def evaluate(problem: Problem, design: Any) -> Evaluation:
     Raises:
         InputError: The design is not a solution of this problem. An infeasible one is no error.
     """
-    require_problem(problem)
+    problem = settled(problem)
     if isinstance(design, Result | Evaluation):
         if design.solution is None:
             raise InputError("this result has no solution to evaluate.")

@@ -170,6 +170,9 @@ class Portfolio(Composite):
         default=None, kw_only=True, validator=count_up_to(1024, "{name} is")
     )
 
+    def _with_workers(self, workers: int) -> Solver:
+        return self._with(workers=workers)
+
     def search(self, run: Run) -> None:
         workers = self.workers or len(self.solvers)
         count = max(workers, len(self.solvers))

@@ -8,7 +8,7 @@ import attrs
 
 from metaro._base.deadline import OutOfTime, counting_down, in_time
 from metaro._base.errors import InputError, UnsupportedError
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._interfaces.termination import Seconds
 from metaro._jit import current_mode, running
 from metaro._results.frontier import Frontier
@@ -27,7 +27,7 @@ def frontier(problem: Problem, *, stop: Seconds | None = None) -> Frontier:
         UnsupportedError: The problem has no frontier, or its `frontier` method did not watch
             `seconds_left` and was cut off.
     """
-    require_problem(problem)
+    problem = settled(problem)
     if not isinstance(stop, Seconds | None):
         raise InputError(f"a frontier's stop is a time such as metaro.Seconds(5), not {stop!r}.")
     clock, limit = Clock(), math.inf if stop is None else stop.limit

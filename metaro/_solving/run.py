@@ -12,7 +12,7 @@ from metaro._base.arrays import Solution
 from metaro._base.deadline import in_time
 from metaro._base.errors import InputError, PluginError, UnsupportedError
 from metaro._base.threads import GRACE_SECONDS, POLL_SECONDS, Task
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._interfaces.random import Random
 from metaro._interfaces.termination import Termination
 from metaro._results.outcome import Outcome
@@ -203,13 +203,11 @@ class Run:
             InputError: An argument is wrong.
         """
         ledger, session = self._ledger, self._ledger.session
-        problem = self.problem if problem is None else problem
+        problem = self.problem if problem is None or problem is self.problem else settled(problem)
         require_stop(stop)
         _require_share(share)
-        if other := problem is not self.problem:
-            require_problem(problem)
-            if listed:
-                raise InputError("a solver of another problem cannot be listed as a stage.")
+        if (other := problem is not self.problem) and listed:
+            raise InputError("a solver of another problem cannot be listed as a stage.")
         launch = Launch.errand(ledger, to_solver(solver), problem, share, stop)
         launch.solver.require(problem)
         if not listed:

@@ -21,7 +21,7 @@ from metaro._base.errors import (
     explain,
 )
 from metaro._interfaces.contract import require_methods
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._interfaces.random import Random
 from metaro._interfaces.termination import Termination
 from metaro._jit import by_default
@@ -77,7 +77,7 @@ def solve(
         CompileError: Code that is marked with `@compiled` cannot be compiled.
         Interrupted: Ctrl-C ended the run. Its `result` has the best solution so far.
     """
-    require_problem(problem)
+    problem = settled(problem)
     require_stop(stop)
     observers = _observers(observers)
     if seed is None:
@@ -141,8 +141,8 @@ def _on_threads(solver: Solver, workers: int | None) -> Solver:
         return solver
     if not isinstance(workers, int) or not 1 <= workers <= 1024:
         raise InputError(f"workers is a whole number from 1 to 1024, not {workers!r}.")
-    if isinstance(solver, Portfolio):
-        return solver._with(workers=workers)
+    if (itself := solver._with_workers(workers)) is not None:
+        return itself
     return solver if workers == 1 else Portfolio(solver, workers=workers, label=str(solver))
 
 

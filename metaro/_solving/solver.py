@@ -120,6 +120,10 @@ class Solver:
         """This solver with every name in it looked up, since a name may mean a problem's preset."""
         return self
 
+    def _with_workers(self, workers: int) -> Solver | None:
+        """This solver set to use so many threads itself, or None if copies of it are to run."""
+        return None
+
 
 _open_older_pickles(Solver)
 
