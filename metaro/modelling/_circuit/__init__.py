@@ -1,0 +1,1 @@
+"""A model as sparse sums and gates, from which its deltas and its linear model are derived."""
