@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from metaro._results.result import Result
 
-_ENGINE = str(Path(__file__).parents[1] / "_")  # how the path of each private folder begins
+# How the path of each private folder begins.
+_ENGINE = tuple(str(Path(__file__).parents[1] / start) for start in ("_", "modelling/_"))
 
 
 class MetaroError(Exception):

@@ -5,18 +5,20 @@ from __future__ import annotations
 import argparse
 import inspect
 import math
-import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
 from metaro._base.errors import InputError, PluginError
 from metaro._cli._terminal import only_results
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._solving import registry
 from metaro._solving.hooks import Option, ProblemPlugin
+from metaro._solving.model_file import ModelFile, is_model_file
 
 # Keeps a problem's options apart from the command's own in the parsed arguments.
 _PREFIX = "problem."
+_MODEL_HELP = "a Python file whose function load(path) returns a model or any other problem"
 
 
 class Parser(argparse.ArgumentParser):
@@ -29,6 +31,12 @@ class Parser(argparse.ArgumentParser):
         settings.setdefault("allow_abbrev", False)
         super().__init__(prog, description=description, **settings)
         self.words = words
+        self.has_optional_word = False
+
+    def read(self) -> argparse.Namespace:
+        # argparse would take such a word for left out, if an option came before it.
+        parse = self.parse_intermixed_args if self.has_optional_word else self.parse_args
+        return parse(self.words)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.rstrip('.')}. See {self.prog} --help.")
@@ -41,15 +49,29 @@ def add_problem(parser: argparse.ArgumentParser, *, then: str = "") -> None:
         known = registry.problems()
 
     def problem_name(name: str) -> str:
-        if name not in known:
-            raise argparse.ArgumentTypeError(str(registry.unknown_name("problem", name, known)))
+        if name not in known and not is_model_file(name):
+            unknown = registry.unknown_name("problem", name, known)
+            raise argparse.ArgumentTypeError(f"{unknown} The name of a model's file ends in .py.")
         return name
 
-    parser.add_argument("problem", metavar="PROBLEM", type=problem_name, help=", ".join(known))
+    name = next((word for word in parser.words if word in known or is_model_file(word)), None)
+    model_usage = f"{parser.prog} MODEL.py [INSTANCE] {then}[options]"
+    if is_model_file(name):
+        parser.usage, parser.has_optional_word = model_usage, True
+        parser.add_argument("problem", metavar="MODEL.py", type=problem_name, help=_MODEL_HELP)
+        parser.add_argument(
+            "instance",
+            metavar="INSTANCE",
+            nargs="?",
+            help="the text that load is given, usually a path; leave it out if load needs none",
+        )
+        return
+    choices = f"{', '.join(known)}, or MODEL.py: {_MODEL_HELP}"
+    parser.add_argument("problem", metavar="PROBLEM", type=problem_name, help=choices)
     parser.add_argument("instance", metavar="INSTANCE", help="a file, or a built-in example's name")
-    name = next((word for word in parser.words if word in known), None)
     parser.usage = f"{parser.prog} {name or 'PROBLEM'} INSTANCE {then}[options]"
     if name is None:
+        parser.usage += f"\n       {model_usage}"
         parser.epilog = f"Each problem has more options: {parser.prog} PROBLEM --help"
         return
     parser.prog += f" {name}"
@@ -134,8 +156,9 @@ class Instance:
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._name: str = arguments.problem
-        self._source: str = arguments.instance
-        self._plugin: ProblemPlugin = registry.problems()[self._name]
+        self._source: str | None = arguments.instance
+        self._plugin: ProblemPlugin | None = registry.problems().get(self._name)
+        self._opened: set[str] = set()
         self._options = {
             key.removeprefix(_PREFIX): value
             for key, value in vars(arguments).items()
@@ -144,25 +167,31 @@ class Instance:
 
     @property
     def title(self) -> str:
-        return f"{self._name}: {os.path.basename(self._source)}"
+        name = self._name if self._plugin else Path(self._name).stem
+        return name if self._source is None else f"{name}: {Path(self._source).name}"
 
     @property
-    def files(self) -> list[str]:
-        """Every path that the problem may be read from."""
-        paths = [self._source]
+    def files(self) -> dict[str, str]:
+        """Every path that the problem may be read from, with what it is. `load` may add some."""
+        paths = [] if self._source is None else [self._source]
+        if self._plugin is None:
+            named = {self._name: "the model"} | dict.fromkeys(paths, "the instance")
+            return named | dict.fromkeys(self._opened - named.keys(), "a file that the model reads")
         for option in self._plugin.options:
             if option.path and option.name in self._options:
                 given = self._options[option.name]
                 paths += map(str, given if option.repeated else [given])
-        return paths
+        return dict.fromkeys(paths, "the instance")
 
     def require_goal(self) -> None:
-        needed = self._plugin.needs_one_of
+        needed = self._plugin.needs_one_of if self._plugin else ()
         if needed and not self._options.keys() & needed:
             flags = " or ".join(map(_flag, needed))
             raise InputError(f"{self._name} needs {flags}. See metaro solve {self._name} --help.")
 
     def load(self) -> Problem:
-        problem = self._plugin.load(self._source, **self._options)
-        require_problem(problem)
-        return problem
+        if self._plugin is not None:
+            return settled(self._plugin.load(self._source, **self._options))
+        file = ModelFile(self._name)
+        self._opened = file.opened
+        return file.load(self._source)

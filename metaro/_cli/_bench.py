@@ -31,7 +31,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "Exit status: 0 every run finished, 1 some failed, 2 bad input or usage, 130 interrupted."
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="a TOML file of solvers, instances, seeds and limits")
+    add(
+        "file",
+        metavar="FILE",
+        help='a TOML file of solvers, instances, seeds and limits; problem = "MODEL.py" names a model',
+    )
     add(
         "--store",
         metavar="FOLDER",
@@ -62,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     with only_results():
         experiment = Experiment.read(arguments.file)
         for it in destinations:
-            if may_read(arguments.file, it.path):
+            if may_read(arguments.file, experiment.instances, it.path):
                 raise InputError(f"--output {it.name} would replace an instance. Name another.")
         try:
             with _executor(arguments.scheduler) as executor, _tally(len(experiment)) as on_record:

@@ -33,14 +33,14 @@ OWN = {
 def find(name: str) -> Command:
     """Raises InputError."""
     added = _added()
-    from metaro._solving import hooks, registry
+    from metaro._solving import hooks, model_file, registry
 
     if name in OWN:
         module = importlib.import_module(f"metaro._cli._{name}")
         return hooks.Command(OWN[name], module.configure, module.run)
     if name in added:
         return added[name]
-    if name in registry.problems():
+    if name in registry.problems() or model_file.is_model_file(name):
         raise InputError(f"{name} is a problem. Put a command first: metaro solve {name} ...")
     raise registry.unknown_name("command", name, [*OWN, *added])
 

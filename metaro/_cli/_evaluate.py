@@ -24,6 +24,6 @@ def run(arguments: argparse.Namespace) -> int:
     instance = Instance(arguments)
     outputs = Outputs(arguments, instance, {arguments.design: "the solution to be evaluated"})
     with only_results():
-        evaluation = evaluate(instance.load(), arguments.design)
+        evaluation = evaluate(outputs.load(), arguments.design)
     outputs.deliver(evaluation)
     return outputs.status(found=evaluation.feasible)

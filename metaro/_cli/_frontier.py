@@ -29,6 +29,6 @@ def run(arguments: argparse.Namespace) -> int:
     outputs = Outputs(arguments, instance)
     stop = None if arguments.time_limit is None else Seconds(arguments.time_limit)
     with only_results(), waiting("working out the frontier"):
-        found = frontier(instance.load(), stop=stop)
+        found = frontier(outputs.load(), stop=stop)
     outputs.deliver_frontier(found)
     return outputs.status(found=len(found) > 0)

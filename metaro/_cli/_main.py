@@ -31,6 +31,7 @@ options:
 examples:
   metaro solve ropcc example4 --budget 1400
   metaro solve ropcc parts.csv --budget 1400 --solver ts,sa --output report.html
+  metaro solve model.py data.txt --time-limit 10
   metaro frontier ropcc parts.csv --output curve.png
 
 exit status: 0 a feasible solution, 1 none, 2 bad input or usage, 130 interrupted"""
@@ -96,4 +97,4 @@ def _dispatch(words: list[str]) -> int:
 
     parser = Parser(f"metaro {name}", command.summary, rest)
     command.configure(parser)
-    return command.run(parser.parse_args(rest))
+    return command.run(parser.read())

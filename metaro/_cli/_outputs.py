@@ -13,6 +13,7 @@ from metaro._cli import _interrupts
 from metaro._cli._arguments import Instance
 from metaro._cli._progress import waiting
 from metaro._cli._terminal import BAD_INPUT, only_results, say, screen, show, stream
+from metaro._interfaces.problem import Problem
 from metaro._results.document import dumps
 from metaro._results.evaluation import Evaluation
 from metaro._results.frontier import Frontier
@@ -50,11 +51,26 @@ class Outputs:
         self._json: bool = arguments.json
         self._title = instance.title
         self._destinations = [Destination(path) for path in arguments.output]
-        kept = dict.fromkeys(instance.files, "the instance") | dict(others or {})
-        for destination, (path, role) in itertools.product(self._destinations, kept.items()):
-            if _is_same(destination.path, os.path.expanduser(path)):
-                raise InputError(f"--output {destination.name} would replace {role}. Name another.")
+        self._instance, self._others = instance, dict(others or {})
+        self._checkpoint: str | None = getattr(arguments, "checkpoint", None)
         self._failed = False
+        self._spare_inputs()
+
+    def load(self) -> Problem:
+        """Make the problem. Only then is it known which files a model reads."""
+        problem = self._instance.load()
+        self._spare_inputs()
+        return problem
+
+    def _spare_inputs(self) -> None:
+        inputs = self._instance.files
+        written = [("--output", one.name, inputs | self._others) for one in self._destinations]
+        if self._checkpoint:
+            written.append(("--checkpoint", self._checkpoint, inputs))
+        for flag, name, kept in written:
+            for path, role in kept.items():
+                if _is_same(os.path.expanduser(name), os.path.expanduser(path)):
+                    raise InputError(f"{flag} {name} would replace {role}. Name another.")
 
     def status(self, *, found: bool) -> int:
         """The command's exit status."""
@@ -114,7 +130,7 @@ class Outputs:
             self._failed = True
 
 
-def _is_same(first: os.PathLike[str], second: str) -> bool:
+def _is_same(first: str, second: str) -> bool:
     try:
         return os.path.samefile(first, second)
     except OSError:

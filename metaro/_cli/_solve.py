@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
     checkpoint = arguments.checkpoint
     outputs = Outputs(arguments, instance, {checkpoint: "the checkpoint"} if checkpoint else {})
     with only_results():
-        problem = instance.load()
+        problem = outputs.load()
         outputs.prepare()
     watch, display = _Watch(), contextlib.ExitStack()
 

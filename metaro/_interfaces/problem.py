@@ -227,16 +227,21 @@ class Problem(Part):
     def describe(self, solution: Solution) -> Any:
         """Return the solution in the user's terms, by default as a list of its numbers.
 
-        This becomes `Result.design` and goes into JSON, so use only numbers, text, lists and dicts.
+        If the variables have names, the default is a dict with a list for each. This becomes
+        `Result.design` and goes into JSON, so use only numbers, text, lists and dicts.
         """
-        return solution.tolist()
+        if (named := self.representation._named(solution)) is None:
+            return solution.tolist()
+        return {name: values.tolist() for name, values in named.items()}
 
     def parse(self, description: Any) -> Solution:
-        """Undo `describe`. The default takes a list of the solution's numbers.
+        """Undo `describe`. The default takes a list of the solution's numbers, or a dict by name.
 
         Raises:
             InputError: The description is not that of a solution.
         """
+        if isinstance(description, Mapping):
+            description = self.representation._unnamed(description)
         return self.representation.validate(description)
 
     def read_solution(self, path: str | os.PathLike[str]) -> Solution:
@@ -276,6 +281,10 @@ class Problem(Part):
     def _settled(self) -> Problem:
         """The problem that runs use. One that is filled in step by step gives a frozen copy."""
         return self
+
+    def _has_objective(self) -> bool:
+        """False if `objective` is the same for all solutions, so that any feasible one will do."""
+        return True
 
     def _later_costs(self, solution: Solution) -> tuple[float, ...]:
         """The objectives that break ties in `objective`, in order, each as a cost to minimise."""

@@ -81,7 +81,9 @@ class Representation:
 
     def _unnamed(self, values: Mapping[str, Any]) -> Solution:
         """Undo `_named`. Raises InputError if the values are not those of a solution."""
-        raise InputError("this problem's variables have no names. Give a list of whole numbers.")
+        raise InputError(
+            "a solution must be a list of whole numbers, as this problem's variables have no names."
+        )
 
 
 def _integers(values: Any, what: str) -> Solution:

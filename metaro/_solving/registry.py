@@ -95,6 +95,15 @@ def register(plugin: object) -> None:
             _add(_manager(), plugin, None)
 
 
+def register_file(module: object, path: str) -> None:
+    """Add the hooks of a model's file, in the place of those from when it last ran."""
+    with _lock:
+        if _manager().has_plugin(path):
+            _manager().unregister(name=path)
+        if any(hook.startswith("metaro_") for hook in dir(module)):
+            _add(_manager(), module, path)
+
+
 def _answers(hook: str, convert: Callable[[Any], Any], **arguments: Any) -> list[tuple[str, Any]]:
     answers = []
     # In the order of registering, or a hook marked `trylast` would take a built-in name.

@@ -15,7 +15,7 @@ from metaro._jit import by_default
 from metaro._solving.solver import Solver, require_stop
 from metaro.experiments._dispatch import choose_executor, dispatch
 from metaro.experiments._file import read_settings
-from metaro.experiments._instance import Instance, to_instances
+from metaro.experiments._instance import FromModelFile, Instance, to_instances
 from metaro.experiments._job import Case, Job, Label
 from metaro.experiments._plan import MOST_RUNS, fit, to_seeds, to_solvers
 from metaro.experiments._record import Record
@@ -141,7 +141,8 @@ class Experiment:
                 except InputError as error:
                     raise type(error)(f"'{name}' on '{instance.name}': {error}") from None
                 stop = instance.stop or self.stop
-                cases[instance.name, name] = Case(instance.problem, fitted, stop, compiled)
+                code = instance.code if isinstance(instance, FromModelFile) else None
+                cases[instance.name, name] = Case(instance.problem, fitted, stop, compiled, code)
         # Seed by seed, so that a spell of load on the machine, or an early end, hits all alike.
         labels = (Label(*names, seed) for seed in self.seeds for names in cases)
         return {label: Job(label, cases[label[:2]]) for label in labels}

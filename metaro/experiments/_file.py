@@ -6,7 +6,7 @@ import contextlib
 import os
 import tomllib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +22,11 @@ from metaro._interfaces.termination import (
     Termination,
     either,
 )
+from metaro._solving.model_file import is_model_file
 from metaro._solving.registry import problems, unknown_name
 from metaro._solving.solver import Solver
-from metaro.experiments._instance import Instance, require_objective, to_instances
-from metaro.experiments._loading import load_instance
+from metaro.experiments._instance import FromModelFile, Instance, require_objective, to_instances
+from metaro.experiments._loading import ModelFiles, load_instance
 from metaro.experiments._plan import fit, to_seeds, to_solvers
 
 _LIMITS: dict[str, Any] = {
@@ -82,12 +83,12 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
     settings["stop"] = _stop(top, mistakes, "top level")
     entries: list[dict[str, Any]] = []
     with mistakes.at("instances"):
-        entries = _entries(top.get("instances"))
+        entries = _entries(top)
     folder = Path(path).expanduser().parent
-    instances = []
-    for number, (entry, name) in enumerate(zip(entries, _names(entries), strict=True), start=1):
+    instances, models, names = [], ModelFiles(folder), _names(entries, top.get("problem"))
+    for number, (entry, name) in enumerate(zip(entries, names, strict=True), start=1):
         place = f"instance {number} ({name})" if name else f"instance {number}"
-        if instance := _instance(entry, top, folder, mistakes, place):
+        if instance := _instance(entry, top, folder, models, mistakes, place):
             instances.append(attrs.evolve(instance, name=name))
             for label, solver in settings["solvers"].items():
                 with mistakes.at(f"solver '{label}' on {place}"):
@@ -99,14 +100,16 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
     return settings
 
 
-def may_read(path: str | os.PathLike[str], file: Path) -> bool:
-    """Whether a sound experiment names this file as an instance or in an option."""
+def may_read(path: str | os.PathLike[str], instances: Iterable[Instance], file: Path) -> bool:
+    """Whether a sound experiment has this file as an instance or an option, or its models do."""
     folder = Path(path).expanduser().parent
-    for entry in _entries(_parse(path).get("instances")):
-        for value in entry["instance"], *entry.get("options", {}).values():
-            with contextlib.suppress(OSError, ValueError):
-                if file.samefile(folder / os.path.expanduser(str(value))):
-                    return True
+    named = [name for it in instances if isinstance(it, FromModelFile) for name in it.files]
+    for entry in _entries(_parse(path)):
+        named += entry.get("instance", ""), *entry.get("options", {}).values()
+    for value in named:
+        with contextlib.suppress(OSError, ValueError):
+            if file.samefile(folder / os.path.expanduser(str(value))):
+                return True
     return False
 
 
@@ -127,7 +130,8 @@ def _solvers(given: Any) -> Mapping[str, Solver]:
     return to_solvers(given)
 
 
-def _entries(given: Any) -> list[dict[str, Any]]:
+def _entries(top: dict[str, Any]) -> list[dict[str, Any]]:
+    given = top.get("instances", [{}] if is_model_file(top.get("problem")) else None)
     if (
         not given
         or not isinstance(given, list)
@@ -139,14 +143,17 @@ def _entries(given: Any) -> list[dict[str, Any]]:
     return [{"instance": entry} if isinstance(entry, str) else entry for entry in given]
 
 
-def _names(entries: list[dict[str, Any]]) -> list[str]:
-    """By default the file's name, with the options where it serves several instances."""
+def _names(entries: list[dict[str, Any]], problem: Any) -> list[str]:
+    """By default the file's name, with the model or options where it serves several instances."""
     stems = [Path(str(entry.get("instance", ""))).stem for entry in entries]
     alike = Counter(stems)
     names = []
     for entry, stem in zip(entries, stems, strict=True):
         options = entry.get("options")
         words = _words(options) if alike[stem] > 1 and isinstance(options, dict) else []
+        if is_model_file(model := entry.get("problem", problem)) and (alike[stem] > 1 or not stem):
+            whole = Path(str(entry.get("instance", ""))).name
+            stem, words = Path(model).stem, [whole] if whole else []
         names.append(str(entry.get("name", " ".join([stem, *words]))))
     return names
 
@@ -172,7 +179,12 @@ def _stop(table: dict[str, Any], mistakes: _Mistakes, place: str) -> Termination
 
 
 def _instance(
-    entry: dict[str, Any], top: dict[str, Any], folder: Path, mistakes: _Mistakes, place: str
+    entry: dict[str, Any],
+    top: dict[str, Any],
+    folder: Path,
+    models: ModelFiles,
+    mistakes: _Mistakes,
+    place: str,
 ) -> Instance | None:
     merged = {**top, **entry}
     for key in entry:
@@ -184,6 +196,11 @@ def _instance(
         with mistakes.at(place):
             require_objective(key, entry.get(key))
             known[key] = entry.get(key)
+    if is_model_file(merged.get("problem")):
+        with mistakes.at(place):
+            made = models.instance(merged["problem"], entry.get("instance"), entry.get("options"))
+            return attrs.evolve(made, stop=stop, **known)
+        return None
     problem = load_instance(
         merged.get("problem"),
         entry.get("instance"),

@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from metaro._base.errors import InputError
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._interfaces.termination import Termination
 from metaro._solving.solver import require_stop
 
@@ -41,13 +41,21 @@ class Instance:
         stop: A limit that replaces the experiment's on this instance.
     """
 
-    problem: Problem = attrs.field(repr=False, validator=lambda _, __, it: require_problem(it))
+    problem: Problem = attrs.field(repr=False, converter=settled)
     name: str = attrs.field(default="", kw_only=True, converter=str)
     optimum: float | None = attrs.field(default=None, kw_only=True, validator=_objective)
     target: float | None = attrs.field(default=None, kw_only=True, validator=_objective)
     stop: Termination | None = attrs.field(
         default=None, kw_only=True, validator=lambda _, __, stop: require_stop(stop)
     )
+
+
+@attrs.frozen(eq=False)
+class FromModelFile(Instance):
+    """`code` is a hash of the model's source, and `files` are the paths of all that it read."""
+
+    code: str = attrs.field(kw_only=True, repr=False)
+    files: frozenset[str] = attrs.field(kw_only=True, repr=False)
 
 
 def to_instances(given: Iterable[Instance | Problem] | Instance | Problem) -> tuple[Instance, ...]:

@@ -13,6 +13,7 @@ import attrs
 from metaro._base.errors import InputError, MetaroError, explain
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.termination import Termination
+from metaro._solving.model_file import own_modules
 from metaro._solving.solve import solve
 from metaro._solving.solver import Solver
 from metaro.experiments._cluster import worker_observers
@@ -39,6 +40,7 @@ class Case:
     solver: Solver
     stop: Termination | None
     compiled: bool | None
+    code: str | None = None  # a hash of the model's file, if the problem came from one
 
 
 class Job(NamedTuple):
@@ -114,6 +116,8 @@ def pack(jobs: list[Job]) -> list[tuple[Label, bytes, bytes]]:
 def _dump(value: Any, name: str) -> bytes:
     import cloudpickle
 
+    for module in own_modules():
+        cloudpickle.register_pickle_by_value(module)
     dumps: Callable[[Any], bytes] = cloudpickle.dumps
     try:
         return dumps(value)

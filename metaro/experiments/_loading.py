@@ -12,7 +12,9 @@ from typing import Any
 from metaro._base.errors import InputError
 from metaro._interfaces.problem import Problem
 from metaro._solving.hooks import Option, ProblemPlugin
+from metaro._solving.model_file import ModelFile
 from metaro._solving.registry import load, problems, unknown_name
+from metaro.experiments._instance import FromModelFile, Instance
 
 
 def load_instance(
@@ -46,11 +48,37 @@ def load_instance(
     return None
 
 
+class ModelFiles:
+    """The model files that one experiment names. Each runs once, however many instances it has."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._files: dict[str, ModelFile] = {}
+
+    def instance(self, problem: str, instance: Any, options: Any) -> Instance:
+        if options:
+            raise InputError(f"{problem} takes no options, as its load is given only the instance.")
+        if (path := os.path.normpath(_beside(self._folder, problem))) not in self._files:
+            self._files[path] = ModelFile(path)
+        file = self._files[path]
+        made = file.load(None if instance is None else self._text(instance))
+        return FromModelFile(made, code=file.code(), files=frozenset(file.opened))
+
+    def _text(self, instance: Any) -> str:
+        """What is no file or folder is handed over as it was written."""
+        if isinstance(instance, bool) or not isinstance(instance, str | int | float):
+            raise InputError('give its file or other text, as instance = "...".')
+        path = _beside(self._folder, text := str(instance))
+        # A file of the working folder must not be read in place of one that is missing.
+        return path if text and (os.path.exists(path) or os.path.isfile(text)) else text
+
+
 def _plugin(problem: Any, options: Any) -> ProblemPlugin:
     known = problems()
     if not isinstance(problem, str):
         raise InputError(
-            f'name its problem, as problem = "...". Known: {", ".join(sorted(known))}.'
+            f'name its problem, as problem = "...". Known: {", ".join(sorted(known))}. '
+            "It may also be a model's file, which ends in .py."
         )
     if problem not in known:
         raise unknown_name("problem", problem, known)

@@ -135,6 +135,7 @@ class Store:
             }
         return {
             **self._instances[id(problem)],
+            **({} if case.code is None else {"code": case.code}),
             "solver": plain_settings(case.solver),
             "stop": plain_settings(case.stop),
             # Plain settings leave out arrays, private fields and objects that are not attrs.

@@ -15,7 +15,7 @@ from metaro._base.errors import InputError, MetaroError, PluginError, Unsupporte
 from metaro._checking import Audit, call, case, fault, tolerance_for
 from metaro._interfaces.define import is_constrained
 from metaro._interfaces.neighbourhood import Mix, Neighbourhood, missing_methods, overrides
-from metaro._interfaces.problem import Problem, require_problem
+from metaro._interfaces.problem import Problem, settled
 from metaro._jit import Mode, by_default, running
 from metaro._local.binding import bind, look_up
 from metaro._results.observer import Observer
@@ -54,8 +54,7 @@ def check(
     """
     __tracebackhide__ = True
     if not isinstance(problem, st.SearchStrategy):
-        require_problem(problem)
-        problem = st.just(problem)
+        problem = st.just(settled(problem))
     if not isinstance(examples, int) or examples < 1:
         raise InputError(f"examples is a whole number from 1, not {examples!r}.")
     trial = _Trial(neighbourhood, solver, negative_indices)
@@ -68,7 +67,7 @@ def check(
 
 
 def _cases(problem: Problem) -> st.SearchStrategy[tuple[Problem, Solution, int]]:
-    require_problem(problem)
+    problem = settled(problem)
     return st.tuples(st.just(problem), solutions(problem), SEEDS)
 
 

@@ -25,7 +25,7 @@ SEEDS = st.integers(0, 2**32)
 
 def solutions(source: Problem | Representation) -> st.SearchStrategy[Solution]:
     """A Hypothesis strategy of well-formed solutions, feasible or not."""
-    shape = source.representation if isinstance(source, Problem) else source
+    shape = source._settled().representation if isinstance(source, Problem) else source
     if not isinstance(shape, Representation):
         raise InputError(f"solutions takes a problem or a representation, not {source!r}.")
     if len(shape) > _LONGEST_DRAWN or type(shape) not in _KINDS:
