@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import traceback
 from typing import ClassVar
 
 import attrs
@@ -31,6 +32,8 @@ _IDLE = 10_000  # draws that found no move, after which there is taken to be non
 _LEAST_LEFT = 0.1  # of the limit, for another cooling
 # Shares of one cooling.
 _EARLIEST_CUT, _MARGIN = 0.35, 0.1
+
+_SCANNING = ("size", "move", "added", "dropped")  # methods of a neighbourhood
 
 _SECONDS = 5.0  # with no limit
 _FIRST_ROUND, _LEAST_ROUND = 50, 500  # evaluations for each position of a solution, and in all
@@ -92,15 +95,26 @@ class Race(Solver):
         return run.solve(name, start=start, share=share, stop=stop, listed=self.listed)
 
     def _try(self, run: Run, name: str, start: object, share: float) -> Outcome | None:
-        """None if it fails, as it may ask more of a neighbourhood than annealing does."""
+        """None if it cannot work, as it may ask more of a neighbourhood than annealing does."""
         # Its iteration may be a whole scan, where annealing's is one move.
         moves = share * run.iterations_left
         stop = Evaluations(int(moves)) if moves < math.inf else None
         try:
             return self._run(run, name, start, share, stop)
         except (CompileError, PluginError, UnsupportedError) as error:
+            if isinstance(error, PluginError) and not _is_of_scanning(error):
+                raise
             run.note(f"auto went on without {name}: {error}")
             return None
+
+
+def _is_of_scanning(error: PluginError) -> bool:
+    """Whether it was raised in a method that annealing never calls.
+
+    Any other fault, such as a wrong delta, misleads annealing too, so the user must hear of it.
+    """
+    frames = traceback.walk_tb(error.__cause__ and error.__cause__.__traceback__)
+    return any(frame.f_code.co_name in _SCANNING for frame, _ in frames)
 
 
 @attrs.frozen(kw_only=True)
