@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "file",
         metavar="FILE",
-        help='a TOML file of solvers, instances, seeds and limits; problem = "MODEL.py" names a model',
+        help="a TOML file of solvers, instances, seeds and limits; its problem may be a MODEL.py",
     )
     add(
         "--store",

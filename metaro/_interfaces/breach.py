@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar, cast
 
 import attrs
+import numpy as np
 
 from metaro._base.arrays import Solution
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _index(given: Any) -> tuple[Any, ...]:
+    """Plain numbers, so that it prints and saves alike whether or not numpy found it."""
+    parts = given if isinstance(given, tuple | list | np.ndarray) else (given,)
+    return tuple(part.item() if isinstance(part, np.generic) else part for part in parts)
 
 
 @attrs.frozen
@@ -25,7 +33,7 @@ class Breach:
     """
 
     name: str
-    index: tuple[Any, ...] = attrs.field(converter=tuple)
+    index: tuple[Any, ...] = attrs.field(converter=_index)
     amount: float = attrs.field(converter=float)
     hard: bool = attrs.field(default=True, converter=bool)
 
@@ -51,18 +59,21 @@ def yielding(method: _Method) -> _Method:
     return cast("_Method", _InstanceOnly(method))
 
 
-def breaches_of(problem: Any, solution: Solution) -> tuple[Breach, ...]:
-    """What `problem.breaches` lists, hard ones first, unless the name means something else there.
+def breaches_of(problem: Any, solution: Solution) -> tuple[Breach, ...] | None:
+    """What `problem.breaches` lists, hard ones first. None if the problem has no such method.
 
-    A method that never names `Breach` may be such a one, so its failure is not an error.
+    The name may mean something else there. So if it never names `Breach`, its failure is no error.
     """
-    meant = _names_breach(getattr(type(problem), "breaches", None))
-    with contextlib.suppress(*(() if meant else (Exception,))):
+    method = inspect.getattr_static(problem, "breaches")
+    if isinstance(method, _InstanceOnly):
+        return None
+    with contextlib.suppress(*(() if _names_breach(method) else (Exception,))):
         listed = problem.breaches(solution)
-        found = list(listed) if isinstance(listed, Iterable) else []
-        if all(isinstance(one, Breach) for one in found):
-            return tuple(sorted(found, key=lambda one: not one.hard))
-    return ()
+        if isinstance(listed, Iterable):
+            found = list(listed)
+            if all(isinstance(one, Breach) for one in found):
+                return tuple(sorted(found, key=lambda one: not one.hard))
+    return None
 
 
 def _names_breach(method: object) -> bool:

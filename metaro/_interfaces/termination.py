@@ -141,6 +141,10 @@ class Termination:
         """This shared rule for a solver whose own solutions and stalls are not what it is about."""
         return _Outside(self, outer)
 
+    def _for_later_rank(self, outer: Outer) -> Termination:
+        """This shared rule for the search of a later objective. A target is about the first."""
+        return self._kept_outside(outer)
+
     def _lacks_bound(self, progress: Progress) -> bool:
         """Whether only a bound could end the run, and there is none. A search would never stop."""
         return False
@@ -277,6 +281,9 @@ class Stall(Termination):
     def _pause(self, progress: Progress) -> Marks:
         return Marks(iterations=progress.iterations - progress.stalled + self.iterations)
 
+    def _for_later_rank(self, outer: Outer) -> Termination:
+        return self
+
 
 @attrs.frozen
 class Target(Termination):
@@ -320,6 +327,9 @@ class Gap(Termination):
 
     def _lacks_bound(self, progress: Progress) -> bool:
         return progress.bound is None
+
+    def _for_later_rank(self, outer: Outer) -> Termination:
+        return self
 
     def _pause(self, progress: Progress) -> Marks:
         if progress.bound is None:
@@ -424,6 +434,9 @@ class _Either(Termination):
 
     def _kept_outside(self, outer: Outer) -> Termination:
         return type(self)(self.first._kept_outside(outer), self.second._kept_outside(outer))
+
+    def _for_later_rank(self, outer: Outer) -> Termination:
+        return type(self)(self.first._for_later_rank(outer), self.second._for_later_rank(outer))
 
 
 def _greater(first: float | None, second: float | None) -> float | None:

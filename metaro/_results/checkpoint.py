@@ -12,6 +12,7 @@ from metaro._base.errors import InputError
 from metaro._base.reading import InputFile
 from metaro._base.writing import failure_named, writable, write_atomically
 from metaro._interfaces.problem import Problem, sign_of
+from metaro._interfaces.ranking import later_order, ties
 from metaro._interfaces.termination import Progress
 from metaro._results.document import Document, dumps, finite, header, solution_keys
 from metaro._results.observer import Observer
@@ -46,7 +47,7 @@ class Checkpoint(Observer):
         self._handover = threading.Lock()
         self._writing = threading.Lock()
         self._ended = threading.Event()
-        self._rival: float | None = None
+        self._rival: tuple[float, Document] | None = None
 
     def improved(self, progress: Progress, solution: Solution) -> None:
         assert progress.objective is not None
@@ -82,8 +83,8 @@ class Checkpoint(Observer):
         try:
             if (stored := self._news()) is not None:  # another run shares the file
                 with stored.damage_named():
-                    self._rival = float(stored.keys["objective"])
-            if self._rival is not None and sign_of(problem) * (objective - self._rival) > 0:
+                    self._rival = float(stored.keys["objective"]), stored
+            if self._rival is not None and self._loses(solution, objective, *self._rival):
                 return
             keys = {"objective": finite(objective), **solution_keys(problem, solution)}
             content = dumps(self._header | keys).encode() + b"\n"
@@ -93,6 +94,12 @@ class Checkpoint(Observer):
                 self._content = content
         except Exception as error:
             warnings.warn(f"the checkpoint was not saved: {error}", stacklevel=1)
+
+    def _loses(self, solution: Solution, objective: float, rival: float, stored: Document) -> bool:
+        problem = self._problem
+        if ties(objective, rival) and problem._later_costs(solution):
+            return later_order(problem, solution, stored.solution(problem)) > 0
+        return sign_of(problem) * (objective - rival) > 0
 
     def _news(self) -> Document | None:
         """What the file holds, unless that is nothing or what this run last saw there."""

@@ -15,6 +15,7 @@ from metaro._base.arrays import Solution
 from metaro._base.errors import InputError
 from metaro._base.reading import InputFile
 from metaro._base.version import VERSION
+from metaro._interfaces.breach import breaches_of
 from metaro._interfaces.fingerprint import former_fingerprint
 from metaro._interfaces.problem import Problem
 
@@ -132,6 +133,17 @@ def solution_keys(problem: Problem, solution: Solution | None) -> dict[str, Any]
 def measures_of(problem: Problem, solution: Solution | None) -> dict[str, float | None]:
     measures = {} if solution is None else problem.measures(solution)
     return {name: finite(value) for name, value in measures.items()}
+
+
+def breach_keys(problem: Problem, solution: Solution | None) -> dict[str, Any]:
+    """No key if the problem names no constraints, as an empty list says that none is broken."""
+    if solution is None or (breaches := breaches_of(problem, solution)) is None:
+        return {}
+    listed = [
+        {"name": it.name, "index": list(it.index), "amount": finite(it.amount), "hard": it.hard}
+        for it in breaches
+    ]
+    return {"breaches": listed}
 
 
 def finite(value: Any) -> Any:

@@ -7,17 +7,21 @@ from typing import Any
 import attrs
 
 from metaro._base.arrays import Solution
+from metaro._interfaces.breach import Breach, breaches_of
 from metaro._interfaces.judging import judge
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.table import Table
-from metaro._results.document import finite, header, measures_of, solution_keys
+from metaro._results.by_name import ByName
+from metaro._results.document import breach_keys, finite, header, measures_of, solution_keys
 from metaro._results.render.shown import Shown
 from metaro._results.render.view import View, of_evaluation
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Evaluation(Shown):
+class Evaluation(Shown, ByName):
     """One solution with its figures, as `evaluate` returns it. It need not be feasible.
+
+    For a model, `evaluation["name"]` is the array of that variable's values.
 
     Attributes:
         problem: The problem that it was evaluated on.
@@ -41,6 +45,11 @@ class Evaluation(Shown):
         """The solution in the user's terms, as `Problem.describe` gives it."""
         return self.problem.describe(self.solution)
 
+    @property
+    def breaches(self) -> tuple[Breach, ...]:
+        """The constraints that it breaks, the hard ones first, as `Problem.breaches` names them."""
+        return breaches_of(self.problem, self.solution) or ()
+
     def table(self) -> Table:
         """Return the solution as `Problem.table` lays it out."""
         return self.problem.table(self.solution)
@@ -55,7 +64,11 @@ class Evaluation(Shown):
             "violation": finite(self.violation),
             **solution_keys(self.problem, self.solution),
             "measures": measures_of(self.problem, self.solution),
+            **breach_keys(self.problem, self.solution),
         }
+
+    def _solution_to_read(self) -> Solution:
+        return self.solution
 
     def _view(self) -> View:
         return of_evaluation(self)

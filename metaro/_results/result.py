@@ -11,13 +11,23 @@ from typing import Any, Literal, NamedTuple
 import attrs
 
 from metaro._base.arrays import Solution
-from metaro._base.errors import InputError, UnsupportedError
+from metaro._base.errors import InputError
 from metaro._base.reading import InputFile
+from metaro._interfaces.breach import Breach, breaches_of
 from metaro._interfaces.judging import judge
 from metaro._interfaces.problem import Problem, settled
 from metaro._interfaces.table import Table
 from metaro._interfaces.termination import relative_gap
-from metaro._results.document import Document, finite, header, measures_of, solution_keys
+from metaro._results.by_name import ByName, NoValuesError
+from metaro._results.described import _Described
+from metaro._results.document import (
+    Document,
+    breach_keys,
+    finite,
+    header,
+    measures_of,
+    solution_keys,
+)
 from metaro._results.evaluation import Evaluation, evaluation_of
 from metaro._results.render.shown import Shown
 from metaro._results.render.view import View, of_result
@@ -66,8 +76,10 @@ class Stage:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Result(Shown):
+class Result(Shown, ByName):
     """What `solve` found, and what it proved. Print it to see the solution as a table.
+
+    For a model, `result["name"]` is the array of that variable's values.
 
     Attributes:
         problem: The problem that was solved.
@@ -137,6 +149,15 @@ class Result(Shown):
         """The solution in the user's terms, as `Problem.describe` gives it, or None."""
         return None if self.solution is None else self.problem.describe(self.solution)
 
+    @property
+    def breaches(self) -> tuple[Breach, ...]:
+        """The soft constraints that the solution breaks or, without one, all that `near_miss` does.
+
+        It is empty for a problem that does not name its constraints: see `Problem.breaches`.
+        """
+        solution = (self.near_miss or self).solution
+        return () if solution is None else breaches_of(self.problem, solution) or ()
+
     def table(self) -> Table | None:
         """Return the solution as `Problem.table` lays it out, or None if there is none."""
         return None if self.solution is None else self.problem.table(self.solution)
@@ -153,6 +174,7 @@ class Result(Shown):
             "gap": finite(self.gap),
             **solution_keys(self.problem, self.solution),
             "measures": measures_of(self.problem, self.solution),
+            **breach_keys(self.problem, (self.near_miss or self).solution),
             "near_miss": self.near_miss and self.near_miss._keys(),
             "iterations": self.iterations,
             "evaluations": self.evaluations,
@@ -167,6 +189,12 @@ class Result(Shown):
             "settings": dict(self.settings),
         }
 
+    def _solution_to_read(self) -> Solution:
+        if self.solution is None:
+            hint = " The closest one that was tried is its near_miss." if self.near_miss else ""
+            raise NoValuesError(f"this result has no solution: its status is {self.status}.{hint}")
+        return self.solution
+
     def _view(self) -> View:
         return of_result(self)
 
@@ -175,17 +203,8 @@ class Result(Shown):
         try:
             pickle.dumps(self.problem)
         except Exception:  # a lambda for an objective must not cost the user the result
-            problem, shown = self.problem, self.near_miss or self
-            table = shown.table()
-            fields["problem"] = described = _Described(
-                problem.name,
-                problem.objective_name,
-                problem.sense,
-                shown.design,
-                table and _picklable(table),
-                measures_of(problem, shown.solution),
-                problem.fingerprint(),
-            )
+            shown = self.near_miss or self
+            fields["problem"] = described = _Described.of(self.problem, shown.solution)
             fields["near_miss"] = self.near_miss and attrs.evolve(self.near_miss, problem=described)
         return _restore, (fields,)
 
@@ -239,40 +258,3 @@ def _load(path: str | os.PathLike[str], problem: Problem) -> Result:
 
 def _restore(fields: dict[str, Any]) -> Result:
     return Result(**fields)
-
-
-def _picklable(table: Table) -> Table:
-    try:
-        pickle.dumps(table.formats)
-    except Exception:
-        return attrs.evolve(table, formats={})
-    return table
-
-
-@attrs.frozen
-class _Described(Problem):
-    """Stands in, in a pickled result, for a problem that cannot be pickled."""
-
-    name: str
-    objective_name: str
-    sense: Literal["min", "max"]
-    _design: Any
-    _table: Any
-    _measures: Any
-    _fingerprint: str
-
-    def describe(self, solution: Solution) -> Any:
-        return self._design
-
-    def parse(self, description: Any) -> Solution:
-        raise UnsupportedError(f"{self.name} was not pickled with its result. Make it again.")
-
-    def measures(self, solution: Solution) -> Mapping[str, float]:
-        return dict(self._measures)
-
-    def table(self, solution: Solution) -> Table:
-        table: Table = self._table
-        return table
-
-    def fingerprint(self) -> str:
-        return self._fingerprint

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from metaro._base.arrays import Solution
 from metaro._base.errors import InputError
 from metaro._interfaces.problem import Problem, settled
+from metaro._interfaces.random import Random
 from metaro._results.design_file import read_solution
 from metaro._results.document import solution_keys
 from metaro._results.evaluation import Evaluation, evaluation_of
@@ -23,7 +25,7 @@ def evaluate(problem: Problem, design: Any) -> Evaluation:
         problem: It may have other limits than the problem for which the solution was found.
         design: The path of a file, a `Result`, an `Evaluation`, or a NumPy array like
             `Result.solution`. Anything else, even a list of numbers, is taken to be in the user's
-            terms, like `Result.design`.
+            terms, like `Result.design`. For a model that is a dict of its variables by name.
 
     Raises:
         InputError: The design is not a solution of this problem. An infeasible one is no error.
@@ -41,9 +43,19 @@ def evaluate(problem: Problem, design: Any) -> Evaluation:
 
 
 def as_solution(problem: Problem, given: Any) -> Solution:
-    """A validated solution from the path of a file, an Evaluation, or the engine's numbers."""
+    """A validated solution from a file, a Result or Evaluation, a dict, or the engine's numbers."""
     if isinstance(given, str | os.PathLike):
         return read_solution(problem, given)
+    if isinstance(given, Result | Evaluation):
+        assert given.solution is not None
+        named = given.problem.representation._named(given.solution)
+        # An edited model may hold the same variables in another order, or on another grid.
+        by_name = named is not None and given.problem is not problem and _has_names(problem)
+        given = named if by_name else given.solution
     return problem.representation.validate(
-        given.solution if isinstance(given, Evaluation) else given
+        problem.parse(given) if isinstance(given, Mapping) else given
     )
+
+
+def _has_names(problem: Problem) -> bool:
+    return problem.representation._named(problem.representation.draw(Random(0))) is not None

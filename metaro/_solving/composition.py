@@ -21,7 +21,7 @@ from metaro._interfaces.termination import (
     either,
 )
 from metaro._solving.launch import Launch
-from metaro._solving.run import Run, ledger_of, prepare
+from metaro._solving.run import Run, ledger_of
 from metaro._solving.solver import Chain, Composite, Solver
 
 _DEFAULT_TIMES = 10
@@ -72,7 +72,7 @@ class Repeat(Composite):
             launch = Launch.stage(ledger, body, share, share, finite=used is None)
             if self._fresh and done > 0:
                 launch.ledger.incumbent = None
-            prepare(run, launch)()
+            run._prepare(launch)()
             if run.should_stop() or (budget.seconds == math.inf and _used(run, budget) == before):
                 break
             if done + 1 >= _DEFAULT_TIMES and stop._lacks_bound(ledger.progress()):

@@ -58,6 +58,9 @@ class Conclusion:
             session.cancelled = session.closed = True
             self._best, self._progress = self._ledger.incumbent, self._ledger.progress()
             self._proved = self._ledger.proofs.verdict
+            if self._proved == "optimal" and self._ledger.proofs.awaits_ranks:
+                self._proved = None
+                session.note("The first objective is proved optimal, but not every later one.")
 
     def _confirm(self) -> None:
         """Have Python judge a best solution that only a search's loop has evaluated."""

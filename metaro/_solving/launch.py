@@ -98,11 +98,12 @@ class Launch:
 
     def _record(self, number: int) -> None:
         progress = self.ledger.progress()
+        first = (self.ledger.root.served or self.ledger).progress()  # as results show no other
         stage = Stage(
             number=number,
             solver=progress.stage,
-            objective=progress.objective,
-            bound=progress.bound,
+            objective=first.objective,
+            bound=first.bound,
             iterations=progress.iterations,
             evaluations=progress.evaluations,
             seconds=progress.seconds,

@@ -9,6 +9,7 @@ from typing import Any
 from metaro._base.errors import InputError, PluginError
 from metaro._interfaces.judging import Figures, judge
 from metaro._interfaces.problem import Problem, sign_of
+from metaro._interfaces.ranking import count_ranks, later_order, ties
 from metaro._interfaces.termination import Marks, Progress, Termination, fraction_of
 from metaro._results.outcome import Outcome, Status
 from metaro._results.result import TracePoint
@@ -36,7 +37,13 @@ class Ledger:
         self._parent, self._budget = parent, stop._budget() if stop else Marks()
         kin = parent if parent and parent.problem is problem else None
         self.root: Ledger = kin.root if kin else self
-        self.proofs: Proofs = kin.proofs if kin else Proofs(session.refute)
+        self.ranks: int = kin.ranks if kin else count_ranks(problem)  # its objectives
+        self.proofs: Proofs = kin.proofs if kin else Proofs(session.refute, self.ranks > 1)
+        # For a root on a later objective: the stage of the whole problem, and a mark for its names.
+        self.served: Ledger | None = None
+        self._suffix = ""
+        if kin:
+            self.name += kin.root._suffix
         self.incumbent: Incumbent | None = kin.incumbent if kin else None
         self.judged: Incumbent | None = None  # a root's best that Python has evaluated
         self.notes: list[str] = []  # a root's, on a problem that is not the user's
@@ -73,7 +80,8 @@ class Ledger:
 
     def pause(self) -> Marks:
         """Where a loop must next ask `should_stop`."""
-        return self.stop._pause(self.progress()) if self.stop else Marks()
+        marks = self.stop._pause(self.progress()) if self.stop else Marks()
+        return marks if self.problem._has_objective() else marks._replace(cost=math.inf)
 
     def countdown(self) -> float:
         """The seconds to the outermost time limit: set-up serves later stages too."""
@@ -90,9 +98,21 @@ class Ledger:
 
     def is_over(self) -> bool:
         """Whether an interrupt, a failure or a proof has ended this stage, whatever its limit."""
-        if self.session.cancelled or self.proofs.verdict:
-            return True
-        return self.root._parent is not None and self.root._parent.is_over()
+        return self.proofs.verdict is not None or self.is_abandoned()
+
+    def is_abandoned(self) -> bool:
+        """Whether it is over for any cause but a proof about its own objective."""
+        root = self.root
+        if root.served is not None:
+            return root.served.is_abandoned()
+        return self.session.cancelled or (root._parent is not None and root._parent.is_over())
+
+    def serve(self, whole: Ledger, suffix: str) -> None:
+        """Make this the root of a later objective of that stage, which gets all that it finds."""
+        assert whole.incumbent is not None
+        self.incumbent = self.judge(whole.incumbent.solution)
+        self.served, self._suffix = whole, suffix
+        self.name += suffix
 
     def enlist(self) -> None:
         """Make this a stage of the result, unless it is one or has a host."""
@@ -102,7 +122,9 @@ class Ledger:
                 self.session.started_stages += 1
 
     def note(self, text: str) -> None:
-        if self.root._parent is None:
+        if self.root.served is not None:
+            self.root.served.note(text)
+        elif self.root._parent is None:
             self.session.note(text)
         elif text not in self.root.notes:
             self.root.notes.append(text)
@@ -141,6 +163,8 @@ class Ledger:
             status = "infeasible" if proofs.verdict == "infeasible" else "unknown"
         else:
             proved = proofs.verdict and proofs.bound is not None and best.cost <= proofs.bound
+            if self.ranks > 1 and self.root is self:
+                proved = proofs.verdict and not proofs.awaits_ranks
             status = "optimal" if proved else "feasible"
         return Outcome(
             problem=self.problem,
@@ -167,25 +191,41 @@ class Ledger:
         objective, violation = judge(self.problem, valid)
         found, root = Incumbent(violation, self.sign * objective, valid), self.root
         with self.session.lock:
-            if root.judged is None or found[:2] <= root.judged[:2]:
+            if root.judged is None or self.wins(found, root.judged, found[:2] == root.judged[:2]):
                 root.judged = found
         return found
 
     def figures(self, found: Incumbent) -> Figures:
         return self.sign * found.cost, found.violation
 
+    def wins(self, found: Incumbent, held: Incumbent, replace: bool = False) -> bool:
+        """Whether to take the one for the other. Later objectives break a tie in the first."""
+        if self.ranks > 1 and found.violation == held.violation == 0:
+            is_tie = ties(found.cost, held.cost)
+            if is_tie and (later := later_order(self.problem, found.solution, held.solution)):
+                return later < 0
+        return replace or found[:2] < held[:2]
+
     def adopt(self, found: Incumbent, *, ago: int = 0, replace: bool = False) -> None:
         """Hand a judged solution up the line of stages, to each that has none as good."""
-        session = self.session
-        with session.lock:
-            for ledger in self._kin():
-                if replace or ledger.incumbent is None or found[:2] < ledger.incumbent[:2]:
-                    ledger.incumbent = found
-                    ledger.improved_at = ledger.iterations - ago
-            if self.root.incumbent is found and found.violation == 0 and not session.closed:
-                self.proofs.settle(found)
-                if self.root._parent is None:
-                    self._announce(found)
+        with self.session.lock:
+            self._adopt(found, ago, replace, self.host or self)
+
+    def _adopt(self, found: Incumbent, ago: int, replace: bool, finder: Ledger) -> None:
+        root, held, wins = self.root, None, True
+        for ledger in self._kin():
+            if ledger.incumbent is not None and ledger.incumbent is not held:
+                held = ledger.incumbent
+                wins = self.wins(found, held, replace)
+            if wins or ledger.incumbent is None:
+                ledger.incumbent = found
+                ledger.improved_at = ledger.iterations - ago
+        if root.incumbent is found and found.violation == 0 and not self.session.closed:
+            self.proofs.settle(found)
+            if root.served is not None:
+                root.served._adopt(root.served.judge(found.solution), ago, False, finder)
+            elif root._parent is None:
+                self._announce(found, finder)
 
     def prefer(self, equal: Incumbent) -> None:
         """Put a solution that is just as good in the incumbent's place, here and up the line."""
@@ -194,11 +234,16 @@ class Ledger:
             for ledger in self._kin():
                 if ledger.incumbent is best:
                     ledger.incumbent = equal
+            if (whole := self.root.served) is not None and self.root.incumbent is equal:
+                assert best is not None
+                if whole.incumbent and (whole.incumbent.solution == best.solution).all():
+                    whole.prefer(whole.judge(equal.solution))
 
-    def _announce(self, found: Incumbent) -> None:
-        progress, number = self._overall_progress(), (self.host or self).number
+    def _announce(self, found: Incumbent, finder: Ledger) -> None:
+        progress, trace = finder._overall_progress(), self.session.trace
         value = self.problem.report(self.sign * found.cost)
-        self.session.trace.append(TracePoint(progress.seconds, progress.evaluations, value, number))
+        if self.ranks == 1 or not trace or trace[-1].objective != value:
+            trace.append(TracePoint(progress.seconds, progress.evaluations, value, finder.number))
         for observer in self.session.observers:
             observer.improved(progress, found.solution)
 

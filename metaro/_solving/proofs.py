@@ -24,9 +24,14 @@ class Incumbent(NamedTuple):
 
 @attrs.define(eq=False)
 class Proofs:
-    """`bound` is a cost that no feasible solution can beat. `best` is the run's incumbent."""
+    """`bound` is a cost that no feasible solution can beat. `best` is the run's incumbent.
+
+    Bound and verdict are about the first objective. `awaits_ranks` says that there are later ones
+    which are not proved.
+    """
 
     _refuted: Callable[[str], None]
+    awaits_ranks: bool = False
     bound: float | None = None
     verdict: Literal["optimal", "infeasible"] | None = None
 

@@ -19,6 +19,7 @@ from metaro._results.outcome import Outcome
 from metaro._solving.launch import Launch
 from metaro._solving.ledger import Ledger
 from metaro._solving.proofs import Incumbent
+from metaro._solving.ranks import InRanks
 from metaro._solving.side_by_side import side_by_side
 from metaro._solving.solver import Solver, require_stop, to_solver
 
@@ -167,7 +168,7 @@ class Run:
         launch = Launch.stage(self._ledger, to_solver(solver), share, share)
         if fresh:
             launch.ledger.incumbent = None
-        prepare(self, launch)()
+        self._prepare(launch)()
 
     def solve(
         self,
@@ -210,13 +211,16 @@ class Run:
             raise InputError("a solver of another problem cannot be listed as a stage.")
         launch = Launch.errand(ledger, to_solver(solver), problem, share, stop)
         launch.solver.require(problem)
+        if other and launch.ledger.ranks > 1:
+            ranked = InRanks(lambda rank: session.resolve(to_solver(solver), rank))
+            launch = Launch.errand(ledger, ranked, problem, share, stop)
         if not listed:
             ledger.enlist()
             launch.ledger.host = ledger.host or ledger
         child, scale = Run(launch.ledger, self.rng.spawn()), session.scale
         child._start_from(start, ledger)
-        if other and (reason := problem.infeasibility()):
-            child.prove_infeasible(reason)
+        if other:
+            child._take_in_known()
         ledger.offers += 1
         try:
             return launch.execute(child).outcome()
@@ -248,10 +252,23 @@ class Run:
         time, work = 1 / math.ceil(len(members) / workers), 1 / len(members)
         ends = side_by_side(
             ledger,
-            lambda: [prepare(self, Launch.stage(ledger, one, time, work)) for one in members],
+            lambda: [self._prepare(Launch.stage(ledger, one, time, work)) for one in members],
             workers,
         )
         return [end.outcome() if isinstance(end, Ledger) else end for end in ends]
+
+    def _prepare(self, launch: Launch) -> Callable[[], Ledger]:
+        """A stage of this run, with its seed fixed now."""
+        child = Run(launch.ledger, self.rng.spawn())
+        return lambda: launch.execute(child)
+
+    def _take_in_known(self) -> None:
+        """Record what the problem itself can prove, before any solver works on it."""
+        problem = self.problem
+        if reason := problem.infeasibility():
+            self.prove_infeasible(reason)
+        elif not problem._has_objective():
+            self.prove_bound(problem.objective(problem.representation.draw(Random(0))))
 
     def _start_from(self, start: Any, caller: Ledger) -> None:
         ledger, best = self._ledger, caller.incumbent
@@ -311,12 +328,6 @@ class Run:
 def ledger_of(run: Run) -> Ledger:
     """For the engine's own solvers, which need more than a plugin does."""
     return run._ledger
-
-
-def prepare(run: Run, launch: Launch) -> Callable[[], Ledger]:
-    """A stage of the run, with its seed fixed now."""
-    child = Run(launch.ledger, run.rng.spawn())
-    return lambda: launch.execute(child)
 
 
 def _require_share(share: float) -> None:

@@ -88,6 +88,6 @@ def _break_tie(ledger: Ledger, members: list[Ledger]) -> None:
     if best is None or ledger.proofs.verdict:
         return
     for member in members:
-        if member.incumbent and member.incumbent[:2] == best[:2]:
-            ledger.prefer(member.incumbent)
+        if (own := member.incumbent) and own[:2] == best[:2] and not ledger.wins(best, own):
+            ledger.prefer(own)
             break

@@ -32,6 +32,7 @@ from metaro._results.scoring import as_solution
 from metaro._solving.composition import Portfolio
 from metaro._solving.conclusion import Conclusion, Rescuer
 from metaro._solving.ledger import Ledger
+from metaro._solving.ranks import InRanks
 from metaro._solving.registry import registered_observers
 from metaro._solving.run import Run
 from metaro._solving.session import Session
@@ -55,15 +56,16 @@ def solve(
     """Find the best solution that a solver can, within a limit.
 
     Args:
-        problem: What to solve.
+        problem: What to solve: a model, or any other problem.
         solver: A `Solver`, or one named as on the command line, such as `"ts,sa"`.
-        start: A solution, an earlier `Result` or the path of a file to go on from. The new result
-            is never worse.
+        start: What to go on from: a solution, a dict of a model's variables by name, an earlier
+            `Result` or the path of a file. The new result is never worse.
         seed: Fixes the result, unless the clock ends the run, as it may that of `auto` with no
             limit. If None, one is drawn, and the result reports it.
         stop: The limit of all stages together. If None, each solver uses its own default.
         observers: Objects that are told of progress and of each better solution.
-        workers: The number of threads that run the solver side by side, from 1 to 1024.
+        workers: The number of threads, from 1 to 1024. Each runs a copy of the solver, unless that
+            shares out the threads itself, as `Portfolio` and a model's `auto` do.
         compiled: True insists on machine code, and False on plain Python. None takes machine code
             if every part of the search is marked with `@compiled`.
         check: Whether to hold every move against the full evaluation. That runs as plain Python.
@@ -84,10 +86,14 @@ def solve(
         seed = secrets.randbelow(2**31)
     elif not isinstance(seed, numbers.Integral):
         raise InputError(f"a seed is a whole number, not {seed!r}.")
-    if isinstance(start, Result):
-        start = start.solution
+    if isinstance(start, Result) and start.solution is None:
+        start = None
     starts = [] if start is None else [as_solution(problem, start)]
-    chosen = _on_threads(resolve(to_solver(solver), problem), workers)
+
+    def solver_for(rank: Problem) -> Solver:
+        return _on_threads(resolve(to_solver(solver), rank), workers)
+
+    chosen = solver_for(problem)
     if checkpoint is not None:
         keeper = Checkpoint(checkpoint, problem)
         observers = [keeper, *observers]
@@ -101,7 +107,9 @@ def solve(
         if isinstance(observer, Rescuer):
             observer.rescue = conclusion.rescue
     with conclusion.catching():
-        _search(Run(ledger, Random(seed)), chosen, starts)
+        chosen.require(problem)
+        whole = InRanks(solver_for, label=str(chosen)) if ledger.ranks > 1 else chosen
+        _search(Run(ledger, Random(seed)), whole, starts)
     result = None
     with conclusion.catching():
         result = conclusion.reach()
@@ -147,9 +155,7 @@ def _on_threads(solver: Solver, workers: int | None) -> Solver:
 
 
 def _search(run: Run, solver: Solver, starts: list[Solution]) -> None:
-    solver.require(run.problem)
     for start in starts:
         run.offer(start)
-    if reason := run.problem.infeasibility():
-        run.prove_infeasible(reason)
+    run._take_in_known()
     run.stage(solver)

@@ -41,7 +41,8 @@ def panels(view: View) -> dict[str, Panel]:
     found: dict[str, Panel] = {}
     if view.table is not None and view.shares(1)[0]:
         found[f"{view.table.shares} by {view.table.columns[0]}"] = shares
-    if view.result is not None and any(math.isfinite(it.objective) for it in view.result.trace):
+    trace = view.result.trace if view.result and view.problem._has_objective() else ()
+    if any(math.isfinite(point.objective) for point in trace):
         found["convergence by stage"] = convergence
     if view.frontier:
         curve = view.frontier

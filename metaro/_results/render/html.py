@@ -20,10 +20,11 @@ from metaro._interfaces.table_html import (
     unmathed,
 )
 from metaro._results.document import header
-from metaro._results.render import points
+from metaro._results.render import broken, points
 from metaro._results.render.view import View
 
 _PAGE_ROWS = 10_000
+_PAGE_BREACHES, _NOTEBOOK_BREACHES = 200, 20
 _PAGE_POINTS, _NOTEBOOK_POINTS = 200, 15
 _MOST_STAGES, _MOST_BARS, _MOST_PARTS = 40, 10, 30
 _NUMBER_FIRST = re.compile(r"([-+]?\d[\d.,e+-]*%?) ([(a-z].*)", re.DOTALL)
@@ -60,6 +61,8 @@ def page(view: View) -> str:
         *(f'<p class="note">{escaped(note)}</p>' for note in view.notes),
         tag("div", [*_charts(view), *_run(view)], "panels"),
     ]
+    if view.breaches:
+        body.append(_section("broken constraints", _broken(view, _PAGE_BREACHES, _PAGE_ROWS)))
     if view.is_near_miss:
         body.append(_section("near miss", _main_table(view, _PAGE_ROWS, _PAGE_POINTS)))
     elif not view.is_empty:
@@ -80,7 +83,12 @@ def fragment(view: View) -> str:
     """Bare tables, which take on the notebook's own style."""
     has_rows = view.is_near_miss or not view.is_empty
     main = _main_table(view, NOTEBOOK_ROWS, _NOTEBOOK_POINTS) if has_rows else ""
-    return unmathed(facts_html(view.statements()) + main)
+    breaches = _broken(view, _NOTEBOOK_BREACHES, NOTEBOOK_ROWS) if view.breaches else ""
+    return unmathed(facts_html(view.statements()) + breaches + main)
+
+
+def _broken(view: View, most: int, rows: int) -> str:
+    return table_html(broken.table(view.breaches, most), rows)
 
 
 def _section(title: str, content: str) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 from metaro._base.errors import InputError
 from metaro._interfaces.table import Table
 from metaro._results.document import dumps, header, measures_of
-from metaro._results.render import points
+from metaro._results.render import broken, points
 from metaro._results.render.view import View
 
 _Rows = Iterable[Sequence[Any]]
@@ -84,6 +84,9 @@ def workbook(view: View, name: str) -> bytes:
         sheets.insert(0, (title, itertools.chain([headings], rows), view.table))
     elif view.is_near_miss:
         sheets.append(("near miss", _main_rows(view), view.table))
+    if view.breaches:
+        listed = broken.table(view.breaches, _MOST_ROWS - 1)
+        sheets.append(("broken", (listed.columns, *listed.rows), listed))
     if stages := view.stages():
         sheets.append(("stages", (stages.columns, *stages.rows), stages))
     book = openpyxl.Workbook(write_only=True)

@@ -14,13 +14,13 @@ from metaro._interfaces.table_text import (
     table_text,
     width_of,
 )
-from metaro._results.render import points
+from metaro._results.render import broken, points
 
 if TYPE_CHECKING:
     from metaro._results.frontier import Frontier
     from metaro._results.render.view import View
 
-_MOST_STAGES = 20
+_MOST_STAGES = _MOST_BREACHES = 20
 _SAMPLED_POINTS = 40
 
 
@@ -38,6 +38,8 @@ def view_lines(view: View, most: int | None = None, width: int | None = None) ->
         yield ""
     if (stages := view.stages()) and 1 < len(stages.rows) <= _MOST_STAGES:
         yield from (table_text(stages), "")
+    if view.breaches:
+        yield from (table_text(broken.table(view.breaches, _MOST_BREACHES), most), "")
     yield facts_text(view.statements())
 
 

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Literal
 import attrs
 
 from metaro._base.errors import UnsupportedError, explain
+from metaro._interfaces.breach import Breach
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.table import Table
 from metaro._results.document import dumps
-from metaro._results.render import points
+from metaro._results.render import broken, points
 from metaro._results.render.text import percent
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class View:
     solution: Solution | None = None
     objective: float | None = None
     table: Table | None = None
+    breaches: tuple[Breach, ...] = ()
     totals: Facts = attrs.Factory(list)
     facts: Facts = attrs.Factory(list)
     notes: tuple[str, ...] = ()
@@ -109,6 +111,8 @@ class View:
             for it in self.result.stages
         ]
         kept = [at for at in range(len(names)) if any(row[at] is not None for row in rows)]
+        if not self.problem._has_objective():
+            kept = [at for at in kept if names[at] not in (name, "bound")]
         formats = {"bound": show, "evaluations": "{:,}".format, "seconds": "{:.3f}".format}
         return Table(
             tuple(names[at] for at in kept),
@@ -119,7 +123,9 @@ class View:
 
 def of_result(result: Result) -> View:
     verdict, tone = _VERDICTS[result.status]
-    table, problem = result.table(), result.problem
+    table, problem, breaches = result.table(), result.problem, result.breaches
+    if result.feasible and not problem._has_objective():
+        verdict = "solved (every constraint holds)"
     totals, facts = [], []
     if table is not None and result.solution is not None and result.objective is not None:
         totals = _totals(problem, result.solution, result.objective, table)
@@ -130,7 +136,7 @@ def of_result(result: Result) -> View:
             ("violation", f"{missed.violation:.12g}"),
             *_totals(problem, missed.solution, missed.objective, table),
         ]
-    if result.bound is not None and result.status != "optimal":
+    if result.bound is not None and result.status != "optimal" and problem._has_objective():
         facts.append(("bound", problem.format(result.bound)))
         if result.gap is not None:
             facts.append(("gap", percent(result.gap)))
@@ -152,7 +158,8 @@ def of_result(result: Result) -> View:
         solution=result.solution,
         objective=result.objective,
         table=table,
-        totals=totals,
+        breaches=breaches,
+        totals=[*totals, *_broken(breaches)],
         facts=[
             *facts,
             ("solver", f"{result.solver}, seed {result.seed}"),
@@ -164,7 +171,8 @@ def of_result(result: Result) -> View:
 
 
 def of_evaluation(evaluation: Evaluation) -> View:
-    table, feasible = evaluation.table(), evaluation.feasible
+    table, feasible, breaches = evaluation.table(), evaluation.feasible, evaluation.breaches
+    totals = _totals(evaluation.problem, evaluation.solution, evaluation.objective, table)
     return View(
         kind="evaluation",
         problem=evaluation.problem,
@@ -174,7 +182,8 @@ def of_evaluation(evaluation: Evaluation) -> View:
         solution=evaluation.solution,
         objective=evaluation.objective,
         table=table,
-        totals=_totals(evaluation.problem, evaluation.solution, evaluation.objective, table),
+        breaches=breaches,
+        totals=[*totals, *_broken(breaches)],
     )
 
 
@@ -203,10 +212,15 @@ def of_frontier(frontier: Frontier) -> View:
     )
 
 
+def _broken(breaches: tuple[Breach, ...]) -> Facts:
+    return [("broken", broken.count(breaches))] if breaches else []
+
+
 def _totals(problem: Problem, solution: Solution, objective: float, table: Table) -> Facts:
     """The table's summary, with the objective and any measure that it does not have."""
     name, labels = problem.objective_name, {label.casefold() for label, _ in table.summary}
-    totals = [] if name.casefold() in labels else [(name, problem.format(objective))]
+    is_shown = name.casefold() not in labels and problem._has_objective()
+    totals = [(name, problem.format(objective))] if is_shown else []
     if not table.summary:
         measures = problem.measures(solution).items()
         totals += [(label, f"{value:.15g}") for label, value in measures if label != name]
