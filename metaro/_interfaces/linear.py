@@ -84,6 +84,9 @@ class LinearModel:
         upper: The greatest value of the variables: one number for all, or one for each. It may be
             infinite.
         continuous: The indices of the variables that need not be whole.
+        auxiliary: The indices of the variables that only serve to state a cost or a constraint,
+            such as an overtime or a makespan. `decode` does not read them, and `encode` gives their
+            best values. Other values that the constraints allow may make the objective look worse.
         offset: A constant that is added to the objective.
 
     Raises:
@@ -97,6 +100,9 @@ class LinearModel:
     groups: NDArray[np.int64] | None = attrs.field(default=None, kw_only=True, converter=_indices)
     upper: NDArray[np.float64] = attrs.field(default=1.0, kw_only=True, converter=_floats)
     continuous: NDArray[np.int64] | None = attrs.field(
+        default=None, kw_only=True, converter=_indices
+    )
+    auxiliary: NDArray[np.int64] | None = attrs.field(
         default=None, kw_only=True, converter=_indices
     )
     offset: float = attrs.field(default=0.0, kw_only=True)
@@ -143,6 +149,8 @@ class LinearModel:
             raise InputError("a linear model's objective is one finite number a variable.")
         if self.upper.shape not in ((), (count,)) or not (self.upper >= 0).all():
             raise InputError("a linear model's `upper` is one number from 0, or one a variable.")
+        if self.auxiliary is not None and ((self.auxiliary < 0) | (self.auxiliary >= count)).any():
+            raise InputError("a linear model's `auxiliary` lists indices of its variables.")
         groups = self.groups
         if groups is not None and (
             groups[0] < 0 or groups[-1] > count or np.diff(groups).min() < 1

@@ -120,6 +120,7 @@ def _is_incumbent(run: Run, solution: Solution) -> bool:
 def require_agreement(run: Run, model: LinearModel, values: Floats) -> float:
     """The true cost for these values. A model that undervalues them would prove a false optimum."""
     sign, solution = sign_of(run.problem), model.decode(values)
+    values = tightened(model, values)
     actual, modelled = cost_of(run, solution), sign * (model.objective @ values + model.offset)
     terms = np.abs(model.objective) @ values + abs(model.offset)
     if actual < modelled - _AGREEMENT * terms and whole_variables(model).all():
@@ -128,6 +129,19 @@ def require_agreement(run: Run, model: LinearModel, values: Floats) -> float:
             f"{sign * modelled}, but its own evaluation gives {sign * actual}. They must agree."
         )
     return actual
+
+
+def tightened(model: LinearModel, values: Floats) -> Floats:
+    """With the best values of the auxiliary variables, which a solver may have left slack."""
+    best = None if model.auxiliary is None else model.encode(model.decode(values))
+    return values if best is None else np.asarray(best, np.float64)
+
+
+def auxiliary_variables(model: LinearModel) -> Mask:
+    auxiliary = np.zeros(len(model.objective), bool)
+    if model.auxiliary is not None:
+        auxiliary[model.auxiliary] = True
+    return auxiliary
 
 
 def whole_variables(model: LinearModel) -> Mask:

@@ -26,6 +26,7 @@ from metaro_plugins._exact.model import (
     Floats,
     Integers,
     Mask,
+    auxiliary_variables,
     has_whole_costs,
     whole_variables,
 )
@@ -105,7 +106,7 @@ class Formulation:
         self, model: LinearModel, sign: float, prices: Prices | None, heed: Callable[[], None]
     ) -> None:
         self.model, self.prices = model, prices
-        self.whole = whole_variables(model)
+        self.whole, self.auxiliary = whole_variables(model), auxiliary_variables(model)
         self.restated: str | None = None
         self.most = np.where(self.whole, np.floor(model.upper), model.upper)
         self.costs = sign * model.objective
@@ -229,8 +230,8 @@ class Formulation:
         """Keep a solver from giving these values again. False if no linear constraint can."""
         broken = [limit for limit in self._coarse if _breaks(limit, values)]
         if not broken:
-            everything = np.ones(len(values), bool)
-            return bool(self.whole.all()) and self._demand_change(values, everything, everything)
+            own = ~self.auxiliary
+            return bool(self.whole[own].all()) and self._demand_change(values, own, own)
         self._single_cuts += 1
         if self._single_cuts <= _SINGLE_CUTS:
             weights = broken[0].spread(len(values)).weights

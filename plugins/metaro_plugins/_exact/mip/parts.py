@@ -61,14 +61,14 @@ class Parts:
 
     def candidates(self, values: Floats, undecided: Mask) -> Integers:
         """The whole variables that could change. A group's choice only gives way to another."""
-        movable = undecided & self._formulation.whole
+        movable = undecided & self._formulation.whole & ~self._formulation.auxiliary
         if (groups := self._formulation.model.groups) is not None:
             movable[groups[0] : groups[-1]] &= values[groups[0] : groups[-1]] == 0
         return np.flatnonzero(movable)
 
     def freed(self, values: Floats, picked: Integers) -> Mask:
         """The picked variables, the present choices of their groups, and all continuous ones."""
-        free = ~self._formulation.whole
+        free = ~self._formulation.whole | self._formulation.auxiliary
         free[picked] = True
         if (groups := self._formulation.model.groups) is not None:
             inside = slice(groups[0], groups[-1])

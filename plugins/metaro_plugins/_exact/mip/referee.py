@@ -11,7 +11,7 @@ import numpy as np
 from metaro import Run
 from metaro_plugins._exact.mip.formulation import Formulation, Mip
 from metaro_plugins._exact.mip.trust import safe_bound
-from metaro_plugins._exact.model import Floats, incumbent_cost, judge, sign_of
+from metaro_plugins._exact.model import Floats, incumbent_cost, judge, sign_of, tightened
 
 
 class Answer(NamedTuple):
@@ -57,7 +57,7 @@ class Referee:
             return
         self.last = values
         if judge(self._run, self._formulation.model, values)[1] < math.inf:
-            self.accepted = values
+            self.accepted = tightened(self._formulation.model, values)
         else:
             self.refuted = values
 
