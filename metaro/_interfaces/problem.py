@@ -59,6 +59,21 @@ class State(Part):
         """
         return 0.0
 
+    def weighted_violation(self, problem: Any) -> float:
+        """Return the violation with a weight for each constraint. By default all weights are 1.
+
+        The search then puts its penalty on this, if the state has a `reweigh` and every
+        neighbourhood has an `appraise`. Keep it as a running total, since it is asked often.
+        """
+        return float(problem.violation(self.solution))
+
+    def reweigh(self, problem: Any, growth: float) -> None:
+        """Raise the weight of each constraint that is broken now, by the share `growth`.
+
+        The search calls it at intervals, so constraints that are hard to meet come to weigh more.
+        Begin the names of the weights' fields with an underscore, as `refresh` leaves them alone.
+        """
+
 
 class Problem(Part):
     """What is to be optimised: the data of one instance, and how to evaluate a solution.

@@ -48,6 +48,10 @@ class Random:
         drawn = self.below(limit - 1)
         return drawn + 1 if taken <= drawn < limit - 1 else drawn
 
+    def _restart(self, seed: int) -> None:
+        """Go on as a new generator of this seed would, which is from 0."""
+        self._seed = int(seed)
+
     def spawn(self) -> Random:
         """Return an independent generator, seeded from this one. Not for compiled code."""
         return Random(self.below(2**53))

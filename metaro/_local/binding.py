@@ -17,7 +17,7 @@ from metaro._interfaces.random import Random
 from metaro._jit import is_compiled
 from metaro._local.checked import Checked
 from metaro._local.mixing import Either
-from metaro._local.moves import Evaluated, Incremental, Moves
+from metaro._local.moves import Appraised, Evaluated, Incremental, Moves
 from metaro._local.search import Search
 from metaro._solving.ledger import Ledger
 from metaro._solving.registry import neighbourhoods, unknown_name
@@ -64,7 +64,8 @@ class Binding:
         self._search, self._ledger = search, ledger
         self.names: list[str] = []
         search._guided, search._binder = True, self._bind
-        # Only the search's own neighbourhood decides whether it is guided.
+        search._weighted = type(search.state).reweigh is not State.reweigh
+        # Only the search's own neighbourhood decides whether it is guided, and weighted.
         self._settled = False
         self.moves = self._bind(
             ledger.problem.default_neighbourhood() if wanted is None else wanted
@@ -93,12 +94,15 @@ class Binding:
                 f"{name} has `delta` but no `violation`, so its moves were evaluated in full."
             )
             incremental = False
+        joint = incremental and overrides(source, "appraise")
         if not self._settled:
+            search._weighted &= joint
             search._guided &= incremental and overrides(source, "guide")
         elif search._guided and not overrides(source, "guide"):
             incremental = False
         start = search.state.solution
-        moves = Incremental(source) if incremental else Evaluated(source, problem, start)
+        summed = Appraised if joint else Incremental
+        moves = summed(source) if incremental else Evaluated(source, problem, start)
         if incremental:
             self.names.append(name)
             search._drift.summing = True

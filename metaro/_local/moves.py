@@ -105,12 +105,31 @@ class Incremental(_Single):
             return search._refuse(violation)
         change = search._sign * float(source.delta(problem, state, known))
         guide = float(source.guide(problem, state, known)) if search._guided else 0.0
-        return search._quote(change, search.cost + change, violation, guide)
+        return search._quote(
+            change, search.cost + change, violation, guide, violation - search.violation
+        )
 
     def apply(self, search: Search, move: Any) -> None:
         improves = search._depart()
         self._source.apply(search.problem, search.state, present(move))
         search._arrive(improves)
+
+
+@compiled
+class Appraised(Incremental):
+    """A neighbourhood that gives all of a move's prices at once."""
+
+    def price(self, search: Search, move: Any) -> float:
+        search._count()
+        search._next_is_summed = True
+        prices = self._source.appraise(search.problem, search.state, present(move))
+        violation = float(prices[1])
+        if search._refuses(violation):
+            return search._refuse(violation)
+        change = search._sign * float(prices[0])
+        guide = float(prices[2]) if search._guided else 0.0
+        strain = float(prices[3]) if search._weighted else violation - search.violation
+        return search._quote(change, search.cost + change, violation, guide, strain)
 
 
 @compiled
@@ -146,7 +165,7 @@ class Evaluated(_Single):
         if search._guided:
             trial.refresh(problem)
             guide = float(trial.guide(problem))
-        return search._quote(change, cost, violation, guide)
+        return search._quote(change, cost, violation, guide, violation - search.violation)
 
     def apply(self, search: Search, move: Any) -> None:
         improves = search._depart()

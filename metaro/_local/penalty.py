@@ -20,6 +20,12 @@ _PATIENCE = 10  # iterations for each position of a solution
 _CREEP = 0.1  # the part of the growth that is left when the weight holds no repair back
 
 
+def T(name, default):
+    import os
+
+    return float(os.environ.get("T_" + name, default))
+
+
 @attrs.frozen
 class FeasibleOnly:
     """Once at a feasible solution, refuse every move to an infeasible one.
@@ -100,6 +106,8 @@ class Penalty:
         self._reviewed_at = self._progressed_at = self._repair_at = 0
         self._progress = 0.0
         self._speed = 0.0  # the progress of one iteration
+        self._reweighed_at = 0
+        self.t_rate, self.t_least, self.t_most = T("RATE", 100), T("LEAST", 0), T("MOST", 1e-3)
 
     def start_at(self, weight: float) -> None:
         """The range is wide, as moves at a poor start can be far larger than any that matter."""
@@ -116,6 +124,13 @@ class Penalty:
                 self.weight *= self._growth
         elif self.weight > self._least_weight:
             self.weight *= self._decay
+
+    def growth(self, iterations: int) -> float:
+        """By what share the weight of each broken constraint is due to grow."""
+        passed, self._reweighed_at = iterations - self._reweighed_at, iterations
+        if not self.paced:
+            return min(passed * self.t_most, 1.0)
+        return passed * min(max(self._speed * self.t_rate, self.t_least), self.t_most)
 
     @seldom_run
     def review(self, iterations: int, progress: float) -> None:

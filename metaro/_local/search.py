@@ -61,6 +61,7 @@ class Search:
         *("problem", "state", "rng", "cost", "violation", "best_cost", "best_violation"),
         *("iterations", "evaluations", "progress", "uphill", "_sign", "_guided", "_guide"),
         *("_next_cost", "_next_violation", "_next_guide", "_next_is_summed", "_binder"),
+        *("_weighted", "_next_strain"),
         *("_penalty", "_pace", "_slice", "_drift", "_keeper", "__dict__", "__weakref__"),
     )
 
@@ -79,10 +80,11 @@ class Search:
         self.uphill: NDArray[np.float64] = np.ones(1)
 
         self._sign = sign_of(problem)
-        self._guided = False
+        self._guided = self._weighted = False
         self._guide = 0.0
         # The move that was priced last.
         self._next_cost = self._next_violation = self._next_guide = 0.0
+        self._next_strain = 0.0  # the change in the violation, as the penalty weighs it
         self._next_is_summed = False  # from deltas, and not by a full evaluation
 
         self._penalty = Penalty(constraints, len(start))
@@ -95,7 +97,8 @@ class Search:
     @property
     def energy(self) -> float:
         """What the search minimises: the cost, the penalty on the violation, and the guide."""
-        return self.cost + self._guide + self._penalty.weight * self.violation
+        strain = self.state.weighted_violation(self.problem) if self._weighted else self.violation
+        return self.cost + self._guide + self._penalty.weight * float(strain)
 
     @property
     def stalled(self) -> int:
@@ -180,15 +183,18 @@ class Search:
         """Note a move that is forbidden, and give its price."""
         self._next_cost = math.inf
         self._next_violation = violation
-        self._next_guide = 0.0
+        self._next_guide = self._next_strain = 0.0
         return math.inf
 
-    def _quote(self, change: float, cost: float, violation: float, guide: float) -> float:
+    def _quote(
+        self, change: float, cost: float, violation: float, guide: float, strain: float
+    ) -> float:
         """Note a priced move, and give its change in energy."""
         self._next_cost = cost
         self._next_violation = violation
         self._next_guide = guide
-        return change + (guide - self._guide) + self._penalty.weight * (violation - self.violation)
+        self._next_strain = strain
+        return change + (guide - self._guide) + self._penalty.weight * strain
 
     def _depart(self) -> bool:
         """Prepare for the move that was priced last, and say whether it gives a new best."""

@@ -1,0 +1,127 @@
+"""The derived moves as one neighbourhood, which shifts its effort to the kinds that work."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from metaro._base.errors import UnsupportedError
+from metaro._interfaces.neighbourhood import Neighbourhood
+from metaro._interfaces.random import Random
+from metaro._jit import compiled, not_inlined, seldom_run
+from metaro._local.penalty import T
+from metaro.modelling._search.options import ALLOWED, FAVOURED
+from metaro.modelling._search.proposals import CHANGE, KINDS, Proposals
+from metaro.modelling._search.reassignment import Priced
+
+_SLOTS = 256
+_LESSON = 8192  # draws between two changes of the shares
+_OVERHEAD = 6  # the work of a draw, in entries
+_MEMORY = 0.9
+_WIDE_TURN = 32  # one change in so many looks beyond the favoured numbers
+
+
+@attrs.frozen
+class Derived(Neighbourhood):
+    """The moves of these kinds."""
+
+    kinds: tuple[str, ...] = KINDS
+
+    def bind(self, problem: Any) -> Neighbourhood:
+        if not hasattr(type(problem), "_network"):
+            raise UnsupportedError("the moves of a model need a Model to price them.")
+        return _Drawing(Proposals(problem._options, problem.representation), self.kinds)
+
+
+@compiled
+class _Drawing(Priced):
+    """A move is a ticket: a seed and a kind, from which the same changes can be drawn again.
+
+    One class holds all kinds, so that every model and every choice of them shares one program.
+    """
+
+    def __init__(self, proposals: Proposals, kinds: Sequence[str]) -> None:
+        self._proposals = proposals
+        self._wanted = np.array([float(kind in kinds) for kind in KINDS])
+        self._wheel = np.resize(np.flatnonzero(self._wanted), _SLOTS)
+        # For each kind, its draws, their work, and the moves that were made and changed something.
+        self._tallies = np.zeros((len(KINDS), 3))
+        self._shares = np.zeros(len(KINDS))
+        self._draws = self._cursor = 0
+        self.t_floor, self.t_power = T("SHARE", 0.03), T("POWER", 0.5)
+
+    def size(self, problem: Any, state: Any) -> int:
+        return self._proposals.options.variety
+
+    def sample(self, problem: Any, state: Any, rng: Random) -> int | None:
+        options = self._proposals.options
+        if len(options.free) == 0:
+            return None
+        self._draws += 1
+        if self._draws % _LESSON == 0:
+            self._learn()
+        seed = rng.below(1 << 53)
+        kind = self._wheel[seed & (_SLOTS - 1)]
+        seed >>= 21
+        if kind == CHANGE:
+            # A sweep wastes fewer draws than chance would, and reads memory in order.
+            self._cursor = self._cursor + 1 if self._cursor + 1 < options.lively else 0
+            seed = seed << 26 | self._cursor
+        before = state._work
+        ticket = int(seed << 4 | kind)
+        self._stage(problem, state, ticket)
+        self._tallies[kind, 0] += 1.0
+        self._tallies[kind, 1] += state._work - before
+        return ticket if state._changes.count else None
+
+    def _stage(self, problem: Any, state: Any, move: int) -> None:
+        if state._ticket != move:
+            self._draw(state, move)
+
+    @not_inlined
+    def _draw(self, state: Any, ticket: int) -> None:
+        proposals, kind = self._proposals, ticket & 15
+        state._changes.count = 0
+        proposals.rng._restart(ticket)
+        if kind == CHANGE:
+            free, index, grade = proposals.options.free, ticket >> 4 & (1 << 26) - 1, FAVOURED
+            if (ticket >> 30) % _WIDE_TURN == 0:
+                index, grade = proposals.rng.below(len(free)), ALLOWED
+            proposals.change(state, free[index], grade)
+        else:
+            proposals.propose(state, kind)
+        state._weigh()
+        state._ticket = ticket
+
+    def apply(self, problem: Any, state: Any, move: int) -> None:
+        self._stage(problem, state, move)
+        quote = state._quote
+        self._tallies[move & 15, 2] += quote.cost < 0.0 or quote.strain < 0.0
+        state._make()
+
+    @seldom_run
+    def _learn(self) -> None:
+        """Share the work, not the draws, by how much each kind has lately achieved for its own."""
+        tallies, shares, total, best = self._tallies, self._shares, 0.0, 0.0
+        for kind in range(len(shares)):
+            work = tallies[kind, 1] + _OVERHEAD * (tallies[kind, 0] + 1.0)
+            shares[kind] = math.pow(tallies[kind, 2] / work, self.t_power)
+            best = max(best, shares[kind])
+        for kind in range(len(shares)):
+            work = _OVERHEAD + tallies[kind, 1] / (tallies[kind, 0] + 1.0)
+            merit = max(shares[kind] / best, self.t_floor) if best > 0.0 else 1.0
+            shares[kind] = self._wanted[kind] * merit / work
+            total += shares[kind]
+            for column in range(3):
+                tallies[kind, column] *= _MEMORY
+        kind, reach = 0, shares[0]
+        offset = (self._draws // _LESSON * 0.6180339887 + 0.5) % 1.0 * 0.999
+        for slot in range(_SLOTS):
+            while reach <= (slot + offset) * total / _SLOTS:
+                kind += 1
+                reach += shares[kind]
+            self._wheel[slot] = kind

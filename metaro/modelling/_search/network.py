@@ -1,0 +1,163 @@
+"""A circuit as flat tables, so that one compiled program serves every model."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from metaro._base.arrays import Solution
+from metaro._jit import compiled, not_inlined
+from metaro.modelling._graph.node import HUGE
+from metaro.modelling._graph.variables import Floats, Integers
+from metaro.modelling._search.pairs import Pairs
+
+OPERATORS = (
+    *("sum", "number", "excess", "within", "lookup", "floor", "max", "prod", "apply"),
+    *("exp", "log", "divide", "power"),
+)
+SUM, NUMBER, EXCESS, WITHIN, LOOKUP, FLOOR, MAX, PROD, APPLY, EXP, LOG, DIVIDE, POWER = range(13)
+# The columns of `cells`. A gate's fill one cache line.
+TOTAL, PENDING, LOWER, UPPER, VALUE, COST, HARD, WEIGHT = range(8)
+# The columns of `gains`: what a literal adds to the cost, and so on.
+TO_COST, TO_VIOLATION, TO_STRAIN, TO_GUIDE = range(4)
+
+
+@compiled
+@attrs.frozen(eq=False)
+class Network:
+    """Each gate has a total, which is a sparse sum, and a value that follows from the total.
+
+    The gates below `deep` read others or are read by them, and each comes after those that it
+    reads. Then come those of `within`, and from `bends` on those of `excess`, which read only
+    literals. An operator of several inputs has them as the entries of its sum, with the factor 0.
+
+    The literal of a position's number is `bases[position] + strides[position] * number`. Positions
+    that have none share the last literal, which is in no sum. The objective is `sign` times cost.
+    """
+
+    bases: Integers
+    strides: Integers
+    numbers: Integers  # for each position, the gate that holds its number, or -1
+    owners: Integers  # the position of each literal
+    gains: Floats
+    deep: int
+    bends: int
+    cells: Floats
+    operators: Integers
+    details: Integers  # where a table begins, a position, a function, or 1 for "is undefined"
+    levels: Integers
+    noise: Floats  # below which a total is only rounding
+    entries: Floats  # of the tables of lookups
+    # The sums by gate. Their atoms are literals and, as ~g, gates.
+    starts: Integers
+    atoms: Integers
+    factors: Floats
+    # The same by atom, with gate g after the literals.
+    reader_starts: Integers
+    readers: Integers
+    reader_factors: Floats
+    soft: Pairs
+    hard: Pairs
+    calls: Any
+    sign: float
+    base_cost: float
+    base_violation: float
+    least_breach: float  # of a literal or a pair
+
+    def literal(self, position: int, number: int) -> int:
+        found: int = self.bases[position] + self.strides[position] * number
+        return found
+
+    @not_inlined
+    def fill(self, solution: Solution, cells: Floats) -> None:
+        """Work out each gate's total and value afresh."""
+        starts, atoms, factors = self.starts, self.atoms, self.factors
+        held = np.zeros(len(self.gains))
+        for position in range(len(solution)):
+            held[self.literal(position, solution[position])] = 1.0
+        for gate in range(len(cells)):
+            total = self.cells[gate, TOTAL]
+            if self.operators[gate] == NUMBER:
+                total = float(solution[self.details[gate]])
+            for entry in range(starts[gate], starts[gate + 1]):
+                atom = atoms[entry]
+                total += factors[entry] * (held[atom] if atom >= 0 else cells[~atom, VALUE])
+            cells[gate, TOTAL], cells[gate, PENDING] = total, 0.0
+            cells[gate, VALUE] = self.output(gate, total, cells)
+
+    @not_inlined
+    def figures(self, solution: Solution, cells: Floats) -> tuple[float, float, float]:
+        """The cost, the violation of gates, and that of literals and pairs, from filled cells."""
+        cost, of_gates, tabled = self.base_cost, 0.0, self.base_violation
+        for position in range(len(solution)):
+            literal = self.literal(position, solution[position])
+            cost += self.gains[literal, TO_COST]
+            tabled += self.gains[literal, TO_VIOLATION]
+        for gate in range(len(cells)):
+            cost += self.cells[gate, COST] * cells[gate, VALUE]
+            of_gates += self.cells[gate, HARD] * cells[gate, VALUE]
+        return cost + self.soft.total(solution), of_gates, tabled + self.hard.total(solution)
+
+    @not_inlined
+    def afresh(self, solution: Solution) -> tuple[float, float]:
+        """The objective and the violation, for machine code, which cannot run the numpy graph."""
+        cells = np.zeros((len(self.cells), VALUE + 1))
+        self.fill(solution, cells)
+        cost, of_gates, tabled = self.figures(solution, cells)
+        return self.sign * cost, of_gates + tabled
+
+    def output(self, gate: int, total: float, cells: Floats) -> float:
+        operator = self.operators[gate]
+        if abs(total) < self.noise[gate]:
+            total = 0.0
+        if operator <= NUMBER:
+            return total
+        if operator <= WITHIN:
+            over: float = max(self.cells[gate, LOWER] - total, total - self.cells[gate, UPPER], 0.0)
+            return over if operator == EXCESS else float(over == 0.0)
+        if operator == LOOKUP:
+            return float(self.entries[self.details[gate] + int(total)])
+        return self._other(gate, total, cells)
+
+    @not_inlined
+    def _other(self, gate: int, total: float, cells: Floats) -> float:
+        operator, atoms = self.operators[gate], self.atoms
+        first, end = self.starts[gate], self.starts[gate + 1]
+        if operator == FLOOR:
+            return float(np.floor(total))
+        if operator == APPLY:
+            return float(self.calls.result(self.details[gate], atoms[first:end], cells))
+        found: float
+        if operator <= PROD:
+            found = cells[~atoms[first], VALUE]
+            for entry in range(first + 1, end):
+                value = cells[~atoms[entry], VALUE]
+                found = max(found, value) if operator == MAX else found * value
+            return found
+        if operator == EXP:
+            found = math.exp(min(total, 700.0))
+        elif operator == LOG:
+            found = math.log(total) if total > 0.0 else HUGE
+        else:
+            left, right = cells[~atoms[first], VALUE], cells[~atoms[first + 1], VALUE]
+            found = _quotient(left, right) if operator == DIVIDE else _power(left, right)
+        if self.details[gate]:
+            return float(not abs(found) < HUGE)
+        return found if abs(found) < HUGE else 0.0
+
+
+def _quotient(left: float, right: float) -> float:
+    return float(left) / float(right) if right != 0.0 else HUGE
+
+
+def _power(base: float, exponent: float) -> float:
+    if base == 0.0:
+        return HUGE if exponent < 0.0 else float(exponent == 0.0)
+    if base < 0.0 and exponent != np.floor(exponent):
+        return HUGE
+    # Plain Python raises an error where machine code would overflow.
+    safe = abs(exponent) < 9.0 and 1e-30 < abs(base) < 1e30
+    return math.pow(base, exponent) if safe or exponent * math.log(abs(base)) < 700.0 else HUGE

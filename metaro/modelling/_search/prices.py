@@ -1,0 +1,86 @@
+"""What the linear relaxation says of a model that is nothing but costs and limits on sums."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+
+from metaro._base.deadline import seconds_left
+from metaro._local.penalty import T
+from metaro.modelling._graph.variables import Floats, Mask
+from metaro.modelling._search.network import HARD, LOWER, TO_COST, TOTAL, UPPER, WEIGHT, Network
+
+_MOST_ENTRIES = 500_000
+_MOST_SHARE = 0.2  # of the time that is left
+_MOST_SECONDS = 10.0
+
+
+@attrs.frozen(eq=False)
+class Prices:
+    """The guide and the favour of each literal, the first weight of each gate, and a least cost."""
+
+    guides: Floats
+    favoured: Mask
+    weights: Floats
+    bound: float = -math.inf
+
+    @classmethod
+    def none(cls, network: Network) -> Prices:
+        count = len(network.owners)
+        return cls(np.zeros(count + 1), np.ones(count, bool), network.cells[:, WEIGHT])
+
+
+def prices(network: Network, allowed: Mask) -> Prices:
+    cells, costs, owners = network.cells, network.gains[:-1, TO_COST], network.owners
+    flat = network.bends == len(network.soft.others) == len(network.hard.others) == 0
+    fits = flat and 0 < len(network.atoms) <= _MOST_ENTRIES and cells[:, HARD].all()
+    duals = _duals(network, allowed) if fits and costs.any() and T("LP", 1) else None
+    if duals is None:
+        return Prices.none(network)
+    limits = np.where(duals > 0, cells[:, LOWER], cells[:, UPPER]) - cells[:, TOTAL]
+    duals = np.where(np.isfinite(limits), duals, 0.0)
+    worth = float(duals[duals != 0] @ limits[duals != 0])
+    charges = -np.bincount(
+        network.atoms, network.factors * np.repeat(duals, np.diff(network.starts)), len(owners)
+    )
+    reduced = np.where(allowed, costs + charges, math.inf)
+    lowest = np.zeros(len(network.bases))
+    lowest[owners] = math.inf
+    np.minimum.at(lowest, owners, reduced)
+    regrets = reduced - lowest[owners]
+    sizes = abs(network.base_cost) + abs(worth) + np.abs(lowest).sum()
+    bound = network.base_cost + worth + lowest.sum() - 1e-9 * sizes
+
+    choices = np.bincount(owners, allowed)
+    count = (
+        (choices > 0).sum() + T("CORE", 2) * (choices > 2).sum() + T("ROWS", 3) * len(cells) + 30
+    )
+    favoured = regrets <= np.sort(regrets)[min(int(count), len(regrets) - 1)]
+    # A price is in units of the total, and the first weights in those of a usual step.
+    usual = np.abs(duals) / cells[:, WEIGHT]
+    mean = usual.mean() or 1.0
+    weights = cells[:, WEIGHT] * (usual / mean + T("FLOOR", 0.5))
+    return Prices(T("GUIDE", 0.5) * np.append(charges, 0.0), favoured, weights, float(bound))
+
+
+def _duals(network: Network, allowed: Mask) -> Floats | None:
+    import highspy
+
+    cells, owners = network.cells, network.owners
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("time_limit", min(_MOST_SHARE * seconds_left(), _MOST_SECONDS))
+    count, firsts = len(owners), np.flatnonzero(np.diff(owners, prepend=-1))
+    solver.addVars(count, np.zeros(count), allowed.astype(float))
+    solver.changeColsCost(count, np.arange(count), network.gains[:-1, TO_COST].copy())
+    lower, upper = (cells[:, end] - cells[:, TOTAL] for end in (LOWER, UPPER))
+    entries = len(network.atoms), network.starts[:-1], network.atoms, network.factors
+    solver.addRows(len(cells), lower, upper, *entries)
+    ones = np.ones(len(firsts))
+    solver.addRows(len(firsts), ones, ones, count, firsts, np.arange(count), np.ones(count))
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    return np.array(solver.getSolution().row_dual[: len(cells)])

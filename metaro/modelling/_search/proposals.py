@@ -1,0 +1,225 @@
+"""The kinds of move that follow from a model's variables and rules."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from metaro._interfaces.random import Random
+from metaro._jit import compiled, not_inlined
+from metaro._local.penalty import T
+from metaro.modelling._graph.variables import Variables
+from metaro.modelling._search.network import NUMBER, SUM, TOTAL, UPPER, VALUE
+from metaro.modelling._search.options import ALLOWED, FAVOURED, Options
+
+KINDS = ("change", "repair", "swap", "chain", "trade", "fill", "slide", "relabel")
+CHANGE, REPAIR, SWAP, CHAIN, TRADE, FILL, SLIDE, RELABEL = range(len(KINDS))
+
+_WIDE = 0.05  # the share of moves that look beyond the favoured numbers
+_TRIES = 12
+_MOST_SCANNED = 600  # entries of a sum
+_MOST_LINKS = 3
+
+
+@compiled
+class Proposals:
+    """Each method puts one move into the state's changes, drawing only from its own `rng`.
+
+    A line is a stretch of positions along the last axis of an array of variables.
+    """
+
+    def __init__(self, options: Options, variables: Variables) -> None:
+        self.options, self.rng, self._grade = options, Random(0), FAVOURED
+        self.t_focus, self.t_more, self.t_back = T("FOCUS", 0.5), T("MORE", 0.4), T("BACK", 0.5)
+        self._arrays = np.zeros(len(variables), np.int64)
+        self._shapes = np.zeros((len(variables.arrays), 3), np.int64)
+        for number, array in enumerate(variables.arrays):
+            self._arrays[array.span] = number
+            width = array.shape[-1] if array.shape else 1
+            self._shapes[number] = array.start, array.least.size // max(width, 1), width
+
+    def change(self, state: Any, position: int, grade: int) -> None:
+        number = self.options.other(position, state.solution[position], grade, self.rng)
+        state._changes.put(state.solution, position, number)
+
+    @not_inlined
+    def propose(self, state: Any, kind: int) -> None:
+        """Any kind but the plain change."""
+        self._grade = ALLOWED if self.rng.random() < _WIDE else FAVOURED
+        if kind == REPAIR:
+            self._repair(state)
+        elif kind == CHAIN:
+            self._chain(state)
+        else:
+            position = self._somewhere(state)
+            if kind == SWAP:
+                self._swap(state, position)
+            elif kind == RELABEL:
+                self._relabel(state, position)
+            else:
+                self._stretch(state, position, kind)
+
+    def _anywhere(self) -> int:
+        options = self.options
+        count = options.lively if self._grade == FAVOURED else len(options.free)
+        return int(options.free[self.rng.below(count)])
+
+    @not_inlined
+    def _somewhere(self, state: Any) -> int:
+        """A position, often one that takes part in a broken rule."""
+        changes = state._changes
+        if self.rng.random() < self.t_focus:
+            self._repair(state)
+        position: int = changes.items[0] if changes.count else self._anywhere()
+        changes.count = 0
+        return position
+
+    @not_inlined
+    def _repair(self, state: Any) -> None:
+        """Change a variable of a broken rule, if possible in a way that mends it."""
+        gates, clashes = state._broken.count, state._clashes.count
+        if gates + clashes == 0:
+            return
+        drawn = self.rng.below(gates + clashes)
+        if drawn < gates:
+            gate, cells = state._broken.items[drawn], state._cells
+            over = cells[gate, TOTAL] > cells[gate, UPPER]
+            self._push(state, gate, -cells[gate, VALUE] if over else cells[gate, VALUE])
+        else:
+            hard, arc = state._network.hard, state._clashes.items[drawn - gates]
+            end = hard.others[arc if self.rng.below(2) else hard.twins[arc]]
+            self.change(state, end, self._grade)
+
+    def _chain(self, state: Any) -> None:
+        """One change, and then others that each relieve the sum that is harmed most."""
+        changes = state._changes
+        if self.rng.random() < self.t_focus:
+            self._repair(state)
+        if changes.count == 0:
+            self.change(state, self._anywhere(), self._grade)
+        for link in range(_MOST_LINKS):
+            if changes.count <= link or (link > 0 and self.rng.random() > self.t_more):
+                return
+            state._weigh()
+            if state._quote.worst < 0:
+                return
+            self._push(state, state._quote.worst, -state._quote.overshoot)
+
+    @not_inlined
+    def _push(self, state: Any, gate: int, amount: float) -> None:
+        """Add a change that moves the gate's total toward this amount, or any way if that is 0."""
+        network, options, rng = state._network, self.options, self.rng
+        solution, changes, atoms = state.solution, state._changes, network.atoms
+        first, end = network.starts[gate], network.starts[gate + 1]
+        entry, tries = first, 0
+        while tries < min(_TRIES + end - first, _MOST_SCANNED) and end > first:
+            tries += 1
+            entry = first + rng.below(end - first) if tries <= _TRIES else entry + 1
+            entry = entry if entry < end else first
+            atom, factor = atoms[entry], network.factors[entry]
+            if atom >= 0:
+                position = network.owners[atom]
+                now, number = solution[position], atom - network.bases[position]
+                if now == number and factor * amount <= 0.0:
+                    number = self._way_out(state, position)
+                elif factor * amount < 0.0 or not options.permits(position, number, self._grade):
+                    continue
+            elif network.operators[~atom] == NUMBER:
+                position = network.details[~atom]
+                now = solution[position]
+                number = self._numeric(position, now, amount / factor if factor else 0.0)
+            else:
+                straight = network.operators[~atom] == SUM and factor != 0.0
+                if network.starts[~atom + 1] > network.starts[~atom]:
+                    first, end = network.starts[~atom], network.starts[~atom + 1]
+                    amount, tries = amount / factor if straight else 0.0, 0
+                continue
+            if number != now and not changes.holds(position):
+                changes.put(solution, position, number)
+                break
+        state._work += tries // 4
+
+    def _way_out(self, state: Any, position: int) -> int:
+        """Another number, often the one that the move's first change has given up."""
+        changes, now = state._changes, state.solution[position]
+        if changes.count and self.rng.random() < self.t_back:
+            freed: int = state.solution[changes.items[0]]
+            if freed != now and self.options.permits(position, freed, self._grade):
+                return freed
+        return self.options.other(position, now, self._grade, self.rng)
+
+    def _numeric(self, position: int, now: int, wanted: float) -> int:
+        options, rng = self.options, self.rng
+        direction = 1 if wanted > 0.0 or (wanted == 0.0 and rng.below(2)) else -1
+        if wanted == 0.0 or rng.below(4) == 0:
+            return options.step(position, now, direction, rng)
+        # A little further, so as to end well within the tolerance of a comparison.
+        size = math.ceil(min(abs(wanted), 1e18)) + int(2e-13 * abs(now))
+        return options.nearest(position, now, now + direction * size)
+
+    def _exchange(self, state: Any, first: int, second: int, grade: int) -> None:
+        solution, options = state.solution, self.options
+        one, other = solution[first], solution[second]
+        if options.permits(first, other, grade) and options.permits(second, one, grade):
+            state._changes.put(solution, first, other)
+            state._changes.put(solution, second, one)
+
+    def _swap(self, state: Any, position: int) -> None:
+        """Two variables of an array take each other's number. In a table they share an axis."""
+        array, rng = self._arrays[position], self.rng
+        start, lines, width = self._shapes[array, 0], self._shapes[array, 1], self._shapes[array, 2]
+        column = (position - start) % width
+        along = lines == 1 or rng.below(2) == 0
+        for _ in range(_TRIES):
+            if along:
+                partner = position - column + rng.below(width)
+            else:
+                partner = start + rng.below(lines) * width + column
+            self._exchange(state, position, partner, self._grade)
+            if state._changes.count:
+                return
+
+    def _relabel(self, state: Any, position: int) -> None:
+        """All of a line that share a number take another, and those that had it may take theirs."""
+        array, solution = self._arrays[position], state.solution
+        width = self._shapes[array, 2]
+        first = position - (position - self._shapes[array, 0]) % width
+        old, new = solution[position], self.options.other(position, solution[position], 1, self.rng)
+        both = self.rng.below(2) == 0
+        for other in range(first, first + width):
+            now = solution[other]
+            if now == old or (both and now == new):
+                self._set(state, other, old + new - now)
+        state._work += width // 8
+
+    def _stretch(self, state: Any, position: int, kind: int) -> None:
+        """Change a short stretch of a line, which holds the position."""
+        array, rng, solution = self._arrays[position], self.rng, state.solution
+        start, lines, width = self._shapes[array, 0], self._shapes[array, 1], self._shapes[array, 2]
+        column = (position - start) % width
+        line = position - column
+        length = min(2 + rng.below(2 << rng.below(3 if rng.below(8) else 6)), width)
+        begin = min(max(column - rng.below(length), 0), width - length)
+        first, end = line + begin, line + begin + length
+        if kind == TRADE:
+            other = line + rng.below(width - length + 1)
+            if lines > 1 and rng.below(4):
+                other = start + rng.other(lines, (line - start) // width) * width + begin
+            for step in range(length if abs(other - first) >= length else 0):
+                self._exchange(state, first + step, other + step, ALLOWED)
+        elif kind == FILL:
+            number = self.options.other(position, solution[position], ALLOWED, rng)
+            for each in range(first, end):
+                self._set(state, each, number)
+        else:
+            turn = rng.below(4)
+            shift = 1 if turn == 1 else length - 1 if turn == 2 else 1 + rng.below(length - 1)
+            for step in range(length):
+                source = end - 1 - step if turn == 0 else first + (step + shift) % length
+                self._set(state, first + step, solution[source])
+
+    def _set(self, state: Any, position: int, number: int) -> None:
+        if self.options.permits(position, number, ALLOWED):
+            state._changes.put(state.solution, position, number)
