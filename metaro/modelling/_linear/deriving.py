@@ -26,10 +26,10 @@ from metaro.modelling._linear.survey import MOST_NONZEROS, Survey, binding, limi
 _MOST_KNAPSACK_ROWS = 32  # that `dp` takes
 
 
-def linear_size(circuit: Circuit) -> float:
+def linear_size(circuit: Circuit, sense: str = "min") -> float:
     """About how many nonzeros the linear model has, or infinity if there is no such model."""
     try:
-        return Survey(circuit, "min").size
+        return Survey(circuit, sense).size
     except UnsupportedError:
         return math.inf
 
