@@ -1,6 +1,7 @@
-"""A solver that was pickled before its class gained a setting."""
+"""Pickles from before a class gained a setting, or moved."""
 
 import pickle
+import re
 
 import attrs
 import pytest
@@ -30,3 +31,10 @@ def test_a_setting_that_a_pickle_lacks_takes_its_default(kind, monkeypatch):
     stored = pickle.dumps(Earlier(5, label="mine") >> "sa")
     monkeypatch.setitem(globals(), "Earlier", kind)
     assert pickle.loads(stored).solvers[0] == kind(5, [], 7, label="mine")
+
+
+def test_a_rule_loads_under_the_name_of_the_package_that_holds_it():
+    rule = metaro.Iterations(5) | metaro.Target(1) & metaro.Seconds(2)
+    stored = re.sub(rb"(termination)\.\w+", rb"\1", pickle.dumps(rule, protocol=2))
+    assert b"metaro._interfaces.termination\n_Both" in stored
+    assert pickle.loads(stored) == rule
