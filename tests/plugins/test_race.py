@@ -172,6 +172,31 @@ def test_it_goes_on_without_a_rival_that_cannot_use_the_neighbourhood():
     assert "no attributes" in note
 
 
+@pytest.mark.parametrize(("wrong", "message"), [(lambda: 7, "at fault"), (lambda: 1 / 0, "Zero")])
+def test_a_fault_in_a_delta_ends_it_though_only_a_rival_meets_that(wrong, message):
+    class Careless(Flips):
+        """Only a scan gives the last bit."""
+
+        def sample(self, problem, state, rng):
+            return rng.below(5)
+
+        def delta(self, problem, state, move):
+            return wrong() if move == 5 else super().delta(problem, state, move)
+
+    class Ones(metaro.Problem):
+        sense = "max"
+        representation = metaro.Choice([2] * 6)
+
+        def objective(self, solution):
+            return float(solution.sum())
+
+        def neighbourhoods(self):
+            return {"flip": Careless(range(6))}
+
+    with pytest.raises(metaro.PluginError, match=message):
+        auto(Ones(), Evaluations(10_000))
+
+
 @pytest.mark.parametrize("stop", [None, Iterations(100), Evaluations(100), Stall(100)])
 def test_it_ends_on_a_problem_with_one_solution(stop):
     assert auto(metaro.define(metaro.Choice([1]), lambda solution: 3.0), stop).objective == 3
