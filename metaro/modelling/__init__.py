@@ -1,6 +1,7 @@
 """State a problem once, and metaro derives its deltas, its moves and its linear model."""
 
 from metaro.modelling._model import Model
+from metaro.modelling._search.reassignment import Reassignment
 from metaro.modelling._stating.expression import Expression
 from metaro.modelling._stating.operators import (
     all_different,
@@ -15,6 +16,7 @@ from metaro.modelling._stating.operators import (
 __all__ = [
     "Expression",
     "Model",
+    "Reassignment",
     "all_different",
     "apply",
     "count_by",

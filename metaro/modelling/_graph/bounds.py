@@ -2,44 +2,61 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from metaro.modelling._graph.node import HUGE, Node
+from metaro.modelling._graph.node import HUGE, Node, compact
 
 Range = tuple[Any, Any]
 _TRUTHS = ("within", "not", "and", "or", "undefined", "all", "any")
-_MOST_READ = 20_000_000  # entries of a table, for the bounds of each element on its own
+_REDUCING = ("combine", "sum", "prod", "max", "group")
+_MOST_READ = 4_000_000  # entries of a table, for the bounds of each element on its own
 
 
 def bounds(operator: str, arguments: Sequence[Node], detail: Any) -> Range:
     """Two numbers or arrays. One is infinite wherever a partial operator may have no value."""
+    if operator in _TRUTHS:
+        return 0.0, 1.0
     given = [(one.least, one.most) for one in arguments]
+    if operator == "gather":
+        least, most = (_gathered(ends, detail) for ends in zip(*given, strict=True))
+        return least, most
+    if operator not in _REDUCING:
+        given = [(compact(least), compact(most)) for least, most in given]
     with np.errstate(all="ignore"):
-        if operator in _TRUTHS:
-            return 0.0, 1.0
-        if operator == "gather":
-            ends = zip(*given, strict=True)
-            least, most = (np.concatenate([one.ravel() for one in end])[detail] for end in ends)
-        elif operator == "combine":
+        if operator == "combine":
             least, most = _combine(given[0], detail)
         elif operator == "lookup":
             least, most = _lookup(arguments, detail)
         else:
             least, most = _RULES[operator](*given)
+        if np.ndim(least) == np.ndim(most) == 0 and -HUGE < least <= most < HUGE:
+            return least, most
+        # A bound that overflows says nothing, and a partial operator then gives 0.
+        least, most = np.where(least >= HUGE, 0.0, least), np.where(most <= -HUGE, 0.0, most)
         return np.where(least > -HUGE, least, -math.inf), np.where(most < HUGE, most, math.inf)
 
 
+def _gathered(ends: Sequence[Any], indices: Any) -> Any:
+    if len(ends) > 1:
+        return np.concatenate(ends, None)[indices]
+    return ends[0].flat[indices if any(ends[0].strides) else 0]
+
+
 def _corners(function: Callable[..., Any], first: Range, second: Range) -> Range:
-    corners = np.broadcast_arrays(*(function(a, b) for a in first for b in second))
-    return np.min(corners, axis=0), np.max(corners, axis=0)
+    ends = [one[:1] if one[0] is one[1] else one for one in (first, second)]
+    corners = [function(a, b) for a in ends[0] for b in ends[1]]
+    return functools.reduce(np.minimum, corners), functools.reduce(np.maximum, corners)
 
 
 def _times(first: Any, second: Any) -> Any:
-    return np.where((first == 0) | (second == 0), 0.0, first * second)
+    """0 times an infinite bound is 0."""
+    product = first * second
+    return np.where(np.isnan(product), 0.0, product) if product.ndim or product != product else product
 
 
 def _unless(unknown: Any, known: Range) -> Range:
@@ -79,13 +96,15 @@ def _lookup(indices: Sequence[Node], table: Any) -> Range:
     varying = [axis for axis, index in enumerate(indices) if not index.is_constant]
     shape = np.broadcast_shapes(*(index.shape for index in indices))
     index = indices[varying[0]]
-    width = int((index.most - index.least).max(initial=0)) + 1
+    last = table.shape[varying[0]] - 1
+    least, most = (np.clip(compact(end), 0, last)[..., None] for end in (index.least, index.most))
+    width = int((most - least).max(initial=0)) + 1
     if len(varying) > 1 or math.prod(shape) * width > _MOST_READ:
         return table.min(), table.max()
     reach = [
-        np.minimum(one.least[..., None] + np.arange(width), one.most[..., None]).astype(int)
+        np.minimum(least + np.arange(width), most).astype(int)
         if one is index
-        else one.least[..., None].astype(int)
+        else compact(one.least)[..., None].astype(int)
         for one in indices
     ]
     entries = table.take(np.ravel_multi_index(reach, table.shape, mode="clip"))

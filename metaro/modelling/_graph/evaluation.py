@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from metaro._base.arrays import Solution
+from metaro._base.errors import PluginError, explain
 from metaro.modelling._graph.node import HUGE, PARTIAL, Node, in_order
 from metaro.modelling._graph.variables import Floats
 
@@ -59,7 +61,7 @@ def operate(node: Node, given: Sequence[Floats]) -> Floats:
     if operator == "constant":
         found = detail
     elif operator == "gather":
-        found = np.concatenate([one.ravel() for one in given])[detail]
+        found = given[0].take(detail) if len(given) == 1 else np.concatenate(given, None)[detail]
     elif operator == "combine":
         found = (detail @ given[0].ravel()).reshape(node.shape)
     elif operator == "lookup":
@@ -67,8 +69,9 @@ def operate(node: Node, given: Sequence[Floats]) -> Floats:
     elif operator == "group":
         found = _group(*np.broadcast_arrays(*given), node.shape)
     elif operator == "apply":
-        rows = given[0].reshape(node.size, -1).astype(int if node.arguments[0].whole else float)
-        found = np.reshape([float(detail(row)) for row in rows], node.shape)
+        rows = given[0].astype(int if node.arguments[0].whole else float, order="C")
+        rows = rows.reshape(node.size, rows.shape[-1])
+        found = np.reshape([called(node.detail, row) for row in rows], node.shape)
     elif operator == "undefined":
         found = ~(np.abs(_PLAIN[detail](*given)) < HUGE)
     else:
@@ -78,13 +81,27 @@ def operate(node: Node, given: Sequence[Floats]) -> Floats:
     return np.asarray(found, float)
 
 
+def called(function: Callable[..., Any], row: Any) -> float:
+    """What a user's function gives for a row."""
+    cause = None
+    try:
+        given = function(row)
+        if isinstance(given, numbers.Real | np.bool_) and abs(value := float(given)) < HUGE:
+            return value
+        fault = f"must return one finite number, but gave {given!r:.60}"
+    except Exception as error:
+        fault, cause = f"raised {explain(error)}", error
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    raise PluginError(f"{name}, given to apply, {fault} for {row.tolist()!r:.200}.") from cause
+
+
 def _flat_index(indices: Sequence[Floats], shape: tuple[int, ...]) -> Any:
     return np.ravel_multi_index([one.astype(int) for one in indices], shape, mode="clip")
 
 
 def _group(keys: Floats, weights: Floats, shape: tuple[int, ...]) -> Any:
     """A key that names no group counts in none."""
-    groups, size = shape[-1], math.prod(shape)
-    buckets = np.arange(0, size, groups).reshape(*shape[:-1], 1) + keys.astype(int)
-    known = (keys >= 0) & (keys < groups)
+    groups, size = max(shape[-1], 1), math.prod(shape)
+    buckets = groups * np.arange(math.prod(shape[:-1])).reshape(*shape[:-1], 1) + keys.astype(int)
+    known = (keys >= 0) & (keys < shape[-1])
     return np.bincount(buckets[known], weights[known], size).reshape(shape)

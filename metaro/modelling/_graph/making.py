@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
+import contextvars
+import functools
 import inspect
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
+from metaro._base.arrays import frozen_array
 from metaro._base.errors import UnsupportedError
 from metaro.modelling._graph.bounds import bounds
 from metaro.modelling._graph.evaluation import operate
-from metaro.modelling._graph.node import ELEMENTWISE, Node
+from metaro.modelling._graph.node import ELEMENTWISE, Node, compact, spread
 from metaro.modelling._graph.variables import Variable
 
 MOST_TERMS = 20_000_000
 _CONDITIONS = ("within", "not", "and", "or", "undefined", "all", "any")
 _FRACTIONAL = ("divide", "exp", "log", "apply")
-_LIBRARIES = ("metaro.", "numpy", "scipy.", "pandas.")
+_LIBRARIES = ("metaro.", "numpy.", "scipy.", "pandas.")
+_PLACE = contextvars.ContextVar[str | None]("metaro_place", default=None)
 
 
 def require_size(terms: float, what: str = "this expression") -> None:
@@ -31,13 +37,17 @@ def require_size(terms: float, what: str = "this expression") -> None:
 
 def constant(values: Any) -> Node:
     given = np.asarray(values)
-    array = given.astype(float)
-    whole = bool((array == np.floor(array)).all())
+    array = np.asarray(compact(given), float, order="C", copy=True)
+    whole = given.dtype.kind in "biu" or bool((array == np.floor(array)).all())
+    array = spread(array, given.shape)
     return Node("constant", (), array, array, array, whole, given.dtype.kind == "b", "")
 
 
 def variable(array: Variable) -> Node:
-    least, most = np.asarray(array.least / array.divisor), np.asarray(array.most / array.divisor)
+    least, most = (
+        spread(array.values(compact(end)).astype(float), array.shape)
+        for end in (array.least, array.most)
+    )
     return Node(
         "variable", (), array, least, most, array.kind != "real", array.kind == "boolean", ""
     )
@@ -51,28 +61,58 @@ def make(
     if shape is None:
         shape = _shape(operator, arguments, detail)
     require_size(math.prod(shape))
-    blank = np.broadcast_to(0.0, shape)
     condition = _is_condition(operator, arguments)
-    whole = condition or _is_whole(operator, arguments, detail)
-    node = Node(operator, arguments, detail, blank, blank, whole, condition, _place())
-    if all(one.is_constant for one in arguments):
+    if all(one.is_constant or not one.size for one in arguments) or 0 in shape:
+        blank = spread(0.0, shape)
+        node = Node(operator, arguments, detail, blank, blank, False, condition, "")
         with np.errstate(all="ignore"):
-            values = operate(node, [one.detail for one in arguments])
+            values = blank if 0 in shape else operate(node, [one.least for one in arguments])
         return constant(values.astype(bool) if condition else values)
+    whole = condition or _is_whole(operator, arguments, detail)
     least, most = (
-        np.broadcast_to(np.reshape(end, shape) if operator == "combine" else end, shape)
+        spread(np.reshape(end, shape) if operator == "combine" else end, shape)
         for end in bounds(operator, arguments, detail)
     )
-    return attrs.evolve(node, least=least, most=most)
+    return Node(operator, arguments, detail, least, most, whole, condition, _place())
+
+
+def narrowed(node: Node, least: Any, most: Any) -> Node:
+    """The same node, with bounds that its maker knows and interval arithmetic does not."""
+    if node.is_constant:
+        return node
+    least, most = np.maximum(compact(node.least), least), np.minimum(compact(node.most), most)
+    return attrs.evolve(node, least=spread(least, node.shape), most=spread(most, node.shape))
 
 
 def places(node: Node) -> Any:
     """The flat index of each element. Rearrange these as numpy would, and `gather` them."""
-    return np.arange(node.size).reshape(node.shape)
+    return _counting(node.size).reshape(node.shape)
+
+
+@functools.lru_cache(maxsize=4)
+def _counting(size: int) -> Any:
+    """Kept, as a loop over the elements of an array asks for each of them."""
+    return frozen_array(np.arange(size))
 
 
 def gather(node: Node, indices: Any) -> Node:
-    return make("gather", node, detail=np.asarray(indices))
+    indices = np.asarray(indices)
+    require_size(indices.size)
+    if indices.shape == node.shape and np.array_equal(indices, places(node)):
+        return node
+    if node.operator == "gather" and len(node.arguments) == 1:
+        node, indices = node.arguments[0], np.asarray(node.detail.flat[indices])
+    return make("gather", node, detail=indices)
+
+
+@contextlib.contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Nodes that are derived from a user's take its place."""
+    token = _PLACE.set(place)
+    try:
+        yield
+    finally:
+        _PLACE.reset(token)
 
 
 def negative(node: Node) -> Node:
@@ -94,7 +134,9 @@ def total(node: Node) -> Node:
 def _shape(operator: str, arguments: tuple[Node, ...], detail: Any) -> tuple[int, ...]:
     if operator == "gather":
         return np.shape(detail)
-    joint = np.broadcast_shapes(*(one.shape for one in arguments))
+    shapes = {one.shape for one in arguments}
+    joint = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+    require_size(math.prod(joint))
     if operator in ELEMENTWISE:
         return joint
     return (*joint[:-1], detail) if operator == "group" else joint[:-1]
@@ -110,12 +152,14 @@ def _is_whole(operator: str, arguments: tuple[Node, ...], detail: Any) -> bool:
         return bool((detail == np.floor(detail)).all())
     if operator == "combine" and (detail.data != np.floor(detail.data)).any():
         return False
-    if operator in _FRACTIONAL or (operator == "power" and (arguments[1].least < 0).any()):
+    if operator in _FRACTIONAL or (operator == "power" and (compact(arguments[1].least) < 0).any()):
         return False
     return operator == "floor" or all(one.whole for one in arguments)
 
 
 def _place() -> str:
+    if (place := _PLACE.get()) is not None:
+        return place
     frame = inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith(_LIBRARIES):
         frame = frame.f_back

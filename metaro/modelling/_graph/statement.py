@@ -1,28 +1,101 @@
-"""All that a model says, frozen: its variables, rules and objective."""
+"""All that a model says, frozen: its variables, rules and objectives."""
 
 from __future__ import annotations
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import Any, Literal
 
 import attrs
 
-from metaro.modelling._graph.node import Node
+from metaro._interfaces.captured import captured
+from metaro._interfaces.fingerprint import fingerprint
+from metaro.modelling._graph.labels import Axes
+from metaro.modelling._graph.node import Node, in_order, reduced
 from metaro.modelling._graph.variables import Variables
+
+Sense = Literal["min", "max"]
+Scale = Literal["plain", "log", "log of a whole number"]
 
 
 @attrs.frozen(eq=False)
 class Rule:
-    """A named array of constraints. `breach` is 0 for each that holds, and above 0 otherwise."""
+    """A named array of constraints. `breach` is 0 for each that holds, and above 0 otherwise.
+
+    `condition` is what the user stated, from which a result takes the amounts that it shows.
+    """
 
     name: str
     breach: Node
+    condition: Node | None = None
+    axes: Axes = ()
+
+
+@attrs.frozen(eq=False)
+class Rank:
+    """One objective as a search sees it: with its soft rules, and perhaps as a logarithm."""
+
+    name: str
+    objective: Node
+    sense: Sense
+    scale: Scale
 
 
 @attrs.frozen(eq=False)
 class Statement:
-    """`objective` has one element, and includes the soft rules. The `rules` are the hard ones."""
+    """`objective` has one element, and includes the soft rules. The `rules` are the hard ones.
+
+    Attributes:
+        scale: How `objective` stands to the user's.
+        later: The objectives that rank after it.
+        wishes: The soft rules of all ranks.
+        figures: What results show by name: each objective, and the cost of each soft rule.
+    """
 
     variables: Variables
     rules: tuple[Rule, ...]
     objective: Node
-    sense: Literal["min", "max"]
+    sense: Sense
+    name: str = "model"
+    objective_name: str = "objective"
+    has_objective: bool = True
+    scale: Scale = "plain"
+    later: tuple[Rank, ...] = ()
+    wishes: tuple[Rule, ...] = ()
+    figures: tuple[tuple[str, Node], ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        shown = [rule.condition for rule in (*self.rules, *self.wishes) if rule.condition]
+        roots = [*self._roots(), *shown, *(node for _, node in self.figures)]
+        return reduced(self, attrs.asdict(self, recurse=False), roots)
+
+    def _roots(self) -> Iterator[Node]:
+        yield self.objective
+        yield from (rank.objective for rank in self.later)
+        yield from (rule.breach for rule in (*self.rules, *self.wishes))
+
+    def fingerprint(self) -> str:
+        """It rests on what the model says, and not on where it says it."""
+        numbers = {node: number for number, node in enumerate(in_order(self._roots()))}
+        nodes = [
+            fingerprint(
+                [repr([node.operator, node.shape, *map(numbers.get, node.arguments)]), _said(node)]
+            )
+            for node in numbers
+        ]
+        arrays = [
+            [one.name, one.kind, one.least, one.most, one.divisor]
+            + [labels and labels.items for labels in (*one.axes, one.options)]
+            for one in self.variables.arrays
+        ]
+        senses = [self.sense, *(rank.sense for rank in self.later)]
+        roots = [numbers[root] for root in self._roots()]
+        return fingerprint([arrays, nodes, roots, senses, len(self.rules)])
+
+
+def _said(node: Node) -> Any:
+    detail = node.detail
+    if node.operator == "variable":
+        return detail.start
+    if node.operator == "combine":
+        return [detail.data, detail.indices.astype("int64"), detail.indptr.astype("int64")]
+    return [detail, captured([detail])] if node.operator == "apply" else detail

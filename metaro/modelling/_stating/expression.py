@@ -14,10 +14,12 @@ from metaro.modelling._graph import making
 from metaro.modelling._graph.conditions import compare
 from metaro.modelling._graph.making import gather, make, negative, places
 from metaro.modelling._graph.node import Node
+from metaro.modelling._stating.fixing import positions
+from metaro.modelling._stating.operand import Holder, Operand, operand_of
 
 
 def node_of(value: Any) -> Node:
-    return value._node if isinstance(value, Expression) else making.constant(value)
+    return operand_of(value, infinite=True).node
 
 
 def _binary(function: Callable[[Node, Node], Node]) -> tuple[Any, Any]:
@@ -68,15 +70,20 @@ _UFUNCS: dict[str, Callable[..., Node]] = {
 }
 
 
-class Expression:
+class Expression(Holder):
     """An array of numbers that depends on a model's variables."""
 
     __array_priority__ = 1000
     __pandas_priority__ = 5000
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node | Operand) -> None:
+        self._operand = node if isinstance(node, Operand) else Operand(node)
+        self._node = self._operand.node
+
+    @property
+    def positions(self) -> Any:
+        return positions(self._operand)
 
     @property
     def shape(self) -> tuple[int, ...]:
