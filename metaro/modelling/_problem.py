@@ -29,6 +29,7 @@ _LAPSES = {
     "power": "a power or root with no value",
     "exp": "an exp that overflows",
     "log": "a log of 0 or less",
+    "lookup": "an index outside its table",
 }
 
 
@@ -141,7 +142,7 @@ def _causes(rule: Rule, solution: Solution) -> tuple[str, ...]:
         if node.operator == "undefined" or (node.operator == "not" and node.detail == "lookup")
     ]
     causes = [
-        f"{_LAPSES.get(node.detail, 'an index outside its table')} in {os.path.basename(node.place)}"
+        f"{_LAPSES[node.detail]} in {os.path.basename(node.place)}"
         for node, lapsed in zip(nodes, Evaluator(nodes)(solution), strict=True)
         if lapsed.any()
     ]

@@ -23,7 +23,7 @@ _WIDEST = 400  # columns of a grid
 
 @attrs.frozen(eq=False)
 class _Layout:
-    """Each row has some cells that tell it from the others, and then the values at some positions."""
+    """Each row has a key that tells it from the others, and then the values at some positions."""
 
     headings: tuple[str, ...]
     keys: list[tuple[Any, ...]]
@@ -54,7 +54,9 @@ def _layout(variables: Variables) -> _Layout:
         for index in itertools.product(*(_items(array, axis) for axis in range(len(array.shape))))
     ]
     every = np.arange(len(variables))[:, None]
-    return _Layout(("variable", "index", "value") if indexed else ("variable", "value"), keys, every)
+    return _Layout(
+        ("variable", "index", "value") if indexed else ("variable", "value"), keys, every
+    )
 
 
 def _items(array: Variable, axis: int) -> list[Any]:

@@ -56,7 +56,9 @@ def _corners(function: Callable[..., Any], first: Range, second: Range) -> Range
 def _times(first: Any, second: Any) -> Any:
     """0 times an infinite bound is 0."""
     product = first * second
-    return np.where(np.isnan(product), 0.0, product) if product.ndim or product != product else product
+    return (
+        np.where(np.isnan(product), 0.0, product) if product.ndim or product != product else product
+    )
 
 
 def _unless(unknown: Any, known: Range) -> Range:

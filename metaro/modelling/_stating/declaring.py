@@ -138,7 +138,9 @@ def _each(array: Variable, role: str, given: Any, advice: str = "") -> Any:
     return compact(fitted(operand, array.shape, array.axes, subject, advice))
 
 
-def fitted(data: Operand, shape: tuple[int, ...], axes: Axes, subject: str, advice: str = "") -> Any:
+def fitted(
+    data: Operand, shape: tuple[int, ...], axes: Axes, subject: str, advice: str = ""
+) -> Any:
     """The data's values, for an array of this shape and these labels."""
     pairs = zip(data.shape[::-1], shape[::-1], strict=False)
     if data.ndim > len(shape) or any(own not in (1, size) for own, size in pairs):

@@ -17,9 +17,13 @@ from metaro.modelling._stating.operand import Operand, aligned, holds_expression
 def _sources(variables: Operand, use: str) -> tuple[Any, Any]:
     """The variable nodes, and each element's index among all of theirs."""
     node = variables.node
-    nodes, at = (node.arguments, node.detail) if node.operator == "gather" else ([node], places(node))
+    nodes, at = (
+        (node.arguments, node.detail) if node.operator == "gather" else ([node], places(node))
+    )
     if any(one.operator != "variable" for one in nodes):
-        raise InputError(f"{use} variables or a part of them, such as x[2:], and no other expression.")
+        raise InputError(
+            f"{use} variables or a part of them, such as x[2:], and no other expression."
+        )
     return nodes, at
 
 

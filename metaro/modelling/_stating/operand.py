@@ -202,7 +202,7 @@ def aligned(operands: Sequence[Operand]) -> tuple[list[Operand], Axes]:
             if labels is not None and found[at].shape[axis] == shape[axis]:
                 if lead is not None:
                     found[at] = in_order_of(found[at], axis, lead)
-                if lead is None or (lead.is_plain and not found[at].each_axis[axis] is lead):
+                if lead is None or (lead.is_plain and found[at].each_axis[axis] is not lead):
                     axes[axis] = labels
     return found, tuple(axes)
 
