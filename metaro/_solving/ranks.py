@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # What an objective may use of the limit that is left, in each round. The last objective has it all.
 # A further round comes only if the later ones needed little, or no solution was there for them.
 _SHARES = (0.5, 0.9, 0.9)
+_USED_UP = 0.9  # of a share, as a solver may leave a rest that is too short for another step
 _WORTH_A_ROUND = 0.02  # of the limit
 
 
@@ -83,7 +84,7 @@ class _Ranks:
             self._proofs[rank] = self._costs(ledger.judge(ended.incumbent.solution))[: rank + 1]
         if ended.proofs.verdict or shared is None:
             return False
-        return fraction_of(shared, ended.progress()) == 1
+        return (fraction_of(shared, ended.progress()) or 0.0) >= _USED_UP
 
     def _launch(self, rank: int, problem: Problem, shared: Termination | None) -> Launch:
         ledger, solver = self._ledger, self._solver_for(problem)

@@ -167,6 +167,7 @@ def registered_observers() -> list[Observer]:
 
 def neighbourhoods(problem: Problem) -> dict[str, Neighbourhood]:
     """Return a problem's neighbourhoods by name: its own, its representation's and plugins'."""
+    problem = problem._settled()
     added = _by_name("metaro_neighbourhoods", Neighbourhood, problem=problem)
     return {**added, **problem.representation.neighbourhoods(), **problem.neighbourhoods()}
 

@@ -191,7 +191,7 @@ def _instance(
         with mistakes.at(place):
             _require_key(key, merged.get("problem"))
     stop = _stop(merged, mistakes, place) if entry.keys() & _LIMITS else None
-    known = {}
+    known: dict[str, Any] = {}
     for key in ("optimum", "target"):
         with mistakes.at(place):
             require_objective(key, entry.get(key))

@@ -113,7 +113,7 @@ def _is_of_scanning(error: PluginError) -> bool:
 
     Any other fault, such as a wrong delta, misleads annealing too, so the user must hear of it.
     """
-    frames = traceback.walk_tb(error.__cause__ and error.__cause__.__traceback__)
+    frames = traceback.walk_tb(getattr(error.__cause__, "__traceback__", None))
     return any(frame.f_code.co_name in _SCANNING for frame, _ in frames)
 
 
