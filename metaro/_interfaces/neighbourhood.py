@@ -101,6 +101,10 @@ class Neighbourhood(Part):
         change = violation - problem.violation(state.solution)
         return self.delta(problem, state, move), violation, self.guide(problem, state, move), change
 
+    def _apply_appraised(self, problem: Any, state: Any, move: Any) -> None:
+        """As `apply`, for the move that was appraised last."""
+        self.apply(problem, state, move)
+
     def added(self, problem: Any, state: Any, move: Any) -> Sequence[Any]:
         """Return the attributes that the move would bring into the solution.
 

@@ -6,7 +6,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import attrs
 
@@ -40,6 +40,8 @@ class State(Part):
     Args:
         solution: The current solution. Moves change this array in place, and never replace it.
     """
+
+    _sealed: ClassVar[bool] = False  # whether only moves with `appraise` can keep its totals
 
     solution: Solution
 

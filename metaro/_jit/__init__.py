@@ -29,6 +29,7 @@ from metaro._jit._marks import (
     is_compiled,
     not_inlined,
     seldom_run,
+    unchecked,
 )
 from metaro._jit._packing import Packed
 from metaro._jit._primitives import call_back, copy_into, digest, present
@@ -54,4 +55,5 @@ __all__ = [
     "run_compiled",
     "running",
     "seldom_run",
+    "unchecked",
 ]

@@ -24,7 +24,7 @@ from metaro._jit import _cache, _calls, _code, _diagnosis, _meaning, _sites
 from metaro._jit._calls import Version
 from metaro._jit._library import Unoptimised, Whole
 from metaro._jit._lowering import PartType, Routine, RoutineType, listener
-from metaro._jit._marks import is_not_inlined, is_seldom_run
+from metaro._jit._marks import is_not_inlined, is_seldom_run, is_unchecked
 from metaro._jit._pipeline import pipeline
 from metaro._jit._program import Layout, Member, Program
 from metaro._jit._recipes import Order
@@ -232,7 +232,7 @@ class _Build:
         return version
 
     def _order(self, function: FunctionType, arguments: Sequence[Any]) -> Order:
-        marks = _is_slow(function), is_seldom_run(function)
+        marks = _is_slow(function), is_seldom_run(function), is_unchecked(function)
         settings = self._program.checks_indices, marks, _lists(function)
         number = self._program.functions[function]
         return Order(self._scope.rebuilt(function), tuple(arguments), number, settings)
@@ -258,7 +258,7 @@ class _Build:
                     flags,
                     {},
                     library=library,
-                    pipeline_class=pipeline(sites),
+                    pipeline_class=pipeline(sites, is_unchecked(function)),
                 )
             _meaning.check(result.type_annotation, _lists(function))
         except Exception as error:

@@ -111,6 +111,8 @@ def _axes(index: Any) -> Sequence[Any]:
 def _within(context: Any, builder: Any, index: Any, kind: Any, size: Any) -> Any:
     """The index counted from 0. As an unsigned number, a negative one is past the end too."""
     index = context.cast(builder, index, kind, types.intp)
+    if builder.unchecked:
+        return index
     if not context.enable_boundscheck:
         return slicing.fix_index(builder, index, size) if kind.signed else index
     usual = builder.block

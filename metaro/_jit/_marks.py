@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any, TypeAlias, TypeVar
 
 UInt64: TypeAlias = int
@@ -69,6 +70,17 @@ def seldom_run(function: _Marked) -> _Marked:
     return not_inlined(function)
 
 
+def unchecked(owner: _Marked) -> _Marked:
+    """Mark a class whose own methods never use an index that is negative or out of range.
+
+    Their machine code checks none. It is for the engine's tables, and not for what users write.
+    """
+    for member in vars(owner).values():
+        if isinstance(member, FunctionType):
+            member._metaro_unchecked = True  # type: ignore[attr-defined]
+    return owner
+
+
 def compiled_as(other: Callable[..., Any]) -> Callable[[_Marked], _Marked]:
     """Mark a helper function as one whose place, in machine code, a simpler one takes."""
 
@@ -85,3 +97,7 @@ def is_not_inlined(function: object) -> bool:
 
 def is_seldom_run(function: object) -> bool:
     return hasattr(function, "_metaro_seldom_run")
+
+
+def is_unchecked(function: object) -> bool:
+    return hasattr(function, "_metaro_unchecked")

@@ -36,12 +36,12 @@ from metaro._jit._statements import definition
 _MAKING = ("make_function", "build_list")
 
 
-def pipeline(sites: Mapping[int | None, int]) -> type:
+def pipeline(sites: Mapping[int | None, int], unchecked: bool) -> type:
     """What compiles one function, whose lines have these sites."""
 
     class Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         def define_pipelines(self) -> list[Any]:
-            self.state.metadata["sites"] = sites
+            self.state.metadata.update(sites=sites, unchecked=unchecked)
             manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
             ours = {
                 untyped_passes.TranslateByteCode: _Translation,
@@ -132,6 +132,7 @@ class _Builder(ir.IRBuilder):  # type: ignore[misc]
 
     site = _sites.UNKNOWN
     catches = True  # whether the function has a `try`
+    unchecked = False  # whether its indices are taken on trust
 
     def ret(self, status: Any) -> Any:
         site = ir.FormattedConstant(status.type, _sites.marked(self.site))
@@ -152,6 +153,9 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
     def setup_function(self, description: Any) -> None:
         super().setup_function(description)
         self.builder.__class__ = _Builder
+        self.builder.unchecked = self.metadata["unchecked"]
+        if self.builder.unchecked and not (self.flags.forceinline or self.library.brief):
+            self.function.attributes.add("optsize")  # Their loops are too short to unroll.
         if isinstance(self.library, Unoptimised):
             # Each inlined copy would bring scopes of its own, which slow LLVM's every question.
             for argument in self.function.args[:2]:

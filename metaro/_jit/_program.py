@@ -21,7 +21,7 @@ import numpy as np
 
 from metaro._base.errors import CompileError
 from metaro._jit import _code
-from metaro._jit._marks import Part, is_compiled, is_not_inlined, is_seldom_run
+from metaro._jit._marks import Part, is_compiled, is_not_inlined, is_seldom_run, is_unchecked
 from metaro._jit._packing import Packed, Shape, has_tuples, is_packed
 from metaro._jit._watch import Watch
 
@@ -319,7 +319,7 @@ class Program:
             defaults = (function.__defaults__, tuple((function.__kwdefaults__ or {}).items()))
             self._lines.append(
                 f"{number} {reading.digest} {outside} {self._describe(defaults, ())} "
-                f"{is_not_inlined(function)} {is_seldom_run(function)}"
+                f"{is_not_inlined(function)} {is_seldom_run(function)} {is_unchecked(function)}"
             )
         return self.functions[function]
 

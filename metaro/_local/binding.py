@@ -95,6 +95,7 @@ class Binding:
             )
             incremental = False
         joint = incremental and overrides(source, "appraise")
+        incremental &= joint or not search.state._sealed
         if not self._settled:
             search._weighted &= joint
             search._guided &= incremental and overrides(source, "guide")

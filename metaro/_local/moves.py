@@ -116,7 +116,7 @@ class Incremental(_Single):
 
 
 @compiled
-class Appraised(Incremental):
+class Appraised(_Single):
     """A neighbourhood that gives all of a move's prices at once."""
 
     def price(self, search: Search, move: Any) -> float:
@@ -130,6 +130,11 @@ class Appraised(Incremental):
         guide = float(prices[2]) if search._guided else 0.0
         strain = float(prices[3]) if search._weighted else violation - search.violation
         return search._quote(change, search.cost + change, violation, guide, strain)
+
+    def apply(self, search: Search, move: Any) -> None:
+        improves = search._depart()
+        self._source._apply_appraised(search.problem, search.state, present(move))
+        search._arrive(improves)
 
 
 @compiled

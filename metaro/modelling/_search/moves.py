@@ -12,14 +12,15 @@ import numpy as np
 from metaro._base.errors import UnsupportedError
 from metaro._interfaces.neighbourhood import Neighbourhood
 from metaro._interfaces.random import Random
-from metaro._jit import compiled, not_inlined, seldom_run
+from metaro._jit import compiled, not_inlined, seldom_run, unchecked
 from metaro._local.penalty import T
 from metaro.modelling._search.options import ALLOWED, FAVOURED
 from metaro.modelling._search.proposals import CHANGE, KINDS, Proposals
 from metaro.modelling._search.reassignment import Priced
 
 _SLOTS = 256
-_LESSON = 8192  # draws between two changes of the shares
+_BURST, _SCATTER = 16, 159
+_LESSON = 2 * _SLOTS * _BURST  # draws between two changes of the shares
 _OVERHEAD = 6  # the work of a draw, in entries
 _MEMORY = 0.9
 _WIDE_TURN = 32  # one change in so many looks beyond the favoured numbers
@@ -38,6 +39,7 @@ class Derived(Neighbourhood):
 
 
 @compiled
+@unchecked
 class _Drawing(Priced):
     """A move is a ticket: a seed and a kind, from which the same changes can be drawn again.
 
@@ -47,7 +49,7 @@ class _Drawing(Priced):
     def __init__(self, proposals: Proposals, kinds: Sequence[str]) -> None:
         self._proposals = proposals
         self._wanted = np.array([float(kind in kinds) for kind in KINDS])
-        self._wheel = np.resize(np.flatnonzero(self._wanted), _SLOTS)
+        self._wheel = np.sort(np.resize(np.flatnonzero(self._wanted), _SLOTS))
         # For each kind, its draws, their work, and the moves that were made and changed something.
         self._tallies = np.zeros((len(KINDS), 3))
         self._shares = np.zeros(len(KINDS))
@@ -64,9 +66,9 @@ class _Drawing(Priced):
         self._draws += 1
         if self._draws % _LESSON == 0:
             self._learn()
-        seed = rng.below(1 << 53)
-        kind = self._wheel[seed & (_SLOTS - 1)]
-        seed >>= 21
+        # A few draws in a row are of one kind, which lets the processor foresee its branches.
+        kind = self._wheel[self._draws // _BURST * _SCATTER % _SLOTS]
+        seed = rng.below(1 << 32)
         if kind == CHANGE:
             # A sweep wastes fewer draws than chance would, and reads memory in order.
             self._cursor = self._cursor + 1 if self._cursor + 1 < options.lively else 0
@@ -97,8 +99,7 @@ class _Drawing(Priced):
         state._weigh()
         state._ticket = ticket
 
-    def apply(self, problem: Any, state: Any, move: int) -> None:
-        self._stage(problem, state, move)
+    def _apply_appraised(self, problem: Any, state: Any, move: int) -> None:
         quote = state._quote
         self._tallies[move & 15, 2] += quote.cost < 0.0 or quote.strain < 0.0
         state._make()

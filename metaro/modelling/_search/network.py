@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from metaro._base.arrays import Solution
-from metaro._jit import compiled, not_inlined
+from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._graph.node import HUGE
 from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._search.pairs import Pairs
@@ -26,6 +26,7 @@ TO_COST, TO_VIOLATION, TO_STRAIN, TO_GUIDE = range(4)
 
 
 @compiled
+@unchecked
 @attrs.frozen(eq=False)
 class Network:
     """Each gate has a total, which is a sparse sum, and a value that follows from the total.
@@ -76,7 +77,11 @@ class Network:
         """Work out each gate's total and value afresh."""
         starts, atoms, factors = self.starts, self.atoms, self.factors
         held = np.zeros(len(self.gains))
+        if len(solution) != len(self.bases):
+            raise ValueError("a solution of this model has another length")
         for position in range(len(solution)):
+            if not self.soft.least[position] <= solution[position] <= self.soft.most[position]:
+                raise ValueError("a solution holds a number that its variable cannot take")
             held[self.literal(position, solution[position])] = 1.0
         for gate in range(len(cells)):
             total = self.cells[gate, TOTAL]
@@ -109,6 +114,13 @@ class Network:
         cost, of_gates, tabled = self.figures(solution, cells)
         return self.sign * cost, of_gates + tabled
 
+    def shallow(self, gate: int, total: float, cells: Floats) -> float:
+        """As `output`, for a gate that is not deep."""
+        below, above = cells[gate, LOWER] - total, total - cells[gate, UPPER]
+        over: float = below if below > above else above
+        over = over if over > 0.0 else 0.0
+        return over if gate >= self.bends else float(over == 0.0)
+
     def output(self, gate: int, total: float, cells: Floats) -> float:
         operator = self.operators[gate]
         if abs(total) < self.noise[gate]:
@@ -119,7 +131,8 @@ class Network:
             over: float = max(self.cells[gate, LOWER] - total, total - self.cells[gate, UPPER], 0.0)
             return over if operator == EXCESS else float(over == 0.0)
         if operator == LOOKUP:
-            return float(self.entries[self.details[gate] + int(total)])
+            index = min(max(self.details[gate] + int(total), 0), len(self.entries) - 1)
+            return float(self.entries[index])
         return self._other(gate, total, cells)
 
     @not_inlined

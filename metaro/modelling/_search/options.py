@@ -9,7 +9,7 @@ import numpy as np
 
 from metaro._base.arrays import Solution
 from metaro._interfaces.random import Random
-from metaro._jit import compiled
+from metaro._jit import compiled, unchecked
 from metaro.modelling._circuit.circuit import Circuit
 from metaro.modelling._circuit.sums import starts_of
 from metaro.modelling._graph.variables import FINE, Integers, Mask
@@ -94,6 +94,7 @@ def _overfilling(circuit: Circuit, network: Network) -> Mask:
 
 
 @compiled
+@unchecked
 class Options:
     """Draws numbers for positions. A draw names the least grade that it accepts.
 
@@ -105,14 +106,14 @@ class Options:
         self.least, self.most = left.least.copy(), left.most.copy()
         self.ordered = circuit.ordered
         self._bases, self._strides = network.bases, network.strides
-        self._grades = np.append(left.allowed * (1 + favoured), FAVOURED).astype(np.int8)
+        self.grades = np.append(left.allowed * (1 + favoured), FAVOURED).astype(np.int8)
         listed = np.flatnonzero(left.allowed)
         listed = listed[np.argsort(2 * owners[listed] - favoured[listed], kind="stable")]
         self._listed = listed - network.bases[owners[listed]]
         allowed = np.bincount(owners[listed], minlength=size)
         liked = np.bincount(owners[listed], favoured[listed], size).astype(np.int64)
         self._starts = starts_of(allowed)
-        self._counts = np.column_stack([allowed, allowed, np.where(liked > 0, liked, allowed)])
+        self._counts = np.column_stack([allowed, allowed, liked])
         open_ = self.most > self.least
         lively = open_ & (self.ordered | (self._counts[:, FAVOURED] > 1))
         self.free = np.concatenate([np.flatnonzero(lively), np.flatnonzero(open_ & ~lively)])
@@ -125,21 +126,19 @@ class Options:
     def permits(self, position: int, number: int, grade: int) -> bool:
         if not self.least[position] <= number <= self.most[position]:
             return False
-        return bool(self._grades[self._bases[position] + self._strides[position] * number] >= grade)
+        return bool(self.grades[self._bases[position] + self._strides[position] * number] >= grade)
 
     def other(self, position: int, now: int, grade: int, rng: Random) -> int:
         """Another number for the position, or `now` if the draw found none."""
         if self.ordered[position]:
             return self.step(position, now, 1 - 2 * rng.below(2), rng)
         first, count = self._starts[position], self._counts[position, grade]
-        if count == 2 and now == self._listed[first]:
-            return int(self._listed[first + 1])
-        if count == 2 and now == self._listed[first + 1]:
-            return int(self._listed[first])
-        number: int = self._listed[first + rng.below(count)]
-        if number == now and count > 1:
-            number = self._listed[first + rng.below(count)]
-        return number
+        if count > 2 or not self.permits(position, now, grade):
+            # The last stands in for the number that it has now, which may not be listed.
+            index = rng.below(count - int(self.permits(position, now, grade)))
+            index += (count - 1 - index) * int(self._listed[first + index] == now)
+            return int(self._listed[first + index])
+        return int(self._listed[first] + self._listed[first + count - 1] - now)
 
     def step(self, position: int, now: int, direction: int, rng: Random) -> int:
         """Up or down, by a size that is as likely to be of one magnitude as of another."""

@@ -8,13 +8,14 @@ import attrs
 import numpy as np
 
 from metaro._base.arrays import Solution
-from metaro._jit import compiled, not_inlined
+from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._circuit.circuit import Circuit, Layer
 from metaro.modelling._circuit.sums import starts_of
 from metaro.modelling._graph.variables import Floats, Integers
 
 
 @compiled
+@unchecked
 @attrs.frozen(eq=False)
 class Pairs:
     """Each term is an arc from either position, and a position's arcs are sorted by the other end.

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from metaro._interfaces.random import Random
-from metaro._jit import compiled, not_inlined
+from metaro._jit import compiled, not_inlined, unchecked
 from metaro._local.penalty import T
 from metaro.modelling._graph.variables import Variables
-from metaro.modelling._search.network import NUMBER, SUM, TOTAL, UPPER, VALUE
+from metaro.modelling._search.network import EXCESS, LOWER, NUMBER, SUM, TOTAL, UPPER
 from metaro.modelling._search.options import ALLOWED, FAVOURED, Options
 
 KINDS = ("change", "repair", "swap", "chain", "trade", "fill", "slide", "relabel")
@@ -21,9 +21,11 @@ _WIDE = 0.05  # the share of moves that look beyond the favoured numbers
 _TRIES = 12
 _MOST_SCANNED = 600  # entries of a sum
 _MOST_LINKS = 3
+_LONGEST_STRIDE = 8
 
 
 @compiled
+@unchecked
 class Proposals:
     """Each method puts one move into the state's changes, drawing only from its own `rng`.
 
@@ -84,9 +86,8 @@ class Proposals:
             return
         drawn = self.rng.below(gates + clashes)
         if drawn < gates:
-            gate, cells = state._broken.items[drawn], state._cells
-            over = cells[gate, TOTAL] > cells[gate, UPPER]
-            self._push(state, gate, -cells[gate, VALUE] if over else cells[gate, VALUE])
+            gate = state._broken.items[drawn]
+            self._push(state, gate, state._cells[gate, TOTAL])
         else:
             hard, arc = state._network.hard, state._clashes.items[drawn - gates]
             end = hard.others[arc if self.rng.below(2) else hard.twins[arc]]
@@ -103,43 +104,57 @@ class Proposals:
             if changes.count <= link or (link > 0 and self.rng.random() > self.t_more):
                 return
             state._weigh()
-            if state._quote.worst < 0:
+            worst = state._quote.worst(state._cells)
+            if worst < 0:
                 return
-            self._push(state, state._quote.worst, -state._quote.overshoot)
+            self._push(state, state._quote.gates[worst], state._quote.totals[worst])
 
     @not_inlined
-    def _push(self, state: Any, gate: int, amount: float) -> None:
-        """Add a change that moves the gate's total toward this amount, or any way if that is 0."""
+    def _push(self, state: Any, gate: int, total: float) -> None:
+        """Add a change that brings this total toward the gate's limits, or any if it is within."""
+        cells = state._cells
+        amount = min(max(total, cells[gate, LOWER]), cells[gate, UPPER]) - total
+        if state._network.operators[gate] != EXCESS:
+            amount = 0.0
         network, options, rng = state._network, self.options, self.rng
         solution, changes, atoms = state.solution, state._changes, network.atoms
         first, end = network.starts[gate], network.starts[gate + 1]
-        entry, tries = first, 0
-        while tries < min(_TRIES + end - first, _MOST_SCANNED) and end > first:
-            tries += 1
-            entry = first + rng.below(end - first) if tries <= _TRIES else entry + 1
-            entry = entry if entry < end else first
+        held, grades, grade = state._held, options.grades, self._grade
+        # Strides from a random entry, as steps of one would favour those that follow a long gap.
+        entry, left = first + rng.below(end - first), min(end - first, _MOST_SCANNED)
+        stride = self._stride(end - first)
+        while left > 0:
+            left -= 1
+            entry += stride
+            entry = entry if entry < end else entry - (end - first)
             atom, factor = atoms[entry], network.factors[entry]
+            state._work += 1
             if atom >= 0:
+                helps = -factor * amount if held[atom] else factor * amount
+                if helps < 0.0 or not (held[atom] or grades[atom] >= grade):
+                    continue
                 position = network.owners[atom]
                 now, number = solution[position], atom - network.bases[position]
-                if now == number and factor * amount <= 0.0:
+                if now == number:
                     number = self._way_out(state, position)
-                elif factor * amount < 0.0 or not options.permits(position, number, self._grade):
-                    continue
             elif network.operators[~atom] == NUMBER:
                 position = network.details[~atom]
                 now = solution[position]
                 number = self._numeric(position, now, amount / factor if factor else 0.0)
             else:
-                straight = network.operators[~atom] == SUM and factor != 0.0
                 if network.starts[~atom + 1] > network.starts[~atom]:
+                    straight = network.operators[~atom] == SUM and factor != 0.0
                     first, end = network.starts[~atom], network.starts[~atom + 1]
-                    amount, tries = amount / factor if straight else 0.0, 0
+                    amount = amount / factor if straight else 0.0
+                    entry, left = first + rng.below(end - first), min(end - first, _MOST_SCANNED)
+                    stride = self._stride(end - first)
                 continue
             if number != now and not changes.holds(position):
                 changes.put(solution, position, number)
-                break
-        state._work += tries // 4
+                return
+
+    def _stride(self, count: int) -> int:
+        return 1 + self.rng.below(min(count, _LONGEST_STRIDE) - 1) if count > 1 else 1
 
     def _way_out(self, state: Any, position: int) -> int:
         """Another number, often the one that the move's first change has given up."""
@@ -178,6 +193,7 @@ class Proposals:
             else:
                 partner = start + rng.below(lines) * width + column
             self._exchange(state, position, partner, self._grade)
+            state._work += 2
             if state._changes.count:
                 return
 
@@ -192,7 +208,7 @@ class Proposals:
             now = solution[other]
             if now == old or (both and now == new):
                 self._set(state, other, old + new - now)
-        state._work += width // 8
+        state._work += width // 2
 
     def _stretch(self, state: Any, position: int, kind: int) -> None:
         """Change a short stretch of a line, which holds the position."""

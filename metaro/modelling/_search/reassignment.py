@@ -33,6 +33,9 @@ class Priced(Neighbourhood):
 
     def apply(self, problem: Any, state: Any, move: Any) -> None:
         self._stage(problem, state, move)
+        self._apply_appraised(problem, state, move)
+
+    def _apply_appraised(self, problem: Any, state: Any, move: Any) -> None:
         state._make()
 
     def added(self, problem: Any, state: Any, move: Any) -> Sequence[Any]:

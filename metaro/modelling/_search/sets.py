@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from metaro._base.arrays import Solution
-from metaro._jit import compiled
+from metaro._jit import compiled, unchecked
 
 
 @compiled
+@unchecked
 class Members:
     """A set of numbers below a size. The first `count` of `items` are in it."""
 
@@ -18,7 +19,7 @@ class Members:
 
     def holds(self, item: int) -> bool:
         slot = self.slots[item]
-        return bool(slot < self.count and self.items[slot] == item)
+        return bool((slot < self.count) & (self.items[slot] == item))
 
     def add(self, item: int) -> None:
         """It must not be in the set."""
@@ -33,6 +34,7 @@ class Members:
 
 
 @compiled
+@unchecked
 class Changes(Members):
     """The move in hand: the positions that it changes, and the number for each slot."""
 

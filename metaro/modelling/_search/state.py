@@ -8,24 +8,23 @@ import numpy as np
 
 from metaro._base.arrays import Solution
 from metaro._interfaces.problem import State
-from metaro._jit import compiled, copy_into, not_inlined
+from metaro._jit import compiled, copy_into, not_inlined, unchecked
 from metaro.modelling._graph.variables import Floats
 from metaro.modelling._search.network import (
     COST,
     HARD,
-    LOWER,
     PENDING,
     TO_COST,
     TO_GUIDE,
     TO_STRAIN,
     TO_VIOLATION,
     TOTAL,
-    UPPER,
     VALUE,
     WEIGHT,
     Network,
 )
 from metaro.modelling._search.pairs import Pairs
+from metaro.modelling._search.quote import Quote
 from metaro.modelling._search.sets import Changes, Members
 from metaro.modelling._search.waves import Wave
 
@@ -36,26 +35,15 @@ _FEW_ARCS = 4  # for each change, up to which walking them is quicker than searc
 
 
 @compiled
-class Quote:
-    """What the move in hand would change. The strain is the weighted violation.
-
-    `worst` is the gate that it harms most, or -1, and `overshoot` how far that gate's total would
-    be above its upper limit or, if negative, below its lower one.
-    """
-
-    def __init__(self) -> None:
-        self.cost = self.of_gates = self.tabled = self.strain = self.guide = 0.0
-        self.broken, self.worst = 0, -1
-        self.harm = self.overshoot = 0.0
-
-
-@compiled
+@unchecked
 class ModelState(State):
     """To price a move, put it into `_changes` and call `_weigh`. To make it, call `_make`.
 
     `_gains` holds what each literal would add, given the other variables. `_broken` has the hard
     gates that are broken, and `_clashes` the lower arc of each such pair.
     """
+
+    _sealed = True
 
     def __init__(self, solution: Solution, network: Network, guides: Floats, weights: Floats):
         super().__init__(solution)
@@ -73,7 +61,12 @@ class ModelState(State):
             network.hard.factors.mean() if len(network.hard.factors) else 1.0
         )
         self._broken, self._clashes = Members(len(self._cells)), Members(len(self._arc_weights))
-        self._changes, self._quote, self._wave = Changes(len(solution)), Quote(), Wave(network)
+        self._changes, self._quote, self._wave = (
+            Changes(len(solution)),
+            Quote(len(self._cells)),
+            Wave(network),
+        )
+        self._held = np.zeros(len(self._gains), bool)  # for each literal
         self._touched = np.zeros(2 * len(network.readers), np.int64)
         self._ticket = -1  # of the derived move that is in hand and priced
         self._work = 0  # entries that have been read, to tell dear moves from cheap ones
@@ -99,8 +92,11 @@ class ModelState(State):
                 self._strain += cells[gate, WEIGHT] * cells[gate, VALUE]
         if len(self._alone):
             copy_into(gains, self._alone)
+        for literal in range(len(gains)):
+            self._held[literal] = False
         for position in range(len(solution)):
             literal = network.literal(position, solution[position])
+            self._held[literal] = True
             self._strain += gains[literal, TO_STRAIN]
             self._guide += gains[literal, TO_GUIDE]
         if len(self._alone):
@@ -164,12 +160,11 @@ class ModelState(State):
             strain += gains[new, TO_STRAIN] - gains[old, TO_STRAIN]
             guide += gains[new, TO_GUIDE] - gains[old, TO_GUIDE]
         quote.cost, quote.tabled, quote.strain, quote.guide = cost, tabled, strain, guide
-        quote.of_gates, quote.broken, quote.worst = 0.0, 0, -1
         self._work += changes.count
         if changes.count > 1 and len(self._alone):
             self._join()
         if len(self._cells):
-            self._pass(False)
+            self._weigh_gates()
 
     @not_inlined
     def _make(self) -> None:
@@ -181,7 +176,7 @@ class ModelState(State):
         self._guide += quote.guide
         self._ticket = -1
         if len(self._cells):
-            self._pass(True)
+            self._make_gates()
             self._peak = max(self._peak, self._of_gates)
             if self._of_gates < _FALL * self._peak:
                 self._recount()
@@ -189,6 +184,8 @@ class ModelState(State):
             position, new = changes.items[slot], changes.targets[slot]
             if len(self._alone) and new != solution[position]:
                 self._tell_partners(position, solution[position], new)
+            self._held[self._network.literal(position, solution[position])] = False
+            self._held[self._network.literal(position, new)] = True
             solution[position] = new
         if self._tabled < 0.5 * self._network.least_breach:
             self._tabled = 0.0
@@ -202,11 +199,10 @@ class ModelState(State):
             total += self._cells[gate, HARD] * self._cells[gate, VALUE]
         self._of_gates = self._peak = total
 
-    @not_inlined
-    def _pass(self, keep: bool) -> None:
-        """Take the changes through the gates, and add what they do there to the quote.
+    def _gather(self) -> int:
+        """Add the changes to the gates' pending amounts, where several may cancel.
 
-        First each gate gathers its change, as several may cancel. Then each is settled once.
+        Those gates are then the first of `_touched`, with repeats. It gives their number.
         """
         network, changes, solution, cells = self._network, self._changes, self.solution, self._cells
         starts, readers, factors = network.reader_starts, network.readers, network.reader_factors
@@ -224,72 +220,47 @@ class ModelState(State):
                 cells[gate, PENDING] += factors[entry]
                 count += 1
         self._work += count
-        self._quote.harm = 0.0
-        deep, bends = network.deep, network.bends
-        for index in range(count):
-            gate = touched[index]
+        return count
+
+    @not_inlined
+    def _weigh_gates(self) -> None:
+        network, cells, quote = self._network, self._cells, self._quote
+        cost, strain, violation = quote.cost, quote.strain, 0.0
+        broken = count = 0
+        for index in range(self._gather()):
+            gate = self._touched[index]
             pending = cells[gate, PENDING]
             if pending == 0.0:
                 continue
             cells[gate, PENDING] = 0.0
-            if gate < deep:
-                self._stir(gate, pending)
+            if gate < network.deep:
+                self._wave.stir(network, cells, gate, pending)
                 continue
-            total = cells[gate, TOTAL] + pending
-            value = max(cells[gate, LOWER] - total, total - cells[gate, UPPER], 0.0)
-            if gate < bends:
-                value = float(value == 0.0)
-            if value != cells[gate, VALUE]:
-                self._account(cells, gate, total, cells[gate, VALUE], value, keep)
-            if keep:
-                cells[gate, TOTAL], cells[gate, VALUE] = total, value
-        if deep:
-            self._pass_deep(keep)
+            total, old, hard = cells[gate, TOTAL] + pending, cells[gate, VALUE], cells[gate, HARD]
+            new = network.shallow(gate, total, cells)
+            quote.gates[count], quote.totals[count], quote.values[count] = gate, total, new
+            count += 1
+            cost += (new - old) * cells[gate, COST]
+            strain += (new - old) * cells[gate, WEIGHT]
+            violation += (new - old) * hard
+            broken += int(new * hard > 0.0) - int(old * hard > 0.0)
+        quote.cost, quote.strain, quote.of_gates = cost, strain, violation
+        quote.broken, quote.count = broken, count
+        if network.deep:
+            self._work += self._wave.weigh(network, cells, self.solution, self._changes, quote)
 
-    @not_inlined
-    def _stir(self, gate: int, amount: float) -> None:
-        self._wave.wake(self._network, self._cells, gate)
-        self._wave.raise_by(self._cells, gate, amount)
-
-    @not_inlined
-    def _pass_deep(self, keep: bool) -> None:
-        network, changes, cells, wave = self._network, self._changes, self._cells, self._wave
-        for slot in range(changes.count):
-            position = changes.items[slot]
-            gate = network.numbers[position]
-            if gate >= 0:
-                self._stir(gate, float(changes.targets[slot] - self.solution[position]))
-        if wave.woken.count:
-            wave.run(network, cells)
-            for slot in range(wave.woken.count):
-                gate, old = wave.woken.items[slot], wave.saved[slot, 0]
-                if cells[gate, VALUE] != old:
-                    self._account(cells, gate, cells[gate, TOTAL], old, cells[gate, VALUE], keep)
-            if not keep:
-                wave.undo(cells)
-            self._work += 4 * wave.woken.count
-            wave.woken.count = 0
-
-    def _account(
-        self, cells: Floats, gate: int, total: float, old: float, new: float, keep: bool
-    ) -> None:
-        quote, hard = self._quote, cells[gate, HARD]
-        if keep:
-            if hard > 0.0 and old == 0.0:
-                self._broken.add(gate)
-            elif hard > 0.0 and new == 0.0:
-                self._broken.remove(gate)
-            return
-        cost, strain = (new - old) * cells[gate, COST], (new - old) * cells[gate, WEIGHT]
-        quote.cost += cost
-        quote.strain += strain
-        quote.of_gates += (new - old) * hard
-        if hard > 0.0:
-            quote.broken += int(old == 0.0) - int(new == 0.0)
-        harm = strain + 1e-30 * cost
-        if harm > quote.harm:
-            quote.harm, quote.worst = harm, gate
-            quote.overshoot = new if total > cells[gate, UPPER] else -new
+    def _make_gates(self) -> None:
+        cells, quote = self._cells, self._quote
+        for index in range(quote.count):
+            gate, new = quote.gates[index], quote.values[index]
+            if (cells[gate, VALUE] == 0.0) != (new == 0.0) and cells[gate, HARD] > 0.0:
+                if new == 0.0:
+                    self._broken.remove(gate)
+                else:
+                    self._broken.add(gate)
+            cells[gate, TOTAL], cells[gate, VALUE] = quote.totals[index], new
+            if gate < self._network.deep:
+                self._wave.residues[gate] = quote.residues[index]
 
     @not_inlined
     def _join(self) -> None:
@@ -310,6 +281,7 @@ class ModelState(State):
             position, new = changes.items[slot], changes.targets[slot]
             old, first, end = solution[position], pairs.starts[position], pairs.starts[position + 1]
             walking = end - first <= _FEW_ARCS * slot
+            self._work += min(end - first, _FEW_ARCS * slot)
             for earlier in range(1 if walking else slot):
                 wanted = changes.items[earlier]
                 for arc in range(first if walking else pairs.find(position, wanted), end):
