@@ -299,6 +299,10 @@ class Problem(Part):
         """The problem that runs use. One that is filled in step by step gives a frozen copy."""
         return self
 
+    def _read_table(self, rows: Sequence[Sequence[Any]]) -> Solution | None:
+        """Undo `table`, given its headings and rows, or None to leave that to the usual guesses."""
+        return None
+
     def _has_objective(self) -> bool:
         """False if `objective` is the same for all solutions, so that any feasible one will do."""
         return True

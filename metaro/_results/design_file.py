@@ -77,6 +77,11 @@ def _from_table(problem: Problem, rows: _Rows, source: str) -> Solution | None:
     rows = [row for row in rows if any(cell != "" for cell in row)]
     if len(rows) < 2:
         return None
+    try:
+        if (solution := problem._read_table(rows)) is not None:
+            return solution
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
     sample = problem.representation.draw(Random(0))
     table, described = problem.table(sample), problem.describe(sample)
     heads = [_unguarded(str(cell).strip()) for cell in rows[0]]
