@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import attrs
 
@@ -98,6 +98,10 @@ class _WithData(Problem):
         read = captured([*functions, self._data])
         return fingerprint([self.representation, self.sense, functions, read])
 
+    def _has_own_rules(self) -> bool:
+        """Whether it has constraints besides the user's function."""
+        return False
+
     def _has_changed(self) -> bool:
         return self._changed or Packed(self._data, lean=True).content() != self._content
 
@@ -115,7 +119,7 @@ class _WithDataCompiled(_WithData):
 
 
 def define(
-    representation: Representation,
+    representation: Representation | Problem,
     objective: Callable[..., float],
     *,
     violation: Callable[..., float] = _no_violation,
@@ -127,7 +131,9 @@ def define(
     A search on it can run as machine code if the functions are marked with `@compiled`.
 
     Args:
-        representation: What a solution is, such as `Permutation(20)`.
+        representation: What a solution is, such as `Permutation(20)`. Or a `Model` that has only
+            variables, pins and forbidden values. The functions then get its arrays by name in the
+            place of a solution, as `x.agent`, and a result has them as `result["agent"]`.
         objective: Takes a solution and returns its value, as `Problem.objective` does.
         violation: Takes a solution and returns 0 if it is feasible, and otherwise how badly it
             breaks the constraints. By default every solution is feasible.
@@ -141,7 +147,8 @@ def define(
         InputError: The representation, a function or the sense is not of its kind, or a function
             does not take the arguments that it will be given.
     """
-    if not isinstance(representation, Representation) or not callable(objective):
+    grouped = getattr(representation, "_with_functions", None)  # a model has this
+    if not (grouped or isinstance(representation, Representation)) or not callable(objective):
         raise InputError(
             "define takes a representation such as metaro.Permutation(n), and then a function."
         )
@@ -150,9 +157,11 @@ def define(
     for role, function in ("objective", objective), ("violation", violation):
         _require_parameters(role, function, data)
     marked = is_compiled(objective) and is_compiled(violation)
-    given = representation, objective, violation, sense
+    given = cast("Representation", representation), objective, violation, sense
     problem: Problem
-    if data is None:
+    if grouped:
+        problem = grouped((objective, violation, sense, data), marked)
+    elif data is None:
         problem = (_DefinedCompiled if marked else _Defined)(*given)
     else:
         problem = (_WithDataCompiled if marked else _WithData)(*given, data)
@@ -197,7 +206,8 @@ def written_as(owner: object, method: str) -> Any:
 
 def is_constrained(problem: Problem) -> bool:
     if is_defined(problem):
-        return written_as(problem, "violation") not in (_no_violation, _no_violation_of)
+        stated = written_as(problem, "violation") not in (_no_violation, _no_violation_of)
+        return stated or (isinstance(problem, _WithData) and problem._has_own_rules())
     return type(problem).violation is not Problem.violation
 
 
@@ -213,7 +223,8 @@ def unmarked_part(problem: Problem) -> str | None:
 def has_marks(problem: Problem) -> bool:
     """Whether its author has marked any of the problem for compiling."""
     if is_defined(problem):
-        marked = is_constrained(problem) and is_compiled(written_as(problem, "violation"))
+        violation = written_as(problem, "violation")
+        marked = violation not in (_no_violation, _no_violation_of) and is_compiled(violation)
         return marked or is_compiled(written_as(problem, "objective"))
     return any(map(is_compiled, type(problem).__mro__))
 

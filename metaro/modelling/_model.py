@@ -12,6 +12,7 @@ import numpy as np
 from metaro._base.errors import InputError
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.representation import Representation
+from metaro.modelling._functions import grouped
 from metaro.modelling._graph import making
 from metaro.modelling._graph.node import Node
 from metaro.modelling._graph.statement import Sense
@@ -250,6 +251,9 @@ class Model(Problem):
         if self._snapshot is None:
             self._snapshot = ModelProblem(self._draft.statement())
         return self._snapshot
+
+    def _with_functions(self, given: tuple[Any, ...], marked: bool) -> Problem:
+        return grouped(self._draft, given, marked)
 
     @property
     def representation(self) -> Representation:

@@ -3,185 +3,246 @@
 from __future__ import annotations
 
 import inspect
-import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metaro._base.errors import InputError
-from metaro.modelling._graph import making
-from metaro.modelling._graph.conditions import compare
-from metaro.modelling._graph.making import gather, make, negative, places
-from metaro.modelling._graph.node import Node
+from metaro.modelling._graph.node import reduced
+from metaro.modelling._stating import reducing
+from metaro.modelling._stating.arranging import rearranged
+from metaro.modelling._stating.elementwise import converted, elementwise
 from metaro.modelling._stating.fixing import positions
-from metaro.modelling._stating.operand import Holder, Operand, operand_of
+from metaro.modelling._stating.indexing import indexed
+from metaro.modelling._stating.operand import Holder, Operand
+from metaro.modelling._stating.vocabulary import function_of, ufunc_of, unknown
+
+_Method = Callable[["Expression", Any], "Expression"]
+_Axis = int | tuple[int, ...] | None
+_SPELT_AS_METHODS = ("ravel", "squeeze", "swapaxes", "repeat", "diagonal", "copy", "take", "clip")
+_SPELT_AS_METHODS += ("cumsum", "dot", "var", "std", "trace")  # type: ignore[assignment]
 
 
-def node_of(value: Any) -> Node:
-    return operand_of(value, infinite=True).node
-
-
-def _binary(function: Callable[[Node, Node], Node]) -> tuple[Any, Any]:
+def _binary(name: str) -> tuple[_Method, _Method]:
     return (
-        lambda self, other: Expression(function(node_of(self), node_of(other))),
-        lambda self, other: Expression(function(node_of(other), node_of(self))),
+        lambda self, other: Expression(elementwise(name, self, other)),
+        lambda self, other: Expression(elementwise(name, other, self)),
     )
 
 
-def _matmul(left: Any, right: Any) -> Expression:
-    from scipy import sparse
-
-    if isinstance(left, Expression) and isinstance(right, Expression):
-        return (left * right).sum() if right.ndim == 1 == left.ndim else NotImplemented
-    if isinstance(left, Expression):
-        return _matmul((right if sparse.issparse(right) else np.asarray(right)).T, left.T).T
-    left = left if sparse.issparse(left) else np.asarray(left)
-    matrix = sparse.csr_array(left.reshape(1, -1) if left.ndim == 1 else left, dtype=float)
-    if right.ndim == 2:
-        matrix = sparse.kron(matrix, sparse.eye_array(right.shape[1]), format="csr")
-    shape = (*left.shape[:-1], *right.shape[1:])
-    return Expression(make("combine", right._node, detail=matrix, shape=shape))
-
-
-_UFUNCS: dict[str, Callable[..., Node]] = {
-    **{
-        name: lambda *given, name=name: make(name, *given)
-        for name in ("add", "multiply", "divide", "power", "exp", "log", "floor", "maximum")
-    },
-    **{
-        name: lambda left, right, relation=relation: compare(left, relation, right)
-        for name, relation in {
-            "less": "<",
-            "less_equal": "<=",
-            "equal": "==",
-            "not_equal": "!=",
-            "greater_equal": ">=",
-            "greater": ">",
-        }.items()
-    },
-    "subtract": making.subtract,
-    "negative": negative,
-    "minimum": making.minimum,
-    "absolute": lambda node: make("excess", node, 0, 0),
-    "bitwise_and": lambda *given: make("and", *given),
-    "bitwise_or": lambda *given: make("or", *given),
-    "invert": lambda node: make("not", node),
-}
-
-
 class Expression(Holder):
-    """An array of numbers that depends on a model's variables."""
+    """An array of numbers that depends on a model's variables. `Model` makes the first ones.
 
-    __array_priority__ = 1000
+    It is written as a numpy array is: with arithmetic, comparisons, `@`, square brackets, and
+    functions such as `np.where`, `np.maximum`, `np.exp` and `np.cumsum`. A comparison gives a
+    condition, which counts as 1 where it holds and as 0 elsewhere. Join conditions with `&`, `|`,
+    `^` and `~`. An index may be a text label, or another expression of whole numbers.
+
+    An expression has no value until the model is solved, so `if`, `and`, `or`, `float` and
+    Python's own `max` raise `InputError`. So does a function that models do not have.
+    """
+
+    __slots__ = ()
+    __array_priority__ = 2000
     __pandas_priority__ = 5000
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(self, node: Node | Operand) -> None:
-        self._operand = node if isinstance(node, Operand) else Operand(node)
-        self._node = self._operand.node
-
-    @property
-    def positions(self) -> Any:
-        return positions(self._operand)
+    def __init__(self, operand: Operand) -> None:
+        self._operand = operand
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self._node.shape
+        """The length of each axis."""
+        return self._operand.shape
 
     @property
     def ndim(self) -> int:
-        return len(self.shape)
+        """The number of axes."""
+        return self._operand.ndim
+
+    @property
+    def size(self) -> int:
+        """The number of elements."""
+        return self._operand.node.size
+
+    @property
+    def positions(self) -> NDArray[np.int64]:
+        """For variables or a part of them, where each stands in a solution. Moves need this."""
+        return positions(self._operand)
 
     @property
     def T(self) -> Expression:  # noqa: N802
-        return Expression(gather(self._node, places(self._node).T))
+        """The same elements, with the axes in reverse order."""
+        return self.transpose()
 
-    def __len__(self) -> int:
-        return self.shape[0]
+    def transpose(self, *axes: Any) -> Expression:
+        """Return the same elements with the axes in this order, by default in reverse."""
+        return Expression(rearranged(np.ndarray.transpose, self, *axes))
 
     def reshape(self, *shape: Any) -> Expression:
-        return Expression(gather(self._node, places(self._node).reshape(*shape)))
+        """Return the same elements in another shape."""
+        return Expression(rearranged(np.ndarray.reshape, self, *shape))
+
+    def flatten(self) -> Expression:
+        """Return the same elements along one axis."""
+        return self.reshape(self.size)
+
+    def astype(self, dtype: Any) -> Expression:
+        """Return whether each element is not 0 for `bool`, and otherwise the same numbers."""
+        return Expression(converted(self, dtype))
+
+    def sum(self, axis: _Axis = None, *, keepdims: bool = False) -> Expression:
+        """Return the sum along some axes, by default along all."""
+        return Expression(reducing.reduced("sum", self, axis, keepdims=keepdims))
+
+    def mean(self, axis: _Axis = None, *, keepdims: bool = False) -> Expression:
+        """Return the mean along some axes, by default along all."""
+        return Expression(reducing.reduced("mean", self, axis, keepdims=keepdims))
+
+    def prod(self, axis: _Axis = None, *, keepdims: bool = False) -> Expression:
+        """Return the product along some axes, by default along all."""
+        return Expression(reducing.reduced("prod", self, axis, keepdims=keepdims))
+
+    def max(self, axis: _Axis = None, *, keepdims: bool = False) -> Expression:
+        """Return the greatest element along some axes, by default along all."""
+        return Expression(reducing.reduced("max", self, axis, keepdims=keepdims))
+
+    def min(self, axis: _Axis = None, *, keepdims: bool = False) -> Expression:
+        """Return the least element along some axes, by default along all."""
+        return Expression(reducing.reduced("min", self, axis, keepdims=keepdims))
+
+    def all(self, axis: _Axis = None, *, keepdims: bool = False) -> Expression:
+        """Return the condition that all elements hold along some axes, by default along all."""
+        return Expression(reducing.reduced("all", self, axis, keepdims=keepdims))
+
+    def any(self, axis: _Axis = None, *, keepdims: bool = False) -> Expression:
+        """Return the condition that some element holds along some axes, by default along all."""
+        return Expression(reducing.reduced("any", self, axis, keepdims=keepdims))
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name in _SPELT_AS_METHODS:
+                return lambda *given, **options: getattr(np, name)(self, *given, **options)
+            advice = "For its value, solve the model and read result[name]."
+            if callable(getattr(np, name, None)):
+                advice = str(unknown(name, ".{}()"))
+            raise AttributeError(f"an expression has no {name!r}. {advice}")
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("this expression is one number, and has no elements to go through.")
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Expression]:
+        return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, index: Any) -> Expression:
-        node, indices = self._node, index if isinstance(index, tuple) else (index,)
-        if not any(isinstance(one, Expression) for one in indices):
-            return Expression(gather(node, places(node)[index]))
-        if node.is_constant:
-            return Expression(make("lookup", *map(node_of, indices), detail=node.detail))
-        key = Expression(make("lookup", *map(node_of, indices), detail=places(node).astype(float)))
-        return ((key[..., None] == np.arange(node.size)) * self.reshape(-1)).sum(-1)
+        return Expression(indexed(self._operand, index))
 
-    def _reduce(self, operator: str, axis: int | None) -> Expression:
-        order = places(self._node)
-        order = order.ravel() if axis is None else np.moveaxis(order, axis, -1)
-        return Expression(make(operator, gather(self._node, order)))
-
-    def sum(self, axis: int | None = None) -> Expression:
-        return self._reduce("sum", axis)
-
-    def prod(self, axis: int | None = None) -> Expression:
-        return self._reduce("prod", axis)
-
-    def max(self, axis: int | None = None) -> Expression:
-        return self._reduce("max", axis)
-
-    def min(self, axis: int | None = None) -> Expression:
-        return -(-self).max(axis)
-
-    def all(self, axis: int | None = None) -> Expression:
-        return self._reduce("all", axis)
-
-    def any(self, axis: int | None = None) -> Expression:
-        return self._reduce("any", axis)
-
-    __add__, __radd__ = _binary(_UFUNCS["add"])
-    __sub__, __rsub__ = _binary(_UFUNCS["subtract"])
-    __mul__, __rmul__ = _binary(_UFUNCS["multiply"])
-    __truediv__, __rtruediv__ = _binary(_UFUNCS["divide"])
-    __pow__, __rpow__ = _binary(_UFUNCS["power"])
-    __and__, __rand__ = _binary(_UFUNCS["bitwise_and"])
-    __or__, __ror__ = _binary(_UFUNCS["bitwise_or"])
-    __lt__, __gt__ = _binary(_UFUNCS["less"])
-    __le__, __ge__ = _binary(_UFUNCS["less_equal"])
-    __eq__ = _binary(_UFUNCS["equal"])[0]
-    __ne__ = _binary(_UFUNCS["not_equal"])[0]
+    __add__, __radd__ = _binary("add")
+    __sub__, __rsub__ = _binary("subtract")
+    __mul__, __rmul__ = _binary("multiply")
+    __truediv__, __rtruediv__ = _binary("divide")
+    __floordiv__, __rfloordiv__ = _binary("floor_divide")
+    __mod__, __rmod__ = _binary("remainder")
+    __pow__, __rpow__ = _binary("power")
+    __and__, __rand__ = _binary("bitwise_and")
+    __or__, __ror__ = _binary("bitwise_or")
+    __xor__, __rxor__ = _binary("bitwise_xor")
+    __lt__, __gt__ = _binary("less")[0], _binary("greater")[0]
+    __le__, __ge__ = _binary("less_equal")[0], _binary("greater_equal")[0]
+    __eq__, __ne__ = _binary("equal")[0], _binary("not_equal")[0]  # type: ignore[assignment]
 
     def __neg__(self) -> Expression:
-        return Expression(negative(self._node))
+        return Expression(elementwise("negative", self))
+
+    def __pos__(self) -> Expression:
+        return self
 
     def __abs__(self) -> Expression:
-        return Expression(_UFUNCS["absolute"](self._node))
+        return Expression(elementwise("absolute", self))
 
     def __invert__(self) -> Expression:
-        return Expression(make("not", self._node))
+        return Expression(elementwise("invert", self))
+
+    def __floor__(self) -> Expression:
+        return Expression(elementwise("floor", self))
+
+    def __ceil__(self) -> Expression:
+        return Expression(elementwise("ceil", self))
 
     def __matmul__(self, other: Any) -> Expression:
-        return _matmul(self, other)
+        return Expression(reducing.matmul(self, other))
 
     def __rmatmul__(self, other: Any) -> Expression:
-        return _matmul(other, self)
-
-    def __bool__(self) -> bool:
-        raise InputError("an expression has no truth until it is solved. Write & | ~ or np.where.")
+        return Expression(reducing.matmul(other, self))
 
     def __array_ufunc__(self, ufunc: Any, method: str, *given: Any, **options: Any) -> Expression:
-        if ufunc is np.matmul:
-            return _matmul(*given)
-        return Expression(_UFUNCS[ufunc.__name__](*map(node_of, given)))
+        return Expression(ufunc_of(ufunc.__name__, method, given, options))
 
     def __array_function__(self, function: Any, types: Any, given: Any, options: Any) -> Any:
-        if function is np.where:
-            return Expression(make("where", *map(node_of, given)))
-        if function in (np.stack, np.concatenate):
-            nodes = [node_of(one) for one in given[0]]
-            starts = np.cumsum([0, *(math.prod(one.shape) for one in nodes)])
-            parts = [start + places(one) for start, one in zip(starts, nodes, strict=False)]
-            return Expression(make("gather", *nodes, detail=function(parts, *given[1:], **options)))
-        return NotImplemented
+        found = function_of(function, given, options)
+        return Expression(found) if isinstance(found, Operand) else found
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
-        # A sparse matrix gives way in `matrix @ x` only to what numpy takes for one object.
-        if inspect.stack(0)[1].frame.f_globals["__name__"].startswith("scipy.sparse"):
+        frame = inspect.currentframe()
+        caller = frame and frame.f_back
+        module = str(caller.f_globals.get("__name__")) if caller else ""
+        if module.startswith("scipy.sparse"):
+            # A sparse matrix gives way in `matrix @ x` only to what numpy takes for one object.
             return np.empty((), object)
-        raise InputError("to index an array by a variable, write model.data(array)[variable].")
+        if caller and module.startswith("pandas") and caller.f_code.co_name == "dot":
+            raise InputError("pandas cannot stand left of @ here. Write model.data(frame) @ x.")
+        raise InputError(
+            "an expression cannot become a numpy array. To index an array by it, write "
+            "model.data(array)[x]. To join expressions, write np.stack([x, y])."
+        )
+
+    def __bool__(self) -> NoReturn:
+        raise InputError(
+            "an expression is neither true nor false until the model is solved. Write & | ~ for "
+            "and, or and not; (a <= x) & (x <= b) for a <= x <= b; np.where(condition, x, y) for "
+            "if; np.maximum(x, y) or x.max() for max, and likewise for min; x.any() and x.all() "
+            "for any and all; and np.isin(x, values) for in."
+        )
+
+    def __index__(self) -> NoReturn:
+        raise InputError(
+            "an expression is no number until the model is solved. To index a list or an array "
+            "by it, write model.data(values)[x], and for a list of expressions np.stack(values)[x]."
+        )
+
+    def __float__(self) -> NoReturn:
+        raise InputError(
+            "an expression is no number until the model is solved, so float, int and the math "
+            "module cannot take it, nor can an array hold it. Write np.exp(x), np.floor(x) or "
+            "np.stack([x, y]). For its value, solve the model and read result[name]."
+        )
+
+    __int__ = __float__
+
+    def __round__(self, digits: int | None = None) -> NoReturn:
+        raise unknown("round", "{}")
+
+    def __call__(self, *given: Any) -> NoReturn:
+        # pandas calls an index that can be called, so this is `frame[x]` or `frame.loc[x]`.
+        raise InputError("to index a Series or a DataFrame by x, write model.data(frame)[x].")
+
+    def __setitem__(self, index: Any, value: Any) -> NoReturn:
+        raise InputError(
+            "an expression cannot be changed. To fix variables write model.pin(x[index], value), "
+            "and to build an array write np.where, np.stack or np.concatenate."
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self, {"_operand": self._operand}, [self._operand.node])
+
+    def __repr__(self) -> str:
+        node = self._operand.node
+        kind = "data" if node.is_constant else "condition" if node.condition else "expression"
+        if node.operator == "variable":
+            kind = f"{node.detail.kind} {node.detail.name!r}"
+        return f"<{kind} of shape {self.shape}>"

@@ -1,0 +1,153 @@
+"""What `define` makes of a model's variables and the user's functions of them."""
+
+from __future__ import annotations
+
+import collections
+import functools
+import keyword
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from metaro._base.arrays import Solution
+from metaro._base.errors import InputError
+from metaro._interfaces.breach import Breach
+from metaro._interfaces.define import _WithData
+from metaro._interfaces.fingerprint import fingerprint
+from metaro._interfaces.table import Table
+from metaro._jit import compiled
+from metaro.modelling._graph.labels import labelled
+from metaro.modelling._graph.variables import Floats, Integers, Variable, Variables
+from metaro.modelling._stating.draft import Draft
+from metaro.modelling._tables import read, table, untable
+
+
+@attrs.frozen(eq=False, repr=False)
+class Grouped(_WithData):
+    """The functions get the variables by name. `_forbidden` has rows of a position and a number."""
+
+    if TYPE_CHECKING:
+        representation: Variables
+    _forbidden: Integers = attrs.field(kw_only=True)
+    _call: Callable[..., float] = attrs.field(init=False)
+    _layout: Integers = attrs.field(init=False)
+    _steps: Floats = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        arrays = self.representation.arrays
+        kinds = tuple((one.name, len(one.shape), one.kind == "real") for one in arrays)
+        width = max(len(one.shape) for one in arrays)
+        layout = [(one.start, one.span.stop, *one.shape, *[0] * width)[: 2 + width] for one in arrays]
+        steps = [one.step.as_integer_ratio() if one.step else (1, one.divisor) for one in arrays]
+        object.__setattr__(self, "_call", _caller(kinds, self._data is not None))
+        object.__setattr__(self, "_layout", np.array(layout, np.int64))
+        object.__setattr__(self, "_steps", np.array(steps, float))
+
+    def objective(self, solution: Solution) -> float:
+        return self._call(self._objective, solution, self._layout, self._steps, self._data)
+
+    def violation(self, solution: Solution) -> float:
+        found = self._call(self._violation, solution, self._layout, self._steps, self._data)
+        taken = 0
+        for row in range(len(self._forbidden)):
+            taken += solution[self._forbidden[row, 0]] == self._forbidden[row, 1]
+        return found + taken if found >= 0 else found
+
+    def breaches(self, solution: Solution) -> Sequence[Breach]:
+        positions, numbers = self._forbidden.T
+        found = [
+            Breach(f"forbidden {one.name}", labelled(one.axes, np.unravel_index(at - one.start, one.shape)), 1)
+            for at in positions[solution[positions] == numbers]
+            for one in self.representation.arrays
+            if one.start <= at < one.span.stop
+        ]
+        amount = self._call(self._violation, solution, self._layout, self._steps, self._data)
+        return [*found, Breach("violation", (), amount)] if amount else found
+
+    def table(self, solution: Solution) -> Table:
+        return table(self.representation, solution)
+
+    def read_solution(self, path: str | os.PathLike[str]) -> Solution:
+        found = read(self.representation, path)
+        return super().read_solution(path) if found is None else found
+
+    def _read_table(self, rows: Sequence[Sequence[Any]]) -> Solution | None:
+        return untable(self.representation, rows)
+
+    def _has_own_rules(self) -> bool:
+        return bool(len(self._forbidden))
+
+    def fingerprint(self) -> str:
+        return fingerprint([super().fingerprint(), self._forbidden])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), forbidden=self._forbidden), super().__reduce__()[1]
+
+
+@compiled
+class _GroupedCompiled(Grouped):
+    pass
+
+
+@functools.cache
+def _caller(kinds: tuple[tuple[str, int, bool], ...], with_data: bool) -> Any:
+    """It is written out, as compiled code must know each field's type. Sizes are no part of it."""
+    parts = []
+    for at, (_, ndim, real) in enumerate(kinds):
+        part = f"solution[layout[{at}, 0]{f':layout[{at}, 1]' if ndim else ''}]"
+        if ndim > 1:
+            part += f".reshape(({', '.join(f'layout[{at}, {2 + axis}]' for axis in range(ndim))}))"
+        parts.append(f"{part} * steps[{at}, 0] / steps[{at}, 1]" if real else part)
+    source = (
+        "def call(function, solution, layout, steps, data):\n"
+        f"    return function(Variables({', '.join(parts)}){', data' * with_data})"
+    )
+    names = {"Variables": _named_tuple(tuple(name for name, *_ in kinds)), "__name__": __name__}
+    exec(compile(source, __file__, "exec"), names)
+    return names["call"]
+
+
+def _named_tuple(names: tuple[str, ...]) -> Any:
+    def item(self: Any, index: Any) -> Any:
+        if isinstance(index, str):
+            raise InputError(f"a function gets the variables as attributes. Write x.{index}.")
+        return tuple.__getitem__(self, index)
+
+    kind: Any = collections.namedtuple("Variables", names)  # type: ignore[misc]
+    kind.__getitem__ = item
+    return kind
+
+
+def grouped(draft: Draft, given: tuple[Any, ...], marked: bool) -> Grouped:
+    """`given` has the objective, the violation, the sense and the data."""
+    if draft.conditions or draft.goals:
+        raise InputError(
+            "define takes a model that has only variables, pins and forbidden values. To use your "
+            "function beside constraints or an objective, write model.minimise(apply(function, x))."
+        )
+    for name in draft.arrays:
+        if not name.isidentifier() or keyword.iskeyword(name) or name.startswith("_"):
+            raise InputError(f"x.{name} is not valid Python. For define, give {name!r} another name.")
+    arrays = tuple(_pinned(draft, array) for array in draft.variables().arrays)
+    forbidden = [
+        np.column_stack([array.start + one.at, one.numbers])
+        for array in arrays
+        for one in draft.fixings.get(("!=", array.name), [])
+    ]
+    rows = np.unique(np.concatenate([np.zeros((0, 2), np.int64), *forbidden]), axis=0)
+    kind = _GroupedCompiled if marked else Grouped
+    return kind(Variables.of(arrays), *given, forbidden=np.ascontiguousarray(rows))
+
+
+def _pinned(draft: Draft, array: Variable) -> Variable:
+    least, most = np.array(array.least, order="C"), np.array(array.most, order="C")
+    for one in draft.fixings.get(("==", array.name), []):
+        np.maximum.at(least.reshape(-1), one.at, one.numbers)
+        np.minimum.at(most.reshape(-1), one.at, one.numbers)
+    if (least > most).any():
+        raise InputError(f"a variable of {array.name!r} is pinned to two values. Keep one pin.")
+    return attrs.evolve(array, least=least, most=most)
