@@ -41,7 +41,9 @@ class Grouped(_WithData):
         arrays = self.representation.arrays
         kinds = tuple((one.name, len(one.shape), one.kind == "real") for one in arrays)
         width = max(len(one.shape) for one in arrays)
-        layout = [(one.start, one.span.stop, *one.shape, *[0] * width)[: 2 + width] for one in arrays]
+        layout = [
+            (one.start, one.span.stop, *one.shape, *[0] * width)[: 2 + width] for one in arrays
+        ]
         steps = [one.step.as_integer_ratio() if one.step else (1, one.divisor) for one in arrays]
         object.__setattr__(self, "_call", _caller(kinds, self._data is not None))
         object.__setattr__(self, "_layout", np.array(layout, np.int64))
@@ -60,7 +62,11 @@ class Grouped(_WithData):
     def breaches(self, solution: Solution) -> Sequence[Breach]:
         positions, numbers = self._forbidden.T
         found = [
-            Breach(f"forbidden {one.name}", labelled(one.axes, np.unravel_index(at - one.start, one.shape)), 1)
+            Breach(
+                f"forbidden {one.name}",
+                labelled(one.axes, np.unravel_index(at - one.start, one.shape)),
+                1,
+            )
             for at in positions[solution[positions] == numbers]
             for one in self.representation.arrays
             if one.start <= at < one.span.stop
@@ -131,7 +137,9 @@ def grouped(draft: Draft, given: tuple[Any, ...], marked: bool) -> Grouped:
         )
     for name in draft.arrays:
         if not name.isidentifier() or keyword.iskeyword(name) or name.startswith("_"):
-            raise InputError(f"x.{name} is not valid Python. For define, give {name!r} another name.")
+            raise InputError(
+                f"x.{name} is not valid Python. For define, give {name!r} another name."
+            )
     arrays = tuple(_pinned(draft, array) for array in draft.variables().arrays)
     forbidden = [
         np.column_stack([array.start + one.at, one.numbers])

@@ -58,7 +58,9 @@ def test_strategies_keep_each_kind_of_variable_within_its_bounds(solver):
         return x.shift.sum() + x.count.sum() + x.level
 
     problem = metaro.define(model, worth, sense="max")
-    result = metaro.solve(problem, solver, seed=1, stop=metaro.Target(94) | metaro.Evaluations(30000))
+    result = metaro.solve(
+        problem, solver, seed=1, stop=metaro.Target(94) | metaro.Evaluations(30000)
+    )
     assert result.objective == 11 + 80 + 3
     missed = metaro.evaluate(problem, {**result.design, "shift": np.full((2, 3), 2)})
     assert missed.breaches == (metaro.Breach("forbidden shift", (0, 0), 1),)

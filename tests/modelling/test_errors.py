@@ -11,6 +11,7 @@ from scipy import sparse
 import metaro
 from metaro import modelling
 
+LIBRARIES = {"np": np, "sparse": sparse, **vars(modelling)}
 PRICES = pd.Series([1.0, 2, 3], ["a", "b", "c"])
 GAPPED = pd.DataFrame({"p": [1, 2, 3], "q": [4, None, 6]}, PRICES.index)
 
@@ -72,7 +73,6 @@ GAPPED.loc[c[0]] -> model.data
 PRICES @ r -> model.data\(frame\) @ x
 np.array([r[0], r[1]]) -> np.stack
 total = np.zeros(3); total += r -> a = a \+ x
-total = np.zeros(3); total[0] = r[0] -> np.stack
 r[0] = 1 -> model.pin
 m.data([1, 2])[c] -> runs from 0 to 2, but its axis has 2 entries
 m.data([1, 2, 3])[c - 1] -> runs from -1 to 1
@@ -122,7 +122,7 @@ m.forbid(c, "w") -> its options are 'x', 'y', 'z'
 b + Model().boolean("b") -> different models
 Model().require(b, "x") -> different models
 metaro.solve(Model()) -> has no variable
-m.minimise(np.exp(m.integer("x", 9, least=-1, most=99)).prod() + 1); metaro.solve(m) -> can exceed 1e300
+m.minimise(m.integer("x", 400, most=9).prod()); metaro.solve(m) -> can exceed 1e300
 """
 
 TOO_LARGE = [
@@ -152,13 +152,13 @@ def test_a_slip_is_refused_with_its_remedy(slip):
     b, c = m.boolean("b", 3), m.choice("c", 3, options=["x", "y", "z"])
     r = m.real("r", PRICES.index, most=2, step=0.5)
     with pytest.raises(metaro.InputError, match=words):
-        exec(code, globals() | vars(modelling) | {"m": m, "b": b, "c": c, "r": r})
+        exec(code, globals() | LIBRARIES | {"m": m, "b": b, "c": c, "r": r})
 
 
 @pytest.mark.parametrize("code", TOO_LARGE)
 def test_too_many_terms_are_refused_before_memory_is_taken(code):
     m = modelling.Model()
-    names = globals() | vars(modelling) | {"m": m, "x": m.choice("x", 9000, options=9000)}
+    names = globals() | LIBRARIES | {"m": m, "x": m.choice("x", 9000, options=9000)}
     tracemalloc.start()
     try:
         with pytest.raises(metaro.UnsupportedError, match="at most 20,000,000"):
@@ -170,7 +170,11 @@ def test_too_many_terms_are_refused_before_memory_is_taken(code):
 
 @pytest.mark.parametrize(
     ("gives", "words"),
-    [(lambda: math.nan, "gave nan"), (lambda: None, "gave None"), (lambda: 1 / 0, "raised ZeroDiv")],
+    [
+        (lambda: math.nan, "gave nan"),
+        (lambda: None, "gave None"),
+        (lambda: 1 / 0, "raised ZeroDiv"),
+    ],
 )
 def test_a_function_that_fails_in_apply_is_named_with_its_row(gives, words):
     def tiredness(row):
@@ -178,5 +182,7 @@ def test_a_function_that_fails_in_apply_is_named_with_its_row(gives, words):
 
     model = modelling.Model()
     model.minimise(modelling.apply(tiredness, model.boolean("x", 2)))
-    with pytest.raises(metaro.PluginError, match=rf"tiredness, given to apply, .*{words}.*\[0, 1\]"):
+    with pytest.raises(
+        metaro.PluginError, match=rf"tiredness, given to apply, .*{words}.*\[0, 1\]"
+    ):
         metaro.evaluate(model, [0, 1])

@@ -61,7 +61,11 @@ def test_a_breach_names_the_value_that_repeats_and_the_place_in_a_mask():
     model.require(~(x.sum() >= 30), "sum")
     model.require(x[0, 0] / 2 < 3.5, "strict")
     *found, strict = metaro.evaluate(model, {"x": [[7, 7, 7], [9, 5, 8]]}).breaches
-    assert found == [Breach("twice", ("p", 7), 2), Breach("high", ("q", 1), 2), Breach("sum", (), 14)]
+    assert found == [
+        Breach("twice", ("p", 7), 2),
+        Breach("high", ("q", 1), 2),
+        Breach("sum", (), 14),
+    ]
     assert 0 < strict.amount < 1e-10
 
 
@@ -95,7 +99,13 @@ def mixed(*shapes):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
 @pytest.mark.parametrize(
     "model",
-    [roster(), mixed((), ()), mixed(3, (3, 2)), mixed((2, 2, 2), DAYS), mixed(0, pd.date_range("2020", periods=2))],
+    [
+        roster(),
+        mixed((), ()),
+        mixed(3, (3, 2)),
+        mixed((2, 2, 2), DAYS),
+        mixed(0, pd.date_range("2020", periods=2)),
+    ],
 )
 def test_a_saved_solution_reads_back(model, suffix, tmp_path):
     solution = model.representation.draw(metaro.Random(3))
@@ -179,12 +189,19 @@ def test_the_fingerprint_follows_what_is_said_and_not_where(tmp_path):
     prints = [names["model"](*given).fingerprint() for given in [(), (1,), (2, 4)]]
     assert len(set(prints)) == 3
     (path := tmp_path / "other.py").write_text(f"\n\n{code}print(model().fingerprint())")
-    ran = subprocess.run([sys.executable, path], capture_output=True, text=True, env=os.environ | {"PYTHONHASHSEED": "5"})
+    ran = subprocess.run(
+        [sys.executable, path],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONHASHSEED": "5"},
+    )
     assert ran.stdout.strip() == prints[0]
 
 
 def test_a_model_that_an_earlier_release_pickled_opens_whole():
-    model, evaluation = pickle.loads((Path(__file__).parent / "fixtures/roster.1.pickle").read_bytes())
+    model, evaluation = pickle.loads(
+        (Path(__file__).parent / "fixtures/roster.1.pickle").read_bytes()
+    )
     assert evaluation.breaches == metaro.evaluate(model, PLAN).breaches
     assert evaluation.breaches == metaro.evaluate(roster(), PLAN).breaches
     assert model.fingerprint() == evaluation.problem.fingerprint() == roster().fingerprint()

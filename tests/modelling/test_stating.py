@@ -18,6 +18,7 @@ from metaro.modelling._graph.undefined import undefined
 
 TABLE = np.random.default_rng(1).integers(-9, 9, (3, 4, 3))
 MATRIX = np.array([[1.0, 0, -2], [0, 0, 0], [0.5, 3, 0], [1, 1, 1]])
+SPARSE = sparse.csr_array(MATRIX)
 
 
 def variables():
@@ -61,7 +62,8 @@ n + r; 2 - n; n * r; r / 4; 3 / (n + 4); n ** 2; n ** 3; 2.0 ** n; (n + 4) ** r;
 np.log1p(n + 3); np.hypot(n, r); np.floor(r); np.ceil(r); np.ceil(n / 3); np.sign(r); n // 3
 n // -3; n % 3; n % -3; 7 // (n + 4); 7 % (n + 4); r // 0.5; r % 0.5; (n * 49) // 49
 np.maximum(n, r); np.minimum(1, n); np.clip(n, 0, 2); n.clip(None, r); np.clip(n, -np.inf, 1)
-np.minimum(n, [1, np.inf, 2]); np.where(b, n, r); np.where(n, 1, r); np.select([b, n > 1], [n, r], 7)
+np.minimum(n, [1, np.inf, 2]); np.where(b, n, r)
+np.where(n, 1, r); np.select([b, n > 1], [n, r], 7)
 n < r; n <= 1; 1 < n; n > 0.5; n >= r; n == r; n != 2; r < 0.5; r > n; n < [np.inf, 2, 3]
 n >= -np.inf; b & (n > 1); b | (r < 0); b ^ (n > 1); ~b; ~(n <= 1); ~(r > 0.5); ~((n < 2) & b)
 ~(r <= n).all(0); ~(n >= 3).any(1); ~(n == 2); np.where(b, n > 1, r < 0); ~np.where(b, n > 1, r < 0)
@@ -69,24 +71,31 @@ np.logical_and(n, r); np.logical_or(n, b); np.logical_xor(n, r); np.logical_not(
 b.astype(int) + 1; np.isin(n, [1, 3]); np.isin(c, [], invert=True); np.isin(n, c)
 n.sum(); n.sum(0); np.sum(n, (0, 1)); np.sum(n, axis=-1, keepdims=True); n.mean(1); n.prod(1)
 n.max(0); np.min(n); np.ptp(n, 1); n.var(0); n.std(); np.count_nonzero(n, axis=1); s.sum()
-b.all(0); np.any(n, 1); n.cumsum(); np.cumsum(n, 0); np.cumsum(n, -1); np.diff(n); np.diff(n, axis=0)
+b.all(0); np.any(n, 1); n.cumsum()
+np.cumsum(n, 0); np.cumsum(n, -1); np.diff(n); np.diff(n, axis=0)
 np.diff(c, 2); np.diff(n, prepend=0); np.add.reduce(n); np.subtract.outer(c, r); np.outer(c, r)
 MATRIX @ r; r @ MATRIX.T; MATRIX @ n.T; n @ MATRIX.T; MATRIX[0] @ r; n @ MATRIX[0]; MATRIX[0] @ n.T
 n @ r; r @ r; r @ n.T; n @ n.T; TABLE @ r; TABLE @ n.T; n @ TABLE.transpose(0, 2, 1); c @ TABLE
-np.stack([n, n]) @ MATRIX.T; MATRIX @ np.stack([n.T, 2 * n.T]); np.dot(n, r); r.dot(2); [1, 2, 3] @ r
-sparse.csr_array(MATRIX) @ r; sparse.coo_matrix(MATRIX) @ n.T; n @ sparse.csc_array(MATRIX.T)
+np.stack([n, n]) @ MATRIX.T; MATRIX @ np.stack([n.T, 2 * n.T])
+np.dot(n, r); r.dot(2); [1, 2, 3] @ r
+SPARSE @ r; sparse.coo_matrix(MATRIX) @ n.T; n @ sparse.csc_array(MATRIX.T)
 r @ sparse.csr_matrix(MATRIX.T); np.trace(n); np.triu(n, 1); np.diag(n)
 n.T; n.transpose(1, 0); n.ravel(); n.flatten(); n.reshape(3, -1); np.roll(n, 1, 1); np.flip(n)
 np.tile(c, 2); n.repeat(2, 0); np.pad(n, 1); np.pad(c, (1, 0), "wrap"); np.stack([r, n[0]], -1)
 np.concatenate([n, [[1, 2, 3]]]); np.concatenate([n, n[:, :1]], axis=1); np.hstack([s, c, 1])
-np.vstack([r, n]); np.column_stack([r, n.T]); np.append(c, s); r + [s, c[1], 2]; np.take(n, [2, 0], 1)
+np.vstack([r, n]); np.column_stack([r, n.T])
+np.append(c, s); r + [s, c[1], 2]; np.take(n, [2, 0], 1)
 np.take(n, [5, 0]); n.take(1, -1); sum(one for one in c); sum(row * 2 for row in n); math.prod(r)
-n[1]; n[-1, ::-1]; n[:, None, 1:]; n[[0, 1], [2, 0]]; n[..., 0]; n[np.eye(2, 3) > 0]; n[:, [True, False, True]]
-data(TABLE)[c, np.arange(4), s]; data(TABLE)[c]; data(TABLE)[s]; data(TABLE)[..., c]; data(TABLE)[:, s, 1:]
+n[1]; n[-1, ::-1]; n[:, None, 1:]
+n[[0, 1], [2, 0]]; n[..., 0]; n[np.eye(2, 3) > 0]; n[:, [True, False, True]]
+data(TABLE)[c, np.arange(4), s]; data(TABLE)[c]
+data(TABLE)[s]; data(TABLE)[..., c]; data(TABLE)[:, s, 1:]
 data(TABLE)[c, :, c]; data(TABLE)[c, -1, None, :]; data(TABLE)[None, 1, c]; data(TABLE)[s, :, 0]
-data(TABLE)[:, c[:, None], [0, 2]]; data(TABLE > 0)[c]; data(TABLE)[(c + s) % 3, 0]; data(MATRIX)[2 - c, s]
+data(TABLE)[:, c[:, None], [0, 2]]; data(TABLE > 0)[c]
+data(TABLE)[(c + s) % 3, 0]; data(MATRIX)[2 - c, s]
 r[c]; n[:, c]; n[c % 2, c]; n[[0, 1, 1, 0], c]; b[0][c]; c[c]; n.T[s]; np.take(r, c); c[[s, 3]]
-n[:, :0].sum(1); n[:0] + r; n[:, :0].prod(1); b[:0].all(0); b[:0].any(0); c[[]]; MATRIX[:, :0] @ r[:0]
+n[:, :0].sum(1); n[:0] + r; n[:, :0].prod(1)
+b[:0].all(0); b[:0].any(0); c[[]]; MATRIX[:, :0] @ r[:0]
 np.concatenate([c[:0], c]); data(TABLE)[c[:0]]; np.cumsum(c[:0])
 """
 
