@@ -66,7 +66,8 @@ class Outputs:
         inputs = self._instance.files
         written = [("--output", one.name, inputs | self._others) for one in self._destinations]
         if self._checkpoint:
-            written.append(("--checkpoint", self._checkpoint, inputs))
+            kept = {path: f"{role}, which is not a checkpoint" for path, role in inputs.items()}
+            written.append(("--checkpoint", self._checkpoint, kept))
         for flag, name, kept in written:
             for path, role in kept.items():
                 if _is_same(os.path.expanduser(name), os.path.expanduser(path)):

@@ -150,22 +150,25 @@ def test_with_no_limit_or_no_bound_a_dear_problem_takes_five_seconds(clock, seco
     assert result.seconds == pytest.approx(5, abs=0.3)
 
 
+@attrs.frozen
+class Ones(metaro.Problem):
+    flips: type
+    sense = "max"
+    representation = metaro.Choice([2] * 6)
+
+    def objective(self, solution):
+        return float(solution.sum())
+
+    def neighbourhoods(self):
+        return {"flip": self.flips(range(6))}
+
+
 def test_it_goes_on_without_a_rival_that_cannot_use_the_neighbourhood():
     class Unmarked(Flips):
         def added(self, problem, state, move):
             raise ValueError("no attributes")
 
-    class Ones(metaro.Problem):
-        sense = "max"
-        representation = metaro.Choice([2] * 6)
-
-        def objective(self, solution):
-            return float(solution.sum())
-
-        def neighbourhoods(self):
-            return {"flip": Unmarked(range(6))}
-
-    result = auto(Ones(), Evaluations(10_000))
+    result = auto(Ones(Unmarked), Evaluations(10_000))
     assert (result.objective, result.evaluations) == (6, 10_000)
     (note,) = result.notes
     assert "without ts" in note
@@ -183,18 +186,8 @@ def test_a_fault_in_a_delta_ends_it_though_only_a_rival_meets_that(wrong, messag
         def delta(self, problem, state, move):
             return wrong() if move == 5 else super().delta(problem, state, move)
 
-    class Ones(metaro.Problem):
-        sense = "max"
-        representation = metaro.Choice([2] * 6)
-
-        def objective(self, solution):
-            return float(solution.sum())
-
-        def neighbourhoods(self):
-            return {"flip": Careless(range(6))}
-
     with pytest.raises(metaro.PluginError, match=message):
-        auto(Ones(), Evaluations(10_000))
+        auto(Ones(Careless), Evaluations(10_000))
 
 
 @pytest.mark.parametrize("stop", [None, Iterations(100), Evaluations(100), Stall(100)])

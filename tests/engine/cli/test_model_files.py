@@ -159,7 +159,7 @@ def test_no_output_replaces_an_input(cli, flag, words, file, role):
     Path("link.json").symlink_to("models/digits.py")
     before = Path(file).read_text()
     ran = cli(f"solve models/digits.py {words} {SEARCH} {flag} {file}")
-    assert f"{flag} {file} would replace {role}." in ran.err
+    assert f"{flag} {file} would replace {role}" in ran.err
     assert (ran.status, Path(file).read_text()) == (2, before)
 
 
