@@ -117,9 +117,6 @@ class Stopwatch(metaro.Observer):
             if not self.go_on:
                 raise Enough
 
-    def finished(self, result):
-        self.searching = self.searching or time.time()  # a proof may come before any search
-
 
 def child(shape, size, go_on):
     """Build and begin to search, and print the moments and the peak memory as JSON."""
@@ -132,6 +129,7 @@ def child(shape, size, go_on):
     except metaro.MetaroError as error:
         if not isinstance(error.__cause__, Enough):
             seen["refusal"] = str(error)
+    seen["remark"] = "" if watch.searching else " (the whole run, with no search reported)"
     seen["ended"], seen["compiles"] = watch.searching or time.time(), watch.compiles
     print(json.dumps({**seen, "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3}))
 
@@ -149,10 +147,14 @@ def measure(shape, size, cache, go_on=False):
     return {**seen, "whole": seen["ended"] - launched, "own": seen["ended"] - seen["began"]}
 
 
+def until(seen):
+    return f"{seen['own']:.2f}{seen['remark']}"
+
+
 def start_row(label, seen):
     assert "refusal" not in seen, seen["refusal"]
     compiles = "yes" if seen["compiles"] else "no"
-    return label, f"{seen['whole']:.2f}", f"{seen['own']:.2f}", compiles, f"{seen['memory']:.0f}"
+    return label, f"{seen['whole']:.2f}", until(seen), compiles, f"{seen['memory']:.0f}"
 
 
 def starts(cache):
@@ -170,7 +172,7 @@ def size_row(shape, power, seen):
         after = f" after {seen['own']:.2f} s" if "own" in seen else ""
         return shape, f"10^{power}", "", f"refused{after}: {seen['refusal']}", ""
     stating, memory = seen["stated"] - seen["began"], seen["memory"]
-    return shape, f"10^{power}", f"{stating:.2f}", f"{seen['own']:.2f}", f"{memory:.0f}"
+    return shape, f"10^{power}", f"{stating:.2f}", until(seen), f"{memory:.0f}"
 
 
 def sizes(cache, powers):
