@@ -64,6 +64,10 @@ markdown_extensions:
 nav:
   - Home: index.md
   - Concepts: concepts.md
+  - Model a problem:
+      - Tutorial: tutorial-model.md
+      - Models: models.md
+      - Gallery: gallery.md
   - Design a system:
       - One component a subsystem: ropcc.md
       - Redundancy: redundancy.md

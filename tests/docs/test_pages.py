@@ -11,7 +11,18 @@ PAGES = [page for page in sorted(DOCS.glob("*.md")) if snippets(page)]
 
 # What a page says that it prints, in order.
 PRINTS = {
-    "concepts": [r"^18 1\n17\.0 \[1 1 0 0 0\]\n17\.0\noptimal 17\.0 17\.0$"],
+    "concepts": [
+        r"^18 1\n17\.0 \[1 1 0 0 0\]\n17\.0\noptimal 17\.0 17\.0\noptimal 17\.0 \[1 1 0 0 0\]$"
+    ],
+    # The costs 995 and 1075 are the least of all 6,561 plans, by enumeration.
+    "tutorial-model": [
+        r"cost +995\nstatus +optimal",
+        r"^hours\[Ana\] is over by 4\.0\nhours\[Bo\] is over by 2\.0$",
+        r"^optimal 1075\.0 1075\.0$",
+        r"cost +995\nstatus +feasible",
+        r"^feasible 1\d\d\d\.0$",
+    ],
+    "models": [r"most days +4\nstatus +optimal", r"^optimal 4\.0 \(\)$"],
     "tutorial-problem": [r"feasible \d+"],
     "tutorial-neighbourhood": ["Hasty.delta raised IndexError: index 20 is out of bounds"],
     "tutorial-acceptance": [r"0\.86", "optimal"],
@@ -47,6 +58,13 @@ def test_a_new_problem_takes_under_15_lines_of_code_plain_and_under_50_with_delt
     )
     assert len(plain) < 15
     assert len(deltas) < 50
+
+
+def test_the_gallery_shows_each_example_model_as_its_file_has_it():
+    shown = re.findall(r"```python\n(.*?)```", (DOCS / "gallery.md").read_text("utf-8"), re.DOTALL)
+    files = [path.read_text("utf-8") for path in (DOCS / "examples" / "models").glob("*.py")]
+    stated = [re.search(r"def load.*?return model\n", text, re.DOTALL)[0] for text in files]
+    assert sorted(shown) == sorted(stated)
 
 
 def test_no_page_hides_its_python_from_the_formatter():

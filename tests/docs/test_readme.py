@@ -11,6 +11,8 @@ def test_the_readme_runs_compiled_even_when_typed_at_the_prompt(tmp_path, monkey
     ran = run_page(ROOT / "README.md", tmp_path, typed=True)
     assert ran.returncode == 0, ran.stdout
     assert {"report.html", "curve.png"} <= {file.name for file in tmp_path.iterdir()}
+    # The first machine is cheaper for every job, and saves 5 + 3 + 2 on those that fit its hours.
+    assert "optimal 30.0 [0 1 0 1 0]" in ran.stdout.splitlines()
     *_, split, chain = ran.stdout.splitlines()
     # 9 + 7 + 2 = 4 + 8 + 6, and no other split is even.
     assert split in ("0.0 [1 0 1 1 0 0] True", "0.0 [0 1 0 0 1 1] True")
