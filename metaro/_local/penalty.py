@@ -107,6 +107,11 @@ class Penalty:
         self._progress = 0.0
         self._speed = 0.0  # the progress of one iteration
         self._reweighed_at = 0
+        self.t_g, self.t_s0, self.t_s1 = (
+            T("G", _GROWTH),
+            T("S0", _FIRST_SHARE),
+            T("S1", _LAST_SHARE),
+        )
         self.t_rate, self.t_least, self.t_most = T("RATE", 100), T("LEAST", 0), T("MOST", 1e-3)
 
     def start_at(self, weight: float) -> None:
@@ -143,14 +148,14 @@ class Penalty:
         if self._repairs > 0:
             self._repair_at = iterations
 
-        rate = self._speed * _GROWTH
+        rate = self._speed * self.t_g
         if progress < _EARLY:
             rate = max(self._speed * _EARLY_GROWTH, self._least_early_rate)
         change = min(rate, _MOST_GROWTH) * self._infeasible
         if iterations - self._repair_at > self._patience:
             change *= _CREEP
         if self._breaches > 0:  # otherwise the weight decides nothing, and would fall for ever
-            share = _FIRST_SHARE * math.exp(progress * math.log(_LAST_SHARE / _FIRST_SHARE))
+            share = self.t_s0 * math.exp(progress * math.log(self.t_s1 / self.t_s0))
             feasible = iterations - self._reviewed_at - self._infeasible
             change -= min(rate * (1.0 - share) / share, _MOST_GROWTH) * feasible
         weight = self.weight * math.exp(change)

@@ -36,7 +36,7 @@ def lower(statement: Statement) -> Circuit:
     circuit.objective = lowering.run(lowering.sums, statement.objective).tidied()
     terms = [Sums.constant(0)]
     for rule in statement.rules:
-        for node, counts in _conjuncts(rule.breach):
+        for node, counts in conjuncts(rule.breach):
             made = len(circuit.layers)
             terms.append(lowering.run(lowering.breaches, node).scaled(counts))
             circuit.names.update((layer.first, rule.name) for layer in circuit.layers[made:])
@@ -45,7 +45,7 @@ def lower(statement: Statement) -> Circuit:
     return circuit
 
 
-def _conjuncts(breach: Node) -> list[tuple[Node, Floats]]:
+def conjuncts(breach: Node) -> list[tuple[Node, Floats]]:
     """The arrays that the breach is a sum of, each with how often its elements count."""
     counts, found = {breach: np.ones(breach.size)}, []
     for node in reversed(in_order([breach])):

@@ -158,3 +158,10 @@ class Options:
         picks = self._starts[tabled] + generator.integers(self._counts[tabled, FAVOURED])
         solution[tabled] = self._listed[picks]
         return solution
+
+    def mended(self, solution: Solution, rng: Random) -> Solution:
+        """With a random number in the place of each that is not allowed."""
+        numbers = np.clip(solution, self.least, self.most)
+        allowed = self.grades[self._bases + self._strides * numbers] >= ALLOWED
+        allowed &= self.ordered | (numbers == solution)
+        return np.where(allowed, numbers, self.drawn(rng))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from metaro._base.arrays import Solution
@@ -12,6 +12,7 @@ from metaro._interfaces.neighbourhood import Neighbourhood
 from metaro._interfaces.problem import Problem, State, sign_of
 from metaro._interfaces.random import Random
 from metaro._jit import compiled_as
+from metaro._solving.solver import Solver
 from metaro.modelling._circuit.circuit import Circuit
 from metaro.modelling._circuit.lowering import lower
 from metaro.modelling._graph.evaluation import Evaluator
@@ -23,6 +24,11 @@ from metaro.modelling._search.prices import Prices, prices
 from metaro.modelling._search.proposals import KINDS
 from metaro.modelling._search.state import ModelState
 from metaro.modelling._search.wiring import wire
+from metaro.modelling._solvers.auto import Auto
+from metaro.modelling._solvers.polishing import Polish
+from metaro.modelling._solvers.tightening import Tighten
+
+_MOST_LIMITS = 3
 
 if TYPE_CHECKING:
     from metaro._interfaces.linear import LinearModel
@@ -99,6 +105,16 @@ class DerivedProblem(Problem):
 
     def construct(self, rng: Random) -> Solution:
         return self._derived().drawn(rng)
+
+    @classmethod
+    def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
+        return {one.name: lambda problem, one=one: one() for one in (Auto, Tighten, Polish)}
+
+    def _is_knapsack(self) -> bool:
+        """Whether it may be one, which `dp` is then left to find out."""
+        network = self._network
+        flat = network.bends == len(network.soft.others) == len(network.hard.others) == 0
+        return flat and len(network.cells) <= _MOST_LIMITS
 
     def linear_model(self) -> LinearModel | None:
         from metaro.modelling._linear.deriving import linear_model

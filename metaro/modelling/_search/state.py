@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from metaro._base.arrays import Solution
 from metaro._interfaces.problem import State
 from metaro._jit import compiled, copy_into, not_inlined, unchecked
+from metaro._local.penalty import T
 from metaro.modelling._graph.variables import Floats
 from metaro.modelling._search.network import (
     COST,
@@ -30,6 +32,7 @@ from metaro.modelling._search.waves import Wave
 
 _TINY = 1e-300
 _FALL = 1e-3  # of a summed violation, after which few of its digits may be left
+_FADING, _FADE_WORK = 0.2, 5
 _MOST_WEIGHT = 1e100
 _FEW_ARCS = 4  # for each change, up to which walking them is quicker than searching
 
@@ -66,6 +69,8 @@ class ModelState(State):
             Quote(len(self._cells)),
             Wave(network),
         )
+        self._first_weights, self._first_arc_weights = weights.copy(), self._arc_weights.copy()
+        self._grown, self._fade_after, self.t_fade = 0.0, 0, T("FADE", 0.02)
         self._held = np.zeros(len(self._gains), bool)  # for each literal
         self._touched = np.zeros(2 * len(network.readers), np.int64)
         self._ticket = -1  # of the derived move that is in hand and priced
@@ -122,6 +127,9 @@ class ModelState(State):
     def reweigh(self, problem: Any, growth: float) -> None:
         cells, hard, solution = self._cells, self._network.hard, self.solution
         self._ticket = -1
+        self._grown += growth
+        if self._grown > _FADING and self._work > self._fade_after:
+            self._fade(problem)
         for slot in range(self._broken.count):
             gate = self._broken.items[slot]
             if cells[gate, WEIGHT] < _MOST_WEIGHT:
@@ -136,6 +144,27 @@ class ModelState(State):
                 self._strain += rise * hard.term(arc, own, other)
                 hard.spread(arc, own, rise, self._gains, TO_STRAIN)
                 hard.spread(twin, other, rise, self._gains, TO_STRAIN)
+
+    @not_inlined
+    def _fade(self, problem: Any) -> None:
+        """Let each weight fall back toward its first, and keep their mean where it was."""
+        cells, firsts, arcs = self._cells, self._first_weights, self._arc_weights
+        kept, total, count = math.exp(-self.t_fade * self._grown), 0.0, 0.0
+        for gate in range(len(cells)):
+            if firsts[gate] > 0.0:
+                cells[gate, WEIGHT] = math.pow(cells[gate, WEIGHT] / firsts[gate], kept)
+                total, count = total + cells[gate, WEIGHT], count + 1.0
+        for arc in range(len(arcs)):
+            arcs[arc] = math.pow(arcs[arc] / self._first_arc_weights[arc], kept)
+            total, count = total + 0.5 * arcs[arc], count + 0.5
+        for gate in range(len(cells)):
+            if firsts[gate] > 0.0:
+                cells[gate, WEIGHT] *= firsts[gate] * count / total
+        for arc in range(len(arcs)):
+            arcs[arc] *= self._first_arc_weights[arc] * count / total
+        self._grown = 0.0
+        self._fade_after = self._work + _FADE_WORK * (len(self._network.atoms) + 4 * len(arcs))
+        self.refresh(problem)
 
     def _prices(self) -> tuple[float, float, float, float]:
         """The quote, as `Neighbourhood.appraise` gives it. A feasible solution comes out as 0."""

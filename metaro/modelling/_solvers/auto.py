@@ -1,0 +1,201 @@
+"""The default solver of a model: search, the MIP hybrid and a proof, on as many cores as given."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from typing import Any, ClassVar
+
+import attrs
+
+from metaro._base.errors import UnsupportedError
+from metaro._interfaces.problem import Problem, sign_of
+from metaro._interfaces.termination import Evaluations, Iterations, Progress, Termination
+from metaro._local.penalty import T
+from metaro._solving.run import Run
+from metaro._solving.solver import Solver
+from metaro.modelling._linear.deriving import linear_size
+from metaro.modelling._solvers.polishing import Polish, fine_positions
+from metaro.modelling._solvers.tightening import Tighten, goal_of
+
+_SECONDS = 10.0  # with no limit
+_GLANCE = 300  # evaluations for each single change, in the first search
+_LEAST_GLANCE = 20_000
+_GROWTH = 4
+_IDLE_ROUNDS = 3
+# What a second is worth, where the limit is a count.
+_EVALUATIONS_A_SECOND, _NODES_A_SECOND, _PARTS_A_SECOND = 3e6, 500, 10
+# Entries of a linear model for each second, up to which a proof and the hybrid are tried.
+_PROVABLE, _IMPROVABLE = 8_000, 30_000
+
+
+@attrs.frozen(kw_only=True)
+class Auto(Solver):
+    """It names the plugins that it runs, so the engine imports none of them."""
+
+    name: ClassVar[str] = "auto"
+    composite: ClassVar[bool] = True
+
+    workers: int = 1
+
+    def _with_workers(self, workers: int) -> Solver:
+        return attrs.evolve(self, workers=workers)
+
+    def search(self, run: Run) -> None:
+        problem: Any = run.problem
+        if run.solution is None:
+            run.offer(run.set_up(lambda: problem.construct(run.rng)))
+        size = run.set_up(lambda: _bound_and_size(run))
+        if size < math.inf and problem._is_knapsack():
+            _attempt(run, "dp", 0.3, listed=True)
+        if run.fraction_used is not None:
+            run.stage(_Round(workers=self.workers, size=size))
+        else:
+            run.stage(_Rounds(workers=self.workers, size=size, limited=run.has_limit))
+
+
+def _bound_and_size(run: Run) -> float:
+    """Record the bounds that are known ahead, and give the size of the linear model."""
+    problem: Any = run.problem
+    problem._derived()
+    objective, sign = problem.statement.objective, sign_of(problem)
+    least = float(objective.least if sign > 0 else -objective.most)
+    least = max(least, problem._relaxation.bound)
+    if least > -math.inf:
+        run.prove_bound(sign * (math.ceil(least) if objective.whole else least))
+    return linear_size(problem._circuit, problem.sense)
+
+
+def _attempt(
+    run: Run, solver: Solver | str, share: float, stop: Termination | None = None, *, listed: bool
+) -> None:
+    """Go on from the best solution. An exact solver may find that the model does not suit it."""
+    with contextlib.suppress(UnsupportedError):
+        run.solve(solver, start=run.solution, share=share, stop=stop, listed=listed)
+
+
+def _worth(run: Run) -> float:
+    """What is left of the limit, in seconds."""
+    counted = min(run.iterations_left, run.evaluations_left) / _EVALUATIONS_A_SECOND
+    return min(
+        run.seconds_left, counted if counted < math.inf or run.seconds_left < math.inf else _SECONDS
+    )
+
+
+@attrs.frozen(kw_only=True)
+class _Round(Solver):
+    """A glance, then a long search beside an attempt at a proof, then both go on from the best.
+
+    It needs a limit whose end is known.
+    """
+
+    name: ClassVar[str] = "auto"
+    composite: ClassVar[bool] = True
+
+    workers: int
+    size: float
+    listed: bool = True
+
+    def search(self, run: Run) -> None:
+        problem: Any = run.problem
+        seconds, reals = max(_worth(run), 1.0), len(fine_positions(problem)) > 0
+        searcher: Solver | str = "sa" if goal_of(problem.statement) is None else Tighten()
+        glance = Evaluations(_GLANCE * problem._derived().variety + _LEAST_GLANCE)
+        _attempt(run, searcher, 0.05, glance, listed=self.listed)
+        exact: list[_Task] = []
+        if self.size <= _PROVABLE * seconds:
+            exact.append(_Task("scip", T("SCIP", 0.5), _NODES_A_SECOND))
+        hybrid = []
+        if self.size <= _IMPROVABLE * seconds and searcher == "sa":
+            hybrid = [_Task("fix-and-optimise", 1.0, _PARTS_A_SECOND)]
+        elif reals:
+            hybrid = [_Task(Polish(), 0.8, _PARTS_A_SECOND)]
+        fresh = [_Task(searcher, 1.0)]
+        self._stages(run, T("FIRST", 0.65), fresh, [*exact, *hybrid, *fresh])
+        self._stages(run, 1.0 - 0.1 * reals, fresh, [*hybrid, *fresh])
+        if reals:
+            self._stages(run, 1.0, [], [_Task(Polish(), 1.0, _PARTS_A_SECOND), *fresh])
+
+    def _stages(self, run: Run, share: float, searches: list[_Task], exact: list[_Task]) -> None:
+        """One worker has the exact tasks, and each other the searches. One alone has both."""
+        lanes = [_Lane(exact, self.listed)]
+        lanes += [_Lane(searches, self.listed)] * max(self.workers - 1, len(exact) > 1)
+        if not run.should_stop():
+            run.stage(_Together(lanes[: None if searches else 1], self.workers), share=share)
+
+
+@attrs.frozen
+class _Task:
+    """`rate` is its iterations a second, which a limit on counts must be turned into."""
+
+    solver: Solver | str
+    share: float
+    rate: float = 0.0
+
+
+@attrs.frozen
+class _Lane(Solver):
+    name: ClassVar[str] = "auto"
+    composite: ClassVar[bool] = True
+
+    tasks: list[_Task]
+    listed: bool
+
+    def search(self, run: Run) -> None:
+        for task in self.tasks:
+            stop = None
+            if task.rate and run.seconds_left == math.inf:
+                stop = Iterations(math.ceil(task.rate * task.share * max(_worth(run), 0.3)))
+            if not run.should_stop():
+                _attempt(run, task.solver, task.share, stop, listed=self.listed)
+
+
+@attrs.frozen
+class _Together(Solver):
+    name: ClassVar[str] = "auto"
+    composite: ClassVar[bool] = True
+
+    lanes: list[_Lane]
+    workers: int
+
+    def search(self, run: Run) -> None:
+        if min(self.workers, len(self.lanes)) > 1:
+            run.side_by_side(self.lanes)
+            return
+        for left, lane in zip(range(len(self.lanes), 0, -1), self.lanes, strict=True):
+            run.stage(lane, share=1 / left)
+
+
+@attrs.frozen(kw_only=True)
+class _Rounds(Solver):
+    """Ever longer rounds, for a run whose end is not known. Counts limit them, so seeds hold.
+
+    With no limit at all, they end when several have found nothing better, or at the default time.
+    """
+
+    name: ClassVar[str] = "auto"
+
+    workers: int
+    size: float
+    limited: bool
+
+    def default_stop(self, problem: Problem) -> Termination:
+        return _Overdue()
+
+    def search(self, run: Run) -> None:
+        problem: Any = run.problem
+        work, idle, rank = _GLANCE * problem._derived().variety + _LEAST_GLANCE, 0, None
+        once = _Round(workers=self.workers, size=self.size, listed=False)
+        while not run.should_stop():
+            outcome = run.solve(once, start=run.solution, stop=Evaluations(work))
+            idle, rank = idle + 1 if outcome.rank == rank else 0, outcome.rank
+            settled = outcome.feasible and idle >= _IDLE_ROUNDS and not self.limited
+            if (settled and self.size == math.inf) or outcome.evaluations < work / 100:
+                return
+            work *= _GROWTH
+
+
+@attrs.frozen
+class _Overdue(Termination):
+    def reached(self, progress: Progress) -> bool:
+        return progress.seconds >= _SECONDS
