@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -25,19 +26,44 @@ from metaro_plugins._exact.model import (
     incumbent_values,
 )
 
-# In a small tree, cuts, restarts and heuristics cost more than they save.
+_SMALL_TREE = {"presolving/maxrestarts": 0, "conflict/enable": False, "misc/usesymmetry": 0}
+# Where cuts do little for the bound, it pays to search many nodes with none.
 _QUICK = {
+    **_SMALL_TREE,
     "separating/maxrounds": 0,
     "separating/maxroundsroot": 0,
-    "presolving/maxrestarts": 0,
-    "conflict/enable": False,
     "branching/pscost/priority": 100_000,
-    "misc/usesymmetry": 0,
 }
+# Under tight capacities, the cheap kinds of cut let SCIP finish a part of twice the size.
+_THOROUGH = {
+    **_SMALL_TREE,
+    **{f"separating/{name}/freq": -1 for name in ("aggregation", "cmir", "flowcover", "mcf")},
+    **{f"separating/{name}/freq": -1 for name in ("knapsackcover", "rapidlearning")},
+    **{f"separating/{name}/freq": 0 for name in ("gomory", "zerohalf")},
+    "separating/maxroundsroot": 20,
+    "separating/maxrounds": 3,
+    "separating/maxstallrounds": 3,
+    "separating/maxbounddist": 1.0,
+    "separating/poolfreq": 1,
+    "constraints/knapsack/sepafreq": 1,
+    "constraints/knapsack/maxcardbounddist": 1.0,
+    "branching/relpscost/maxreliable": 1,
+    "heuristics/guideddiving/freq": 10,
+    "heuristics/guideddiving/freqofs": 0,
+    "heuristics/guideddiving/maxlpiterquot": 0.2,
+    "heuristics/rounding/freq": 1,
+    "heuristics/shifting/freq": 1,
+}
+_THOROUGH_NODES = 0.25
+_FEW_ROWS = 150  # a part with more is given fewer nodes, as each takes longer
+
 _GROWTH = 1.15
-_MEMORY = 0.8
-_LEAST_MERIT = 0.05
-_PATIENCE = 20
+_PATIENCE = 8
+
+# These are in the units of an answer's work.
+_TRIFLE = 30_000
+_TRIAL = 500_000
+_MEMORY = 3_000_000
 
 
 @attrs.frozen(kw_only=True)
@@ -50,8 +76,9 @@ class FixAndOptimise(ModelSolver):
 
     Args:
         size: The number of variables in the first part, 1 or more.
-        nodes: The most nodes of SCIP's search tree for one part, 1 or more. It rises by half for
-            about every 20 parts in a row that bring no gain.
+        nodes: The most nodes of SCIP's search tree for one part, 1 or more. It rises by half
+            whenever 8 parts have been left unfinished since the last gain. A part with many
+            constraints, or one that is solved with cuts, is given a share of it.
     """
 
     name: ClassVar[str] = "fix-and-optimise"
@@ -68,27 +95,43 @@ class FixAndOptimise(ModelSolver):
         load_scip(run)
         search = _Search(run, formulation, self.nodes)
         search.begin()
-        parts = Parts(run, formulation)
-        ways = [_Way(parts.promising, self.size, 1.0), _Way(parts.linked, self.size, 0.25)]
+        parts, size = Parts(run, formulation), self.size
+        ways = [
+            _Way(parts.promising, size, 4.0, thorough=True),
+            _Way(parts.promising, size, 0.6),
+            _Way(parts.linked, size, 0.3),
+            _Way(parts.lines, size, 0.3),
+        ]
+        if model.groups is not None and np.diff(model.groups).max() > 3:
+            ways.append(_Way(parts.traded, size, 0.5))
         while not run.should_stop():
-            draw = run.rng.random() * (ways[0].merit + ways[1].merit)
-            search.step(parts, ways[draw >= ways[0].merit])
+            search.step(parts, min(ways, key=lambda way: way.turn))
 
 
 @attrs.define
 class _Way:
-    """A way to pick parts, with the size that suits it and how often it has lately gained."""
+    """A way to pick and solve parts, with the size that suits it.
+
+    The way with the lowest `turn` is next, so each has a share of the work that follows its gains
+    for its recent work. `hope` counts as gains that are never forgotten.
+    """
 
     pick: Callable[[Floats, Integers, int], Integers]
     size: float
-    merit: float
+    hope: float
+    thorough: bool = False
+    gains: float = 0.0
+    work: float = 0.0
+    turn: float = 0.0
 
-    def learn(self, gained: bool, finished: bool) -> None:
-        self.merit = max(_MEMORY * self.merit + (1 - _MEMORY) * gained, _LEAST_MERIT)
-        if not finished:
+    def learn(self, gained: bool, answer: Answer) -> None:
+        kept = _MEMORY / (_MEMORY + answer.work)
+        self.gains, self.work = kept * self.gains + gained, kept * self.work + answer.work
+        self.turn += answer.work * (_TRIAL + self.work) / (self.hope + self.gains)
+        if not answer.finished:
             self.size = max(self.size / _GROWTH, 1)
         elif not gained:
-            self.size *= _GROWTH
+            self.size *= _GROWTH ** (2 if answer.work < _TRIFLE and answer.nodes <= 1 else 1)
 
 
 class _Search:
@@ -98,8 +141,8 @@ class _Search:
         self._run, self._formulation, self._nodes = run, formulation, nodes
         self._values = incumbent_values(run, formulation.model)
         self._prover = Prover(run, formulation)
-        self._idle = 0
-        self._finished = False
+        self._idle, self._followed = 0, incumbent_cost(run)
+        self._answer = Answer()
 
     def begin(self) -> None:
         """Find a first feasible solution if there is none."""
@@ -110,30 +153,44 @@ class _Search:
         heed(self._run)
 
     def step(self, parts: Parts, way: _Way) -> None:
+        self._follow()
         run, formulation, values = self._run, self._formulation, self._values
         assert values is not None
         run.count(iterations=1)
         cost = formulation.cost(values)
         least, most = formulation.box(max(cost, incumbent_cost(run)))
+        solve = functools.partial(self._limited, way.thorough)
         candidates = parts.candidates(values, least < most)
         if way.size >= len(candidates):
             way.size = max(len(candidates), 1)
-            self._prover.attempt(self._limited)
+            self._prover.attempt(solve)
         else:
             free = parts.freed(values, way.pick(values, candidates, int(way.size)))
             mip = formulation.mip(
                 np.where(free, least, values), np.where(free, most, values), values
             )
             referee = Referee(run, formulation, mip)
-            self._finished = True
-            consult(self._limited, mip, referee)
+            self._answer = Answer(finished=True)
+            consult(solve, mip, referee)
             if referee.refuted is not None:
                 formulation.cut_off(referee.refuted)
         gained = self._values is not None and formulation.cost(self._values) < cost
-        way.learn(gained, self._finished)
-        self._idle = 0 if gained else self._idle + 1
-        if self._idle % _PATIENCE == _PATIENCE - 1 and self._nodes < 2**53:
-            self._nodes = math.ceil(1.5 * self._nodes)
+        way.learn(gained, self._answer)
+        self._idle = 0 if gained else self._idle + (not self._answer.finished)
+        if self._idle == _PATIENCE and self._nodes < 2**53:
+            self._idle, self._nodes = 0, math.ceil(1.5 * self._nodes)
+
+    def _follow(self) -> None:
+        """Go on from the run's best solution, if a solver beside this one has found a better."""
+        run, formulation = self._run, self._formulation
+        if incumbent_cost(run) < self._followed:
+            self._followed, values = incumbent_cost(run), incumbent_values(run, formulation.model)
+            self._keep(values)
+
+    def _keep(self, found: Floats | None) -> None:
+        cost = self._formulation.cost
+        if found is not None and (self._values is None or cost(found) <= cost(self._values)):
+            self._values = found
 
     def _first(self, mip: Mip, referee: Referee) -> Answer:
         limits = {
@@ -142,20 +199,22 @@ class _Search:
         }
         return self._call(mip, referee, lambda scip: scip.setParams(limits))
 
-    def _limited(self, mip: Mip, referee: Referee) -> Answer:
+    def _limited(self, thorough: bool, mip: Mip, referee: Referee) -> Answer:
         from pyscipopt import SCIP_PARAMSETTING
 
         def configure(scip: Any) -> None:
             scip.setHeuristics(SCIP_PARAMSETTING.OFF)
-            scip.setParams({**_QUICK, "limits/totalnodes": self._nodes})
+            scip.setParams(_THOROUGH if thorough else _QUICK)
+            share = (
+                _FEW_ROWS / max(len(mip.lower), _FEW_ROWS) * (_THOROUGH_NODES if thorough else 1)
+            )
+            scip.setParam("limits/totalnodes", math.ceil(share * self._nodes))
 
         return self._call(mip, referee, configure)
 
     def _call(self, mip: Mip, referee: Referee, configure: Callable[[Any], None]) -> Answer:
         answer = ScipCall(mip, referee, configure=configure).answer(self._run)
         self._run.count(evaluations=answer.nodes)
-        self._finished = answer.finished
-        cost, found = self._formulation.cost, referee.accepted
-        if found is not None and (self._values is None or cost(found) <= cost(self._values)):
-            self._values = found
+        self._answer = answer
+        self._keep(referee.accepted)
         return answer

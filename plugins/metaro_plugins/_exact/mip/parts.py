@@ -11,29 +11,82 @@ from metaro import Run
 from metaro_plugins._exact.mip.formulation import Formulation
 from metaro_plugins._exact.model import Floats, Integers, Mask
 
-_BLUR = 0.5
+_BLUR = 0.25
+_PULL = 30
+_POOL = 4
+_ALIKE = 0.15
 
 
 class Parts:
     """Each way takes the present values, the variables that could change, and how many to pick."""
 
     def __init__(self, run: Run, formulation: Formulation) -> None:
+        from scipy import sparse
+
         self._rng = run.rng.numpy()
         self._formulation = formulation
         self._relaxed, self._regrets = _relaxation(run, formulation)
-        self._columns = formulation.matrix()[0][:, : len(formulation.costs)]
+        count, groups = len(formulation.costs), formulation.model.groups
+        self._columns = abs(formulation.matrix()[0][:, :count])
         self._rows = self._columns.tocsr()
+        # A variable's leader is the first of its group, or itself.
+        self._leaders, self._grouped = np.arange(count), np.zeros(count, bool)
+        if groups is not None:
+            self._leaders[groups[0] : groups[-1]] = groups[:-1].repeat(np.diff(groups))
+            self._grouped[groups[0] : groups[-1]] = True
+        own = np.flatnonzero(formulation.whole & ~formulation.auxiliary)
+        led = sparse.csr_array((np.ones(len(own)), (own, self._leaders[own])), shape=(count, count))
+        self._lines = (self._rows @ led).tocsr().sorted_indices()
 
     def promising(self, values: Floats, candidates: Integers, size: int) -> Integers:
         """Those whose change the linear relaxation asks for, or prices lowest, with some luck."""
-        regrets = self._regrets[candidates]
+        if size >= len(candidates):
+            return candidates
+        regrets, asked = self._regrets[candidates], np.zeros(len(candidates))
         if self._relaxed is not None:
-            regrets = np.where(np.abs(self._relaxed - values)[candidates] > 0.5, 0.0, regrets)
+            asked = np.minimum(np.abs(self._relaxed - values)[candidates], 1)
+            regrets = np.where(asked > 0.5, 0.0, regrets)
         positive = regrets[regrets > 0]
         rank = min(size // 4, len(positive) - 1)
         least = np.partition(positive, rank)[rank] if len(positive) else 1.0
-        scores = (regrets + least) * self._rng.lognormal(0.0, _BLUR, len(candidates))
+        luck = self._rng.lognormal(0.0, _BLUR, len(candidates))
+        scores = (regrets + least) * luck / (1 + _PULL * asked)
         return candidates[scores.argpartition(size)[:size]]
+
+    def traded(self, values: Floats, candidates: Integers, size: int) -> Integers:
+        """Promising changes among a few options, as when some machines trade their jobs."""
+        pool = self.promising(values, candidates[self._grouped[candidates]], _POOL * size)
+        if len(pool) <= size:
+            return pool
+        ranks, present = np.arange(len(values)) - self._leaders, np.zeros(len(values), np.int64)
+        present[self._leaders[values > 0]] = ranks[values > 0]
+        ends = np.array([present[self._leaders[pool]], ranks[pool]])
+        taken = np.zeros(ends.max() + 1, bool)
+        while ((inside := taken[ends].sum(0)) == 2).sum() < size:
+            nearest = np.flatnonzero(inside == inside[inside < 2].max())
+            taken[ends[:, self._rng.choice(nearest)]] = True
+        return self.promising(values, pool[inside == 2], size)
+
+    def lines(self, values: Floats, candidates: Integers, size: int) -> Integers:
+        """Whole groups, from some long constraints of one length: neighbours, or any.
+
+        In a roster, these are some days in a row, or some of the staff.
+        """
+        rng, lengths = self._rng, np.diff(self._lines.indptr)
+        if not lengths.any():
+            return self.promising(values, candidates, size)
+        first = rng.choice(len(lengths), p=lengths**2.0 / (lengths**2.0).sum())
+        alike = np.flatnonzero(np.abs(lengths - lengths[first]) <= _ALIKE * lengths[first])
+        distances = np.abs(alike - first) if rng.random() < 0.5 else rng.random(len(alike))
+        waiting = np.bincount(self._leaders[candidates], minlength=len(values))
+        for row in alike[distances.argsort(kind="stable")]:
+            leaders = np.roll(_entries(self._lines, row), rng.integers(lengths[row]))
+            leaders = leaders[: np.searchsorted(waiting[leaders].cumsum(), size) + 1]
+            size -= waiting[leaders].sum()
+            waiting[leaders] = 0
+            if size <= 0:
+                break
+        return candidates[waiting[self._leaders[candidates]] == 0]
 
     def linked(self, values: Floats, candidates: Integers, size: int) -> Integers:
         """Those that short constraints tie to one another, from random beginnings."""
@@ -62,18 +115,20 @@ class Parts:
     def candidates(self, values: Floats, undecided: Mask) -> Integers:
         """The whole variables that could change. A group's choice only gives way to another."""
         movable = undecided & self._formulation.whole & ~self._formulation.auxiliary
-        if (groups := self._formulation.model.groups) is not None:
-            movable[groups[0] : groups[-1]] &= values[groups[0] : groups[-1]] == 0
-        return np.flatnonzero(movable)
+        return np.flatnonzero(movable & ~(self._grouped & (values > 0)))
 
     def freed(self, values: Floats, picked: Integers) -> Mask:
-        """The picked variables, the present choices of their groups, and all continuous ones."""
-        free = ~self._formulation.whole | self._formulation.auxiliary
-        free[picked] = True
-        if (groups := self._formulation.model.groups) is not None:
-            inside = slice(groups[0], groups[-1])
-            touched = np.logical_or.reduceat(free[inside], groups[:-1] - groups[0])
-            free[inside] |= touched.repeat(np.diff(groups)) & (values[inside] > 0)
+        """The picked and the continuous variables, and those that may have to follow them.
+
+        These are the present choices of their groups, and the auxiliary variables that constraints
+        tie to them.
+        """
+        auxiliary = self._formulation.auxiliary
+        free, touched = ~self._formulation.whole & ~auxiliary, np.zeros(len(values), bool)
+        free[picked] = touched[self._leaders[picked]] = True
+        free |= touched[self._leaders] & (values > 0)
+        while (reached := (self._columns.T @ (self._rows @ free) > 0) & auxiliary & ~free).any():
+            free |= reached
         return free
 
 

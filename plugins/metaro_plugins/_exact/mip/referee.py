@@ -13,18 +13,22 @@ from metaro_plugins._exact.mip.formulation import Formulation, Mip
 from metaro_plugins._exact.mip.trust import safe_bound
 from metaro_plugins._exact.model import Floats, incumbent_cost, judge, sign_of, tightened
 
+CALL_WORK = 8000
+
 
 class Answer(NamedTuple):
     """A solver's bound, in its own terms, whether it searched to the end, and through how much.
 
     A search that is finished with a bound of minus infinity found the model unbounded. `failure`
-    is the solver's message if it broke down.
+    is the solver's message if it broke down. `work` is counted, so that it does not depend on the
+    clock, in units of about a microsecond.
     """
 
     bound: float = -math.inf
     finished: bool = False
     nodes: int = 0
     failure: str | None = None
+    work: int = CALL_WORK
 
 
 class Referee:

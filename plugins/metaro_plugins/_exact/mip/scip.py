@@ -17,7 +17,7 @@ import numpy as np
 from metaro import LinearModel, Run
 from metaro_plugins._exact.mip.formulation import Mip
 from metaro_plugins._exact.mip.prover import Prover, formulate
-from metaro_plugins._exact.mip.referee import Answer, Referee
+from metaro_plugins._exact.mip.referee import CALL_WORK, Answer, Referee
 from metaro_plugins._exact.model import ModelSolver
 
 _Item = TypeVar("_Item")
@@ -216,7 +216,10 @@ class ScipCall:
             self._report(scip)
         if status not in _EXPECTED:
             return Answer(failure=f"SCIP stopped with the status {status}.")
-        return Answer(self._bound(scip), status == "optimal", scip.getNTotalNodes())
+        nodes, matrix = scip.getNTotalNodes(), self._mip.matrix
+        pivots = nodes and scip.getNLPIterations() + scip.getNStrongbranchLPIterations()
+        work = CALL_WORK + 12 * matrix.nnz + 100 * nodes + (40 + matrix.shape[0] // 25) * pivots
+        return Answer(self._bound(scip), status == "optimal", nodes, work=work)
 
 
 def _interrupt(scip: Any) -> None:
