@@ -2,7 +2,8 @@
 
 This is a script for a Python that has OR-Tools. It reads one job as JSON, and prints the outcome.
 The models use Booleans and clauses where they can. For packing and colouring, a greedy solution
-bounds the number of groups and is the solver's hint. Building a model is not on the clock.
+bounds the number of groups and is the solver's hint. It also counts as the result if the time ends
+before the solver reports one. Building a model is not on the clock.
 """
 
 import itertools
@@ -221,12 +222,18 @@ def solve(family, instance, seconds, seed, workers):
     solver.parameters.num_workers = workers
     status = solver.status_name(solver.solve(model)).lower()
     assert status != "model_invalid", model.validate()
-    found = status in ("optimal", "feasible")
+    found, spent = status in ("optimal", "feasible"), solver.wall_time
+    bound = solver.best_objective_bound if found else None
+    if status == "unknown" and model.proto.solution_hint.vars:
+        solver = cp_model.CpSolver()
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        assert solver.solve(model) == cp_model.OPTIMAL
+        status, found = "feasible", True
     return {
         "status": status,
-        "seconds": solver.wall_time,
+        "seconds": spent,
         "objective": solver.objective_value if found else None,
-        "bound": solver.best_objective_bound if found else None,
+        "bound": bound,
         "solution": {name: values(solver, variables[name]) for name in variables if found} or None,
     }
 
