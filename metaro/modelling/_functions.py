@@ -123,8 +123,8 @@ def _named_tuple(names: tuple[str, ...]) -> Any:
             raise InputError(f"a function gets the variables as attributes. Write x.{index}.")
         return tuple.__getitem__(self, index)
 
-    kind: Any = collections.namedtuple("Variables", names)  # type: ignore[misc]
-    kind.__getitem__ = item
+    kind = collections.namedtuple("Variables", names)  # type: ignore[misc]
+    kind.__getitem__ = item  # type: ignore[method-assign, assignment]
     return kind
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import numbers
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
@@ -47,6 +48,13 @@ class Model(Problem):
         self._draft = Draft(_text(name, "a model"))
         self._snapshot: ModelProblem | None = None
 
+    def __init_subclass__(cls) -> None:
+        if names := [name for name in vars(cls) if name[0] != "_" and name in vars(Problem)]:
+            raise InputError(
+                f"{cls.__name__}.{names[0]} would not be used, as metaro derives it from the "
+                "model. Remove it, or subclass metaro.Problem."
+            )
+
     def boolean(self, name: str, shape: Any = ()) -> Expression:
         """Add variables that are 0 or 1. They serve as numbers and as conditions.
 
@@ -64,7 +72,7 @@ class Model(Problem):
             shape: Their number, a tuple of numbers, or labels.
             options: How many there are: one number, or an array with one for each variable. Or
                 their labels, as for an axis. A text label may stand for its number, as in
-                `shift == "night"`.
+                `shift == "night"`, but a number always means the option in that place.
         """
         return self._added(declaring.choice(self._blank(name, "choice", shape), options))
 
@@ -279,6 +287,9 @@ class Model(Problem):
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
         """Return the solvers that are made for models, by name."""
         return ModelProblem.presets()
+
+    def __copy__(self) -> Model:
+        return copy.deepcopy(self)  # or an edit of one would change the other
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_snapshot": None}

@@ -123,14 +123,12 @@ class ModelProblem(DerivedProblem):
 
 def _listed(rule: Rule, broken: Any, solution: Solution, hard: bool) -> Iterator[Breach]:
     shown = rule.breach if rule.condition is None else shortfall(rule.condition)
-    amounts, slack = Evaluator([shown, rule.breach])(solution)
+    (amounts,) = Evaluator([shown])(solution)
     if rule.name == UNDEFINED:
         yield Breach(rule.name, _causes(rule, solution), float(amounts))
         return
-    # A strict comparison that fails only by being equal has no amount but its slack.
-    amounts = np.where(amounts > 0, amounts, slack)[broken].tolist()
-    for index, amount in zip(np.argwhere(broken).tolist(), amounts, strict=True):
-        rounded = amount if amount % 1 == 0 else float(f"{amount:.12g}")
+    for index, amount in zip(np.argwhere(broken).tolist(), amounts[broken].tolist(), strict=True):
+        rounded = amount if amount % 1 == 0 else float(f"{amount:.10g}")
         yield Breach(rule.name, labelled(rule.axes, index), rounded, hard)
 
 

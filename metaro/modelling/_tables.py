@@ -72,8 +72,9 @@ def table(variables: Variables, solution: Solution) -> Table:
     cells = np.empty(len(solution), object)
     for array in variables.arrays:
         values = array.read(solution).ravel()
-        options = array.options and np.array(_cells(array.options), object)
-        cells[array.span] = values.tolist() if options is None else options[values]
+        if array.options is not None:
+            values = np.array(_cells(array.options), object)[values]
+        cells[array.span] = values.tolist()
     layout = _layout(variables)
     rows = zip(layout.keys, cells[layout.positions].tolist(), strict=True)
     return Table(layout.headings, [(*key, *values) for key, values in rows])

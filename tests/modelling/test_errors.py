@@ -64,13 +64,15 @@ c * PRICES + c * PRICES[::-1] -> do not match
 m.data(PRICES)[c] -> do not match 'x', 'y', 'z'
 c == "w" -> 'w' is not one of the options 'x', 'y', 'z'
 c == m.choice("d", 3, options=["z", "y", "x"]) -> numbered differently
+m.choice("d", options=pd.Index([10, 20])) == 20 -> labelled 20 write 1
+type("Own", (Model,), {"table": None}) -> Own.table would not be used
 np.arange(3)[c] -> model.data\(array\)\[x\]
 np.eye(3)[c, 0] -> model.data\(array\)\[x\]
 [1, 2, 3][c[0]] -> model.data\(values\)\[x\]
 PRICES[c] -> model.data
 GAPPED.iloc[c, 0] -> model.data
 GAPPED.loc[c[0]] -> model.data
-PRICES @ r -> model.data\(frame\) @ x
+GAPPED.T @ r -> model.data\(frame\) @ x
 np.array([r[0], r[1]]) -> np.stack
 total = np.zeros(3); total += r -> a = a \+ x
 r[0] = 1 -> model.pin

@@ -1,5 +1,6 @@
 """What a solved or evaluated model tells its user."""
 
+import copy
 import itertools
 import math
 import os
@@ -60,13 +61,13 @@ def test_a_breach_names_the_value_that_repeats_and_the_place_in_a_mask():
     model.require(x[np.eye(2, 3) > 0] > 6, "high")
     model.require(~(x.sum() >= 30), "sum")
     model.require(x[0, 0] / 2 < 3.5, "strict")
-    *found, strict = metaro.evaluate(model, {"x": [[7, 7, 7], [9, 5, 8]]}).breaches
+    found = list(metaro.evaluate(model, {"x": [[7, 7, 7], [9, 5, 8]]}).breaches)
     assert found == [
         Breach("twice", ("p", 7), 2),
         Breach("high", ("q", 1), 2),
         Breach("sum", (), 14),
+        Breach("strict", (), 0),
     ]
-    assert 0 < strict.amount < 1e-10
 
 
 def test_data_in_another_order_is_paired_by_its_labels():
@@ -80,6 +81,7 @@ def test_data_in_another_order_is_paired_by_its_labels():
         (sum_by(agent, size) @ pd.Series({"u": 1, "v": 1000}), 200_400),
         ((model.data(cost) @ some)["v"], 20 * 200 + 40 * 300 + 10 * 100),
         ((cost * some).sum(1)["u"], 2 * 200 + 4 * 300 + 100),
+        (cost.loc["u"] @ some, 2 * 200 + 4 * 300 + 100),
         (some[size > 250].sum(), 300),
         (np.maximum(size, some).sum(), 600),
     ]
@@ -87,6 +89,17 @@ def test_data_in_another_order_is_paired_by_its_labels():
         model.minimise(figure, rank=rank)
     solution = model.parse({"agent": ["v", "u", "u"], "some": size})
     assert [model.objective(solution), *model._later_costs(solution)] == [one for _, one in figures]
+
+
+def test_a_column_of_names_pairs_other_columns_by_their_rows():
+    items = pd.DataFrame({"name": ["tent", "stove", "rope"], "worth": [100, 10, 1]})
+    light = items.sort_values("worth")
+    model = Model()
+    x = model.integer("x", light["name"], most=9)
+    model.maximise(items["worth"] @ x + (light["worth"] * x).sum())
+    found = metaro.evaluate(model, [1, 2, 3])
+    assert found.objective == 2 * 321
+    assert found.table().rows == (("rope", 1), ("stove", 2), ("tent", 3))
 
 
 def mixed(*shapes):
@@ -134,12 +147,13 @@ def test_a_model_can_be_edited_after_a_solve_and_the_result_stays():
     model.maximise(worth @ x)
     worth[:] = 0
     first = metaro.solve(model, "sa", seed=1, stop=metaro.Iterations(300))
+    before = copy.copy(model)
     model.forbid(x[1], 1)
     model.pin(model.integer("y", most=3), 2)
     second = metaro.solve(model, "sa", seed=1, stop=metaro.Iterations(300))
     first = pickle.loads(pickle.dumps(first))
     assert (first.objective, first.design) == (9, {"x": [0, 1, 1]})
-    assert first.problem.violation(first.solution) == 0
+    assert first.problem.violation(first.solution) == before.violation(first.solution) == 0
     assert (second.objective, second.design) == (7, {"x": [1, 0, 1], "y": 2})
 
 

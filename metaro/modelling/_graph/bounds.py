@@ -13,6 +13,7 @@ from metaro.modelling._graph.node import HUGE, Node, compact
 
 Range = tuple[Any, Any]
 _TRUTHS = ("within", "not", "and", "or", "undefined", "all", "any")
+_QUICK = {"add": float.__add__, "multiply": float.__mul__}  # for the single numbers of a loop
 _REDUCING = ("combine", "sum", "prod", "max", "group")
 _MOST_READ = 4_000_000  # entries of a table, for the bounds of each element on its own
 
@@ -21,6 +22,11 @@ def bounds(operator: str, arguments: Sequence[Node], detail: Any) -> Range:
     """Two numbers or arrays. One is infinite wherever a partial operator may have no value."""
     if operator in _TRUTHS:
         return 0.0, 1.0
+    if operator in _QUICK and not (arguments[0].shape or arguments[1].shape):
+        ends = [(float(one.least), float(one.most)) for one in arguments]
+        corners = [_QUICK[operator](a, b) for a in ends[0] for b in ends[1]]
+        if all(abs(corner) < HUGE for corner in corners):
+            return min(corners), max(corners)
     given = [(one.least, one.most) for one in arguments]
     if operator == "gather":
         least, most = (_gathered(ends, detail) for ends in zip(*given, strict=True))
@@ -34,8 +40,6 @@ def bounds(operator: str, arguments: Sequence[Node], detail: Any) -> Range:
             least, most = _lookup(arguments, detail)
         else:
             least, most = _RULES[operator](*given)
-        if np.ndim(least) == np.ndim(most) == 0 and -HUGE < least <= most < HUGE:
-            return least, most
         # A bound that overflows says nothing, and a partial operator then gives 0.
         least, most = np.where(least >= HUGE, 0.0, least), np.where(most <= -HUGE, 0.0, most)
         return np.where(least > -HUGE, least, -math.inf), np.where(most < HUGE, most, math.inf)
@@ -56,9 +60,7 @@ def _corners(function: Callable[..., Any], first: Range, second: Range) -> Range
 def _times(first: Any, second: Any) -> Any:
     """0 times an infinite bound is 0."""
     product = first * second
-    return (
-        np.where(np.isnan(product), 0.0, product) if product.ndim or product != product else product
-    )
+    return np.where(np.isnan(product), 0.0, product)
 
 
 def _unless(unknown: Any, known: Range) -> Range:
@@ -89,8 +91,13 @@ def _group(keys: Range, weights: Range) -> Range:
 
 
 def _combine(value: Range, matrix: Any) -> Range:
-    least, most, up, down = value[0].ravel(), value[1].ravel(), matrix.maximum(0), matrix.minimum(0)
-    return up @ least + down @ most, up @ most + down @ least
+    """The terms are added in the order of the evaluation, so that rounding cannot pass a bound."""
+    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    terms = [_times(matrix.data, _gathered([end], matrix.indices)) for end in value]
+    least, most = (
+        np.bincount(rows, one(*terms), matrix.shape[0]) for one in (np.minimum, np.maximum)
+    )
+    return least.astype(float), most.astype(float)
 
 
 def _lookup(indices: Sequence[Node], table: Any) -> Range:

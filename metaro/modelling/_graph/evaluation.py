@@ -67,7 +67,8 @@ def operate(node: Node, given: Sequence[Floats]) -> Floats:
     elif operator == "lookup":
         found = detail.take(_flat_index(given, detail.shape))
     elif operator == "group":
-        found = _group(*np.broadcast_arrays(*given), node.shape)
+        keys, weights = np.broadcast_arrays(*given)
+        found = _group(keys, weights, node.shape)
     elif operator == "apply":
         rows = given[0].astype(int if node.arguments[0].whole else float, order="C")
         rows = rows.reshape(node.size, rows.shape[-1])

@@ -17,11 +17,13 @@ class Labels:
         items: Texts or numbers, or tuples of them.
         title: What the axis is called, or "".
         moved: Whether the places were picked or reordered, so that position alone pairs them.
+        rows: The index of the pandas column that they came from, which other columns share.
     """
 
     items: tuple[Any, ...]
     title: str = ""
     moved: bool = False
+    rows: Labels | None = None
 
     @functools.cached_property
     def places(self) -> dict[Any, int]:
@@ -39,7 +41,7 @@ class Labels:
 Axes: TypeAlias = tuple[Labels | None, ...]  # one for each axis, or () if none has labels
 
 
-def labelled(axes: Axes, index: Sequence[int]) -> tuple[Any, ...]:
+def labelled(axes: Axes, index: Sequence[Any]) -> tuple[Any, ...]:
     """An index in the user's terms. A label that is a tuple gives all its parts."""
     parts: list[Any] = []
     for labels, place in zip(axes or [None] * len(index), index, strict=True):
@@ -48,6 +50,6 @@ def labelled(axes: Axes, index: Sequence[int]) -> tuple[Any, ...]:
     return tuple(parts)
 
 
-def element(name: str, axes: Axes, index: Sequence[int]) -> str:
+def element(name: str, axes: Axes, index: Sequence[Any]) -> str:
     """Such as `shift[ann, 3]`."""
     return f"{name}[{', '.join(map(str, labelled(axes, index)))}]" if len(index) else name

@@ -37,7 +37,7 @@ def require_size(terms: float, what: str = "this expression") -> None:
 
 def constant(values: Any) -> Node:
     given = np.asarray(values)
-    array = np.asarray(compact(given), float, order="C", copy=True)
+    array = np.array(compact(given), float, order="C")
     whole = given.dtype.kind in "biu" or bool((array == np.floor(array)).all())
     array = spread(array, given.shape)
     return Node("constant", (), array, array, array, whole, given.dtype.kind == "b", "")
@@ -57,7 +57,7 @@ def make(
     operator: str, *given: Any, detail: Any = None, shape: tuple[int, ...] | None = None
 ) -> Node:
     """Only `combine` needs a `shape`. An operator on constants alone gives a constant."""
-    arguments = tuple(one if isinstance(one, Node) else constant(one) for one in given)
+    arguments = tuple([one if isinstance(one, Node) else constant(one) for one in given])
     if shape is None:
         shape = _shape(operator, arguments, detail)
     require_size(math.prod(shape))
@@ -69,10 +69,10 @@ def make(
             values = blank if 0 in shape else operate(node, [one.least for one in arguments])
         return constant(values.astype(bool) if condition else values)
     whole = condition or _is_whole(operator, arguments, detail)
-    least, most = (
-        spread(np.reshape(end, shape) if operator == "combine" else end, shape)
-        for end in bounds(operator, arguments, detail)
-    )
+    least, most = bounds(operator, arguments, detail)
+    if operator == "combine":
+        least, most = least.reshape(shape), most.reshape(shape)
+    least, most = spread(least, shape), spread(most, shape)
     return Node(operator, arguments, detail, least, most, whole, condition, _place())
 
 
@@ -133,7 +133,7 @@ def total(node: Node) -> Node:
 
 def _shape(operator: str, arguments: tuple[Node, ...], detail: Any) -> tuple[int, ...]:
     if operator == "gather":
-        return np.shape(detail)
+        return tuple(np.shape(detail))
     shapes = {one.shape for one in arguments}
     joint = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
     require_size(math.prod(joint))

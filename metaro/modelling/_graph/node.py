@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -64,7 +63,7 @@ class Node:
 
     @property
     def size(self) -> int:
-        return math.prod(self.shape)
+        return self.least.size
 
     @property
     def is_constant(self) -> bool:

@@ -16,7 +16,7 @@ def logarithm(node: Node) -> Node | None:
     """None unless the bounds show a product of several factors, all of which are above 0."""
     if node.operator not in ("prod", "multiply"):
         return None
-    factors, waiting = [], [node]
+    factors, waiting = list[Node](), [node]
     while waiting and len(factors) < _MOST_FACTORS:
         one = waiting.pop()
         if one.operator == "multiply" and not any(part.is_constant for part in one.arguments):

@@ -58,8 +58,9 @@ def _labels(name: str, given: Any) -> Labels | None:
         return None
     require_size(len(given), f"{name!r}")
     labels = as_labels(given)
-    if is_pandas(given, "Series") and given.name is not None:
-        labels = Labels(labels.items, str(given.name))
+    if is_pandas(given, "Series"):
+        title = "" if given.name is None else str(given.name)
+        labels = Labels(labels.items, title, rows=as_labels(given.index))
     if len(labels.places) < len(labels.items):
         twice = next(one for at, one in enumerate(labels.items) if labels.places[one] != at)
         raise InputError(f"the labels of {name!r} have {twice!r} twice. Make them unique.")

@@ -89,7 +89,7 @@ class Draft:
             with placed(one.node.place):
                 cost = total(make("multiply", wish.breach, one.weight))
             costs.setdefault(one.rank, []).append((one.name, cost))
-        ranks, figures = [], {}
+        ranks, figures = [], dict[str, Node]()
         for at in sorted({*goals, *costs}) or [1]:
             rank, shown = _rank(at, goals.get(at), costs.get(at, []))
             ranks.append(rank)

@@ -12,8 +12,10 @@ import numpy as np
 
 from metaro._base.errors import InputError
 from metaro.modelling._graph.conditions import TOLERANCE, compare
+from metaro.modelling._graph.labels import Labels
 from metaro.modelling._graph.making import constant, make, minimum, narrowed, negative, subtract
 from metaro.modelling._graph.node import HUGE, Node, compact
+from metaro.modelling._graph.products import logarithm
 from metaro.modelling._stating.operand import (
     Operand,
     aligned,
@@ -42,15 +44,26 @@ def elementwise(name: str, *given: Any) -> Operand:
         given = (given[0], *map(numbered, given[1:], given[:0:-1]))
     operands, axes = aligned([operand_of(one, infinite=name in _LIMITING) for one in given])
     options = [one.options for one in operands if one.options is not None]
-    if name in _RELATIONS and len(options) == 2:
-        first, second = (one.places for one in options)
-        if first != second and first.keys() & second.keys():
-            raise InputError(
-                f"the options {options[0]} and {options[1]} are numbered differently, so they "
-                "cannot be compared. Give both variables the same options."
-            )
+    if name in _RELATIONS and options:
+        _require_comparable(options, [one.node for one in operands if one.node.is_constant])
     node = FUNCTIONS[name](*(one.node for one in operands))
     return Operand(node, owner_of(operands), axes)
+
+
+def _require_comparable(options: list[Labels], data: list[Node]) -> None:
+    first, second = options[0].places, options[-1].places
+    if first != second and first.keys() & second.keys():
+        raise InputError(
+            f"the options {options[0]} and {options[1]} are numbered differently, so they "
+            "cannot be compared. Give both variables the same options."
+        )
+    for node in data:
+        for number in np.unique(node.detail[node.detail >= len(first)]).tolist():
+            if number in first:
+                raise InputError(
+                    f"a number stands for an option's place, from 0. For the option labelled "
+                    f"{number:g} write {first[number]}, or make the labels texts."
+                )
 
 
 def numbered(value: Any, beside: Any) -> Any:
@@ -163,7 +176,7 @@ def _absolute(node: Node) -> Node:
 
 FUNCTIONS: dict[str, Callable[..., Node]] = {
     **{name: functools.partial(make, name) for name in ("add", "multiply")},
-    **{name: functools.partial(_partial, name) for name in ("divide", "exp", "log")},
+    **{name: functools.partial(_partial, name) for name in ("divide", "exp")},
     **{name: functools.partial(_compare, relation) for name, relation in _RELATIONS.items()},
     **{
         f"{family}_{operator}": functools.partial(_logic, convert, operator)
@@ -189,6 +202,7 @@ FUNCTIONS: dict[str, Callable[..., Node]] = {
     "reciprocal": lambda x: _partial("divide", _ONE, x),
     "exp2": lambda x: _power(constant(2), x),
     "expm1": lambda x: make("add", _partial("exp", x), -1),
+    "log": lambda x: logarithm(x) or _partial("log", x),
     "log1p": lambda x: _partial("log", make("add", x, 1)),
     "log2": lambda x: make("divide", _partial("log", x), math.log(2)),
     "log10": lambda x: make("divide", _partial("log", x), math.log(10)),

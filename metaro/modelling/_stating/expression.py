@@ -16,13 +16,15 @@ from metaro.modelling._stating.arranging import rearranged
 from metaro.modelling._stating.elementwise import converted, elementwise
 from metaro.modelling._stating.fixing import positions
 from metaro.modelling._stating.indexing import indexed
-from metaro.modelling._stating.operand import Holder, Operand
+from metaro.modelling._stating.operand import Holder, Operand, is_pandas
 from metaro.modelling._stating.vocabulary import function_of, ufunc_of, unknown
 
 _Method = Callable[["Expression", Any], "Expression"]
 _Axis = int | tuple[int, ...] | None
-_SPELT_AS_METHODS = ("ravel", "squeeze", "swapaxes", "repeat", "diagonal", "copy", "take", "clip")
-_SPELT_AS_METHODS += ("cumsum", "dot", "var", "std", "trace")  # type: ignore[assignment]
+_SPELT_AS_METHODS = (
+    *("ravel", "squeeze", "swapaxes", "repeat", "diagonal", "copy", "take", "clip"),
+    *("cumsum", "dot", "var", "std", "trace"),
+)
 
 
 def _binary(name: str) -> tuple[_Method, _Method]:
@@ -188,14 +190,17 @@ class Expression(Holder):
         return Expression(found) if isinstance(found, Operand) else found
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        # These callers convert an operand before it can take the operation over.
         frame = inspect.currentframe()
-        caller = frame and frame.f_back
-        module = str(caller.f_globals.get("__name__")) if caller else ""
-        if module.startswith("scipy.sparse"):
-            # A sparse matrix gives way in `matrix @ x` only to what numpy takes for one object.
-            return np.empty((), object)
-        if caller and module.startswith("pandas") and caller.f_code.co_name == "dot":
-            raise InputError("pandas cannot stand left of @ here. Write model.data(frame) @ x.")
+        if caller := frame and frame.f_back:
+            module, function = str(caller.f_globals.get("__name__")), caller.f_code.co_name
+            if module.startswith("scipy.sparse"):  # `matrix @ x` gives way to a single object
+                return np.empty((), object)
+            if module.startswith("numpy.") and function == "_wrapreduction":  # np.sum([x, y])
+                elements = np.fromiter(self.flatten(), object, self.size)
+                return elements.reshape(self.shape)
+            if module.startswith("pandas.") and function == "dot":
+                return _dotted(caller.f_locals.get("self"), self)
         raise InputError(
             "an expression cannot become a numpy array. To index an array by it, write "
             "model.data(array)[x]. To join expressions, write np.stack([x, y])."
@@ -246,3 +251,20 @@ class Expression(Holder):
         if node.operator == "variable":
             kind = f"{node.detail.kind} {node.detail.name!r}"
         return f"<{kind} of shape {self.shape}>"
+
+
+class _Product:
+    """Whatever multiplies it gives this expression."""
+
+    def __init__(self, expression: Expression) -> None:
+        self._expression = expression
+
+    def __rmul__(self, factor: Any) -> Expression:
+        return self._expression
+
+
+def _dotted(series: Any, expression: Expression) -> Any:
+    """An array whose dot product with the series is `series @ expression`."""
+    if not is_pandas(series, "Series") or not len(series):
+        raise InputError("a DataFrame cannot stand left of @ here. Write model.data(frame) @ x.")
+    return np.array([*[0] * (len(series) - 1), _Product(expression.__rmatmul__(series))], object)

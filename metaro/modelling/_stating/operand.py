@@ -17,6 +17,8 @@ from metaro.modelling._graph.making import constant, gather, make, places, requi
 from metaro.modelling._graph.node import HUGE, Node
 from metaro.modelling._graph.variables import as_labels
 
+_NUMBERS = (int, float, np.int64)
+
 
 @attrs.frozen(eq=False)
 class Operand:
@@ -82,7 +84,7 @@ def operand_of(value: Any, *, infinite: bool = False) -> Operand:
         return value._operand
     if isinstance(value, Operand):
         return value
-    if isinstance(value, int | float | np.integer) and abs(float(value)) < HUGE:
+    if isinstance(value, _NUMBERS) and abs(value) < HUGE:
         return Operand(constant(value))
     if holds_expression(value):
         return stacked([operand_of(one) for one in value])
@@ -96,7 +98,7 @@ def operand_of(value: Any, *, infinite: bool = False) -> Operand:
 def checked(value: Any, axes: Axes = (), *, infinite: bool = False) -> Any:
     """Data as an array of numbers or truths."""
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(math.nan)
+        value = np.ma.filled(value.astype(float), math.nan)
     try:
         array = np.asarray(value)
     except InputError:
@@ -169,6 +171,7 @@ def joined(parts: Sequence[Operand], arrange: Any) -> Operand:
 
 
 def stacked(parts: Sequence[Operand], axis: int = 0) -> Operand:
+    axes: Axes = ()
     if len({part.shape for part in parts}) == 1:
         parts, axes = aligned(parts)
     found = joined(parts, lambda each: np.stack(each, axis))
@@ -219,6 +222,8 @@ def in_order_of(operand: Operand, axis: int, lead: Labels) -> Operand:
 
 def matching(own: Labels, lead: Labels, *, is_data: bool) -> list[int] | None:
     """The places of the lead's labels among its own, or None if position pairs them."""
+    if is_data and lead.rows is not None and own.places.keys() == lead.rows.places.keys():
+        lead = lead.rows
     if own is lead or own.items == lead.items or own.moved or (lead.moved and not is_data):
         return None
     if own.places.keys() == lead.places.keys() and len(own.items) == len(lead.items):
