@@ -35,7 +35,8 @@ def _layout(variables: Variables) -> _Layout:
     arrays = [array for array in variables.arrays if array.least.size]
     first = arrays[0]
     if all(len(one.shape) in (1, 2) and _items(one, 0) == _items(first, 0) for one in arrays):
-        headings = [(first.axes and first.axes[0] and first.axes[0].title) or "index"]
+        corner = first.name if len(arrays) == 1 else "index"
+        headings = [(first.axes and first.axes[0] and first.axes[0].title) or corner]
         for array in arrays:
             if len(array.shape) == 1:
                 headings.append(array.name)

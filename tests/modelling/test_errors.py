@@ -42,6 +42,8 @@ r[3] -> does not fit the shape \(3,\)
 r[0, 0] -> too many
 r[0.5] -> does not fit the shape
 r["z"] -> 'z' is not a label here.*'a', 'b', 'c'
+r[r > 0] -> a mask cannot depend.*np.where
+m.data([5, 6, 7])[b] -> a mask cannot depend
 r[: c[0]] -> a slice cannot depend
 np.roll(r, c[0]) -> cannot be steered
 r[:0].max() -> an empty axis

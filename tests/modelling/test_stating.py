@@ -97,7 +97,8 @@ r[c]; n[:, c]; n[c % 2, c]; n[[0, 1, 1, 0], c]; b[0][c]; c[c]; n.T[s]; np.take(r
 n[:, :0].sum(1); n[:0] + r; n[:, :0].prod(1)
 b[:0].all(0); b[:0].any(0); c[[]]; MATRIX[:, :0] @ r[:0]
 np.concatenate([c[:0], c]); data(TABLE)[c[:0]]; np.cumsum(c[:0])
-np.log((n + 4).prod(1)); np.sum([s, c[0], 2]); np.sum([n, n]); np.prod([r[0], r[1]]); (n + 4) @ [0.1, -0.7, 0.3]
+np.log((n + 4).prod(1)); data([5, 7])[b.astype(int)]
+np.sum([s, c[0], 2]); np.sum([n, n]); np.prod([r[0], r[1]]); (n + 4) @ [0.1, -0.7, 0.3]
 """
 
 

@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import attrs
 import numpy as np
 
 from metaro._base.errors import InputError
@@ -230,4 +229,4 @@ def converted(value: Any, dtype: Any) -> Operand:
         return operand.giving(truth(operand.node), operand.axes)
     if kind != "f" and not (kind in "iu" and operand.node.whole):
         raise InputError("to make an expression whole, write np.floor(x) or np.ceil(x).")
-    return attrs.evolve(operand, itemised=None)
+    return elementwise("multiply", operand, 1) if operand.node.condition else operand

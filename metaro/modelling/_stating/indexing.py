@@ -48,8 +48,10 @@ def indexed(operand: Operand, index: Any) -> Operand:
 
 
 def _require_room(operand: Operand, entries: tuple[Any, ...]) -> None:
-    """Arrays of indices can ask for far more elements than there are. A view takes no memory."""
-    if any(isinstance(one, np.ndarray) and one.ndim for one in entries):
+    """Arrays of indices can ask for far more elements than there are. An empty dtype counts them."""
+    if arrays := [one for one in entries if isinstance(one, np.ndarray) and one.ndim]:
+        shapes = [one.shape for one in arrays if not _is_mask(one)]
+        require_size(math.prod(np.broadcast_shapes(*shapes)))
         require_size(np.empty(operand.shape, [])[entries].size)
 
 
@@ -96,6 +98,11 @@ def _plain(entry: Any) -> Any:
         raise InputError("an index must be whole. Use an integer or a choice, or np.floor(x).")
     if operand.node.is_constant:
         return operand.node.detail.astype(bool if operand.node.condition else int)
+    if operand.node.condition:
+        raise InputError(
+            "a mask cannot depend on variables, as the shape would too. Write np.where(mask, x, 0) "
+            "or mask * x. To pick entry 0 or 1, index by mask.astype(int)."
+        )
     return operand
 
 
