@@ -48,7 +48,7 @@ def indexed(operand: Operand, index: Any) -> Operand:
 
 
 def _require_room(operand: Operand, entries: tuple[Any, ...]) -> None:
-    """Arrays of indices can ask for far more elements than there are. An empty dtype counts them."""
+    """Arrays of indices can ask for very many elements. An empty dtype counts them."""
     if arrays := [one for one in entries if isinstance(one, np.ndarray) and one.ndim]:
         shapes = [one.shape for one in arrays if not _is_mask(one)]
         require_size(math.prod(np.broadcast_shapes(*shapes)))
