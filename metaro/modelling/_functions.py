@@ -124,7 +124,7 @@ def _named_tuple(names: tuple[str, ...]) -> Any:
         return tuple.__getitem__(self, index)
 
     kind = collections.namedtuple("Variables", names)  # type: ignore[misc]
-    kind.__getitem__ = item  # type: ignore[method-assign, assignment]
+    kind.__getitem__ = item  # type: ignore[method-assign]
     return kind
 
 

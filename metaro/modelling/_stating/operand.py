@@ -84,7 +84,7 @@ def operand_of(value: Any, *, infinite: bool = False) -> Operand:
         return value._operand
     if isinstance(value, Operand):
         return value
-    if isinstance(value, _NUMBERS) and abs(value) < HUGE:
+    if isinstance(value, _NUMBERS) and abs(float(value)) < HUGE:
         return Operand(constant(value))
     if holds_expression(value):
         return stacked([operand_of(one) for one in value])
