@@ -10,7 +10,8 @@ import numpy as np
 from metaro.modelling._circuit.sums import Sums, ranges, starts_of
 from metaro.modelling._graph.making import require_size
 from metaro.modelling._graph.node import Node
-from metaro.modelling._graph.variables import Floats, Integers, Mask, Variables
+from metaro.modelling._graph.statement import Statement
+from metaro.modelling._graph.variables import Floats, Integers, Mask
 
 
 @attrs.frozen(eq=False)
@@ -66,8 +67,9 @@ class Circuit:
         names: For each layer of such gates, by its `first`, the name of the rule.
     """
 
-    def __init__(self, variables: Variables) -> None:
-        self.variables = variables
+    def __init__(self, statement: Statement) -> None:
+        self.statement = statement
+        self.variables = variables = statement.variables
         self.sizes: Integers = variables.most - variables.least + 1
         self.literals: Integers = np.full(len(variables), -1)
         self.literal_count = self.gate_count = 0

@@ -78,7 +78,7 @@ def _flat(constant: Node, shape: tuple[int, ...]) -> Floats:
 
 class _Lowering:
     def __init__(self, statement: Statement) -> None:
-        self.circuit = Circuit(statement.variables)
+        self.circuit = Circuit(statement)
         self._answers: dict[tuple[Any, ...], Any] = {}
         order = in_order([statement.objective, *(rule.breach for rule in statement.rules)])
         self._uses = collections.Counter(one for node in order for one in node.arguments)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from metaro.modelling._linear.gates import Pressure
 from metaro.modelling._linear.links import Links
 from metaro.modelling._linear.pairs import Pairs
 from metaro.modelling._linear.programme import Forms, Programme
+from metaro.modelling._linear.rounding import Rounding
 from metaro.modelling._linear.spans import Span
 from metaro.modelling._linear.survey import MOST_NONZEROS, Survey, binding, limits_of, varying
 
@@ -96,16 +98,20 @@ class _Derivation:
                 values[made] = recipe(values)
             return values
 
+        rows, offset = programme.take_rows(), float(objective.constants[0])
+        decode: Callable[[Floats], Solution] = columns.decode
+        if not programme.whole[:own].all():
+            decode = Rounding(self._circuit.statement, columns, programme, rows, costs, offset)
         return LinearModel(
             costs,
-            programme.constraints(programme.take_rows()),
-            decode=columns.decode,
+            programme.constraints(rows),
+            decode=decode,
             encode=encode,
             groups=columns.groups if len(columns.groups) > 1 else None,
             upper=programme.upper,
             continuous=None if programme.whole.all() else np.flatnonzero(~programme.whole),
             auxiliary=np.arange(own, count) if count > own else None,
-            offset=float(objective.constants[0]),
+            offset=offset,
         )
 
     def _translate(self, sums: Sums) -> Forms:

@@ -199,11 +199,14 @@ def _require_admitted(run: Run, model: LinearModel) -> None:
     if (values := incumbent_values(run, model)) is None:
         return
     faults = [f"the `upper` of variable {at}" for at in np.flatnonzero(values > model.upper + 1e-6)]
+    # A problem may allow a continuous variable some slack even where it should be 0.
+    ranges = np.where(whole_variables(model) | (model.upper == math.inf), 0, model.upper)
+    blurs = 1e-6 * np.abs(values) + 1e-9 * ranges
     for number, row in enumerate(model.constraints):
         heed(run)
-        terms = row.coefficients * (values if row.variables is None else values[row.variables])
-        rounding = 1e-6 * np.abs(terms).sum() + 1e-9
-        if not row.lower - rounding <= terms.sum() <= row.upper + rounding:
+        listed = slice(None) if row.variables is None else row.variables
+        rounding = np.abs(row.coefficients) @ blurs[listed] + 1e-9
+        if not row.lower - rounding <= row.coefficients @ values[listed] <= row.upper + rounding:
             faults.append(f"constraint {row.name or number}")
     if faults:
         raise PluginError(
