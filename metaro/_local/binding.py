@@ -64,7 +64,7 @@ class Binding:
         self._search, self._ledger = search, ledger
         self.names: list[str] = []
         search._guided, search._binder = True, self._bind
-        search._weighted = type(search.state).reweigh is not State.reweigh
+        search.weighted = type(search.state).reweigh is not State.reweigh
         # Only the search's own neighbourhood decides whether it is guided, and weighted.
         self._settled = False
         self.moves = self._bind(
@@ -97,7 +97,7 @@ class Binding:
         joint = incremental and overrides(source, "appraise")
         incremental &= joint or not search.state._sealed
         if not self._settled:
-            search._weighted &= joint
+            search.weighted &= joint
             search._guided &= incremental and overrides(source, "guide")
         elif search._guided and not overrides(source, "guide"):
             incremental = False

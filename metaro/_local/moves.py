@@ -128,7 +128,7 @@ class Appraised(_Single):
             return search._refuse(violation)
         change = search._sign * float(prices[0])
         guide = float(prices[2]) if search._guided else 0.0
-        strain = float(prices[3]) if search._weighted else violation - search.violation
+        strain = float(prices[3]) if search.weighted else violation - search.violation
         return search._quote(change, search.cost + change, violation, guide, strain)
 
     def apply(self, search: Search, move: Any) -> None:

@@ -54,6 +54,8 @@ class Search:
             evaluations or time, it runs from 0 to 1 again and again, over ever longer spans.
         uphill: The sizes of the changes in energy of moves sampled at the start, in rising order.
             Take temperatures and thresholds from these, and a rule suits any scale of objective.
+        weighted: Whether each constraint has a weight of its own: see `State.weighted_violation`.
+        rise: By how much the move that was priced last would raise the violation, with its weights.
     """
 
     # Once the compiler has looked into an object's dict, plain Python reads its fields more slowly.
@@ -61,7 +63,7 @@ class Search:
         *("problem", "state", "rng", "cost", "violation", "best_cost", "best_violation"),
         *("iterations", "evaluations", "progress", "uphill", "_sign", "_guided", "_guide"),
         *("_next_cost", "_next_violation", "_next_guide", "_next_is_summed", "_binder"),
-        *("_weighted", "_next_strain"),
+        *("weighted", "rise"),
         *("_penalty", "_pace", "_slice", "_drift", "_keeper", "__dict__", "__weakref__"),
     )
 
@@ -80,11 +82,11 @@ class Search:
         self.uphill: NDArray[np.float64] = np.ones(1)
 
         self._sign = sign_of(problem)
-        self._guided = self._weighted = False
+        self._guided = self.weighted = False
         self._guide = 0.0
         # The move that was priced last.
         self._next_cost = self._next_violation = self._next_guide = 0.0
-        self._next_strain = 0.0  # the change in the violation, as the penalty weighs it
+        self.rise = 0.0
         self._next_is_summed = False  # from deltas, and not by a full evaluation
 
         self._penalty = Penalty(constraints, len(start))
@@ -97,7 +99,7 @@ class Search:
     @property
     def energy(self) -> float:
         """What the search minimises: the cost, the penalty on the violation, and the guide."""
-        strain = self.state.weighted_violation(self.problem) if self._weighted else self.violation
+        strain = self.state.weighted_violation(self.problem) if self.weighted else self.violation
         return self.cost + self._guide + self._penalty.weight * float(strain)
 
     @property
@@ -159,6 +161,14 @@ class Search:
         """
         self._penalty.ceiling = most
 
+    def reweigh(self, growth: float) -> None:
+        """Raise the weight of each broken constraint by this share, if the search is `weighted`.
+
+        Price a move again before you make it.
+        """
+        if self.weighted:
+            self.state.reweigh(self.problem, growth)
+
     def pace(self, progress: float) -> None:
         """Say how far a strategy's own schedule has come, from 0 to 1. At 1 the search ends."""
         self._pace.follow_strategy(progress)
@@ -183,7 +193,7 @@ class Search:
         """Note a move that is forbidden, and give its price."""
         self._next_cost = math.inf
         self._next_violation = violation
-        self._next_guide = self._next_strain = 0.0
+        self._next_guide = self.rise = 0.0
         return math.inf
 
     def _quote(
@@ -193,7 +203,7 @@ class Search:
         self._next_cost = cost
         self._next_violation = violation
         self._next_guide = guide
-        self._next_strain = strain
+        self.rise = strain
         return change + (guide - self._guide) + self._penalty.weight * strain
 
     def _depart(self) -> bool:

@@ -79,4 +79,4 @@ def _sample(
             changes[index, 0] = (search._next_cost - search.cost) + (
                 search._next_guide - search._guide
             )
-            changes[index, 1] = search._next_strain
+            changes[index, 1] = search.rise

@@ -75,7 +75,11 @@ def test_no_other_values_of_the_auxiliary_variables_do_better(program):
             continue
         bounds, options = optimize.Bounds(least, most), {"mip_rel_gap": 0, "presolve": False}
         best = optimize.milp(
-            sign * model.objective, constraints=rows, integrality=whole, bounds=bounds, options=options
+            sign * model.objective,
+            constraints=rows,
+            integrality=whole,
+            bounds=bounds,
+            options=options,
         )
         if problem.violation(solution) == 0:
             found = sign * best.fun + model.offset

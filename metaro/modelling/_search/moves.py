@@ -14,13 +14,14 @@ from metaro._interfaces.neighbourhood import Neighbourhood
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, seldom_run, unchecked
 from metaro._local.penalty import T
+from metaro.modelling._search.network import HARD
 from metaro.modelling._search.options import ALLOWED, FAVOURED
 from metaro.modelling._search.proposals import CHANGE, KINDS, Proposals
 from metaro.modelling._search.reassignment import Priced
 
 _SLOTS = 256
 _BURST, _SCATTER = 16, 159
-_LESSON = 2 * _SLOTS * _BURST  # draws between two changes of the shares
+_LESSON = 100_000  # work between two changes of the shares
 _OVERHEAD = 6  # the work of a draw, in entries
 _MEMORY = 0.9
 _WIDE_TURN = 32  # one change in so many looks beyond the favoured numbers
@@ -35,7 +36,16 @@ class Derived(Neighbourhood):
     def bind(self, problem: Any) -> Neighbourhood:
         if not hasattr(type(problem), "_network"):
             raise UnsupportedError("the moves of a model need a Model to price them.")
-        return _Drawing(Proposals(problem._options, problem.representation), self.kinds)
+        options, network = problem._derived(), problem._network
+        many = (options.counts[:, ALLOWED] > 2).any()
+        idle = {
+            "repair": not network.cells[:, HARD].any() and not len(network.hard.others),
+            "chain": not len(network.cells),
+            "regroup": not many,
+            "best": not many or not len(network.hard.others) + len(network.soft.others),
+        }
+        kinds = [kind for kind in self.kinds if not idle.get(kind)] or self.kinds
+        return _Drawing(Proposals(options, problem.representation), kinds)
 
 
 @compiled
@@ -53,7 +63,9 @@ class _Drawing(Priced):
         # For each kind, its draws, their work, and the moves that were made and changed something.
         self._tallies = np.zeros((len(KINDS), 3))
         self._shares = np.zeros(len(KINDS))
-        self._draws = self._cursor = 0
+        self._draws = self._cursor = self._lessons = 0
+        self._next_lesson = _LESSON
+        self.t_level = T("LEVEL", 0.1)
         self.t_floor, self.t_power = T("SHARE", 0.03), T("POWER", 0.5)
 
     def size(self, problem: Any, state: Any) -> int:
@@ -64,7 +76,8 @@ class _Drawing(Priced):
         if len(options.free) == 0:
             return None
         self._draws += 1
-        if self._draws % _LESSON == 0:
+        if state._work >= self._next_lesson:
+            self._next_lesson = state._work + _LESSON
             self._learn()
         # A few draws in a row are of one kind, which lets the processor foresee its branches.
         kind = self._wheel[self._draws // _BURST * _SCATTER % _SLOTS]
@@ -74,6 +87,7 @@ class _Drawing(Priced):
             self._cursor = self._cursor + 1 if self._cursor + 1 < options.lively else 0
             seed = seed << 26 | self._cursor
         before = state._work
+        state._work += _OVERHEAD
         ticket = int(seed << 4 | kind)
         self._stage(problem, state, ticket)
         self._tallies[kind, 0] += 1.0
@@ -101,7 +115,7 @@ class _Drawing(Priced):
 
     def _apply_appraised(self, problem: Any, state: Any, move: int) -> None:
         quote = state._quote
-        self._tallies[move & 15, 2] += quote.cost < 0.0 or quote.strain < 0.0
+        self._tallies[move & 15, 2] += (quote.cost < 0.0 or quote.strain < 0.0) + self.t_level
         state._make()
 
     @seldom_run
@@ -109,18 +123,19 @@ class _Drawing(Priced):
         """Share the work, not the draws, by how much each kind has lately achieved for its own."""
         tallies, shares, total, best = self._tallies, self._shares, 0.0, 0.0
         for kind in range(len(shares)):
-            work = tallies[kind, 1] + _OVERHEAD * (tallies[kind, 0] + 1.0)
+            work = tallies[kind, 1] + _OVERHEAD
             shares[kind] = math.pow(tallies[kind, 2] / work, self.t_power)
             best = max(best, shares[kind])
         for kind in range(len(shares)):
-            work = _OVERHEAD + tallies[kind, 1] / (tallies[kind, 0] + 1.0)
+            work = (tallies[kind, 1] + _OVERHEAD) / (tallies[kind, 0] + 1.0)
             merit = max(shares[kind] / best, self.t_floor) if best > 0.0 else 1.0
             shares[kind] = self._wanted[kind] * merit / work
             total += shares[kind]
             for column in range(3):
                 tallies[kind, column] *= _MEMORY
         kind, reach = 0, shares[0]
-        offset = (self._draws // _LESSON * 0.6180339887 + 0.5) % 1.0 * 0.999
+        self._lessons += 1
+        offset = self._lessons * 0.6180339887 % 1.0 * 0.999
         for slot in range(_SLOTS):
             while reach <= (slot + offset) * total / _SLOTS:
                 kind += 1

@@ -109,18 +109,18 @@ class Options:
         self.grades = np.append(left.allowed * (1 + favoured), FAVOURED).astype(np.int8)
         listed = np.flatnonzero(left.allowed)
         listed = listed[np.argsort(2 * owners[listed] - favoured[listed], kind="stable")]
-        self._listed = listed - network.bases[owners[listed]]
+        self.listed = listed - network.bases[owners[listed]]
         allowed = np.bincount(owners[listed], minlength=size)
         liked = np.bincount(owners[listed], favoured[listed], size).astype(np.int64)
-        self._starts = starts_of(allowed)
-        self._counts = np.column_stack([allowed, allowed, liked])
+        self.starts = starts_of(allowed)
+        self.counts = np.column_stack([allowed, allowed, liked])
         open_ = self.most > self.least
-        lively = open_ & (self.ordered | (self._counts[:, FAVOURED] > 1))
+        lively = open_ & (self.ordered | (self.counts[:, FAVOURED] > 1))
         self.free = np.concatenate([np.flatnonzero(lively), np.flatnonzero(open_ & ~lively)])
         self.lively = int(lively.sum()) or len(self.free)
         spans = np.minimum(self.most - self.least, FINE)
         self._scales = np.log2(np.maximum(spans, 1))
-        steps = np.where(self.ordered, 2 + 2 * self._scales, self._counts[:, FAVOURED] - 1)
+        steps = np.where(self.ordered, 2 + 2 * self._scales, self.counts[:, FAVOURED] - 1)
         self.variety = max(int(steps[open_].sum()), 1)  # about the number of single changes
 
     def permits(self, position: int, number: int, grade: int) -> bool:
@@ -132,13 +132,13 @@ class Options:
         """Another number for the position, or `now` if the draw found none."""
         if self.ordered[position]:
             return self.step(position, now, 1 - 2 * rng.below(2), rng)
-        first, count = self._starts[position], self._counts[position, grade]
+        first, count = self.starts[position], self.counts[position, grade]
         if count > 2 or not self.permits(position, now, grade):
             # The last stands in for the number that it has now, which may not be listed.
             index = rng.below(count - int(self.permits(position, now, grade)))
-            index += (count - 1 - index) * int(self._listed[first + index] == now)
-            return int(self._listed[first + index])
-        return int(self._listed[first] + self._listed[first + count - 1] - now)
+            index += (count - 1 - index) * int(self.listed[first + index] == now)
+            return int(self.listed[first + index])
+        return int(self.listed[first] + self.listed[first + count - 1] - now)
 
     def step(self, position: int, now: int, direction: int, rng: Random) -> int:
         """Up or down, by a size that is as likely to be of one magnitude as of another."""
@@ -155,8 +155,8 @@ class Options:
         generator = rng.numpy()
         solution = generator.integers(self.least, self.most, endpoint=True)
         tabled = np.flatnonzero(self._strides)
-        picks = self._starts[tabled] + generator.integers(self._counts[tabled, FAVOURED])
-        solution[tabled] = self._listed[picks]
+        picks = self.starts[tabled] + generator.integers(self.counts[tabled, FAVOURED])
+        solution[tabled] = self.listed[picks]
         return solution
 
     def mended(self, solution: Solution, rng: Random) -> Solution:

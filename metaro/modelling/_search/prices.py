@@ -62,7 +62,7 @@ def prices(network: Network, allowed: Mask) -> Prices:
     usual = np.abs(duals) / cells[:, WEIGHT]
     mean = usual.mean() or 1.0
     weights = cells[:, WEIGHT] * (usual / mean + T("FLOOR", 0.5))
-    return Prices(T("GUIDE", 0.5) * np.append(charges, 0.0), favoured, weights, float(bound))
+    return Prices(T("GUIDE", 0.9) * np.append(charges, 0.0), favoured, weights, float(bound))
 
 
 def _duals(network: Network, allowed: Mask) -> Floats | None:

@@ -11,16 +11,28 @@ from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro._local.penalty import T
 from metaro.modelling._graph.variables import Variables
-from metaro.modelling._search.network import EXCESS, LOWER, NUMBER, SUM, TOTAL, UPPER
+from metaro.modelling._search.network import (
+    EXCESS,
+    LOWER,
+    NUMBER,
+    SUM,
+    TO_COST,
+    TO_STRAIN,
+    TOTAL,
+    UPPER,
+)
 from metaro.modelling._search.options import ALLOWED, FAVOURED, Options
 
-KINDS = ("change", "repair", "swap", "chain", "trade", "fill", "slide", "relabel")
-CHANGE, REPAIR, SWAP, CHAIN, TRADE, FILL, SLIDE, RELABEL = range(len(KINDS))
+KINDS = ("change", "repair", "swap", "chain", "trade", "fill", "slide", "regroup", "best")
+CHANGE, REPAIR, SWAP, CHAIN, TRADE, FILL, SLIDE, REGROUP, BEST = range(len(KINDS))
 
 _WIDE = 0.05  # the share of moves that look beyond the favoured numbers
 _TRIES = 12
 _MOST_SCANNED = 600  # entries of a sum
 _MOST_LINKS = 3
+_MOST_MEMBERS = 100
+_MERGE, _TRADE_NUMBERS, _SCATTER, _TAKE_IN = range(4)
+_SLIGHT, _TIE = 1e-9, 1e-12
 _LONGEST_STRIDE = 8
 
 
@@ -34,7 +46,7 @@ class Proposals:
 
     def __init__(self, options: Options, variables: Variables) -> None:
         self.options, self.rng, self._grade = options, Random(0), FAVOURED
-        self.t_focus, self.t_more, self.t_back = T("FOCUS", 0.5), T("MORE", 0.4), T("BACK", 0.5)
+        self.t_focus, self.t_more, self.t_back = T("FOCUS", 0.5), T("MORE", 0.7), T("BACK", 0.5)
         self._arrays = np.zeros(len(variables), np.int64)
         self._shapes = np.zeros((len(variables.arrays), 3), np.int64)
         for number, array in enumerate(variables.arrays):
@@ -58,8 +70,10 @@ class Proposals:
             position = self._somewhere(state)
             if kind == SWAP:
                 self._swap(state, position)
-            elif kind == RELABEL:
-                self._relabel(state, position)
+            elif kind == BEST:
+                self._best(state, position)
+            elif kind == REGROUP:
+                self._regroup(state, position)
             else:
                 self._stretch(state, position, kind)
 
@@ -197,18 +211,55 @@ class Proposals:
             if state._changes.count:
                 return
 
-    def _relabel(self, state: Any, position: int) -> None:
-        """All of a line that share a number take another, and those that had it may take theirs."""
-        array, solution = self._arrays[position], state.solution
-        width = self._shapes[array, 2]
+    def _best(self, state: Any, position: int) -> None:
+        """The other number whose literal and pairs break least, and then cost least."""
+        options, gains, now = self.options, state._gains, state.solution[position]
+        base, first = state._network.bases[position], options.starts[position]
+        count = options.counts[position, ALLOWED]
+        index, best, least = self.rng.below(count), now, math.inf
+        for _ in range(count):
+            index = index + 1 if index + 1 < count else 0
+            number = options.listed[first + index]
+            key = gains[base + number, TO_STRAIN] + _SLIGHT * gains[base + number, TO_COST]
+            if key < least and number != now:
+                best, least = number, key - _TIE * abs(key)
+        state._changes.put(state.solution, position, best)
+        state._work += count // 4
+
+    def _regroup(self, state: Any, position: int) -> None:
+        """Change a group: the variables of a line that share a number.
+
+        It merges with another group, trades numbers with it, or scatters among the cheapest of
+        some others. Or another number takes in the variables for which it is cheaper.
+        """
+        array, solution, rng = self._arrays[position], state.solution, self.rng
+        width, way = self._shapes[array, 2], rng.below(4)
         first = position - (position - self._shapes[array, 0]) % width
-        old, new = solution[position], self.options.other(position, solution[position], 1, self.rng)
-        both = self.rng.below(2) == 0
-        for other in range(first, first + width):
-            now = solution[other]
-            if now == old or (both and now == new):
-                self._set(state, other, old + new - now)
+        old = solution[position]
+        new = self.options.other(position, old, ALLOWED, rng)
+        for each in range(first, first + width):
+            now = solution[each]
+            if way == _TAKE_IN:
+                if self._cost(state, each, new) < self._cost(state, each, now):
+                    self._set(state, each, new)
+            elif now == old and way == _SCATTER:
+                best, least = old, math.inf
+                for _ in range(_TRIES // 2):
+                    number = solution[first + rng.below(width)]
+                    if number != old and self._cost(state, each, number) < least:
+                        best, least = number, self._cost(state, each, number)
+                self._set(state, each, best)
+            elif now == old or (now == new and way == _TRADE_NUMBERS):
+                self._set(state, each, old + new - now)
+            if state._changes.count > _MOST_MEMBERS:
+                state._changes.count = 0
+                break
         state._work += width // 2
+
+    def _cost(self, state: Any, position: int, number: int) -> float:
+        if not self.options.permits(position, number, ALLOWED):
+            return math.inf
+        return float(state._gains[state._network.literal(position, number), TO_COST])
 
     def _stretch(self, state: Any, position: int, kind: int) -> None:
         """Change a short stretch of a line, which holds the position."""

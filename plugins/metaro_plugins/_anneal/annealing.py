@@ -29,6 +29,7 @@ from metaro_plugins._anneal.cooling import Cooling, Geometric, to_cooling
 from metaro_plugins._anneal.levels import InnerLoop, Levels, Returning
 from metaro_plugins._anneal.schedule import Schedule
 from metaro_plugins._anneal.seeking import Seeking
+from metaro_plugins._anneal.weighting import Weighting
 
 
 @compiled
@@ -107,7 +108,9 @@ class SimulatedAnnealing(Strategy):
     def walk(self, search: Search, moves: Moves) -> Walk:
         size = max(moves.size(search), 1)
         schedule = self._schedule(search, size)
-        rule = _Annealing(schedule)
+        rule: Acceptance = _Annealing(schedule)
+        if search.weighted:
+            rule = Weighting(rule, schedule)
         walk: Walk
         if self.inner_loop:
             levels, rounds, feasible = attrs.astuple(self.inner_loop)

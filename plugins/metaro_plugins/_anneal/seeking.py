@@ -28,6 +28,8 @@ class Seeking(Walk):
     and ever longer hot ones. In those the temperature is held where only a few constraints are
     broken by chance at a time. Colder, one that is hard to meet would stay broken.
 
+    Where constraints have weights, `Weighting` has the spells instead.
+
     Later, a cold search can freeze at an infeasible solution. It then goes back to the best.
     """
 
@@ -42,11 +44,14 @@ class Seeking(Walk):
 
     def step(self, search: Search) -> None:
         seeking, before = self._schedule.seeking, search.violation
-        if seeking:
+        if seeking and not search.weighted:
             self._draw_limit(search)
         self._walk.step(search)
         if seeking:
-            self._learn(search, before)
+            if not search.weighted:
+                self._learn(search, before)
+            if search.best_violation == 0.0:
+                self._end(search)
         elif search.violation == 0.0:
             self._feasible_at = search.progress
         elif abs(search.progress - self._feasible_at) > _ASTRAY:
@@ -76,6 +81,8 @@ class Seeking(Walk):
         if self._draws > (self._hot_spell if self._hot else _COLD_SPELL) * self._moves:
             self._hot_spell *= 1 + self._hot
             self._hot, self._draws = not self._hot, 0
-        if search.best_violation == 0.0:
-            search.limit_violation(math.inf)
-            self._schedule.resume(search)
+
+    @seldom_run
+    def _end(self, search: Search) -> None:
+        search.limit_violation(math.inf)
+        self._schedule.resume(search)
