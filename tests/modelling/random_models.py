@@ -28,7 +28,8 @@ VARIABLES = {
 }
 WIDE = {
     "r": (["real('r', 3, least=[0, -2, 1], most=[4, 3, 2.5])"], 1, {"number": ["r"]}),
-    "v": (["integer('v', 3, least=-40, most=5000)"], 1, {"whole": ["v"]}),
+    "v": (["integer('v', 3, least=-40, most=20)"], 1, {"whole": ["v"]}),
+    "u": (["integer('u', most=10**6)"], 1, {"whole": ["u - {ints}"]}),
 }
 
 # A key is 0, 1 or 2. Each type may stand for the next: truth and key for whole, whole for number.
