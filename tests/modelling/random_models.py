@@ -79,10 +79,12 @@ STATEMENTS = """
     m.require({truth}[{place}], 'NAME'); m.require({truth}.any(), 'NAME'); m.require({truth}, 'NAME')
     m.require({whole}.sum() {relation} {place}, 'NAME'); m.require({truth} | {truth}, 'NAME')
     m.prefer({truth}, 'NAME', weight=[1, 2, 5]); m.prefer({truth}.any(), 'NAME', weight=1.5)
+    m.require(data([0.5, 0.9, 0.7])[{key}].prod() {relation} 0.315, 'NAME')
 """
 OBJECTIVES = """
     m.minimise({ints} @ {whole}); m.maximise({ints} @ {whole}); m.minimise({number}.sum())
     m.maximise({decimals} @ {number}); m.minimise({number}.max()); m.maximise({number}[{place}])
+    m.maximise(data([0.5, 0.99, 0.7])[{key}].prod())
 """
 NARROWER = {"whole": ["truth", "key"], "number": ["whole"]}
 
@@ -110,15 +112,18 @@ def _forms(text):
 
 
 @st.composite
-def programs(draw, *, most_solutions=300, curved=False, applied=False, wide=False):
+def programs(draw, *, most_solutions=300, curved=False, applied=False, wide=False, first=None):
     """The lines of a model.
 
     `curved` adds the operators that have no linear form, `applied` a user's function, and `wide`
-    variables with too many values to list, which `most_solutions` does not count.
+    variables with too many values to list, which `most_solutions` does not count. The `first`
+    variable has one of these names.
     """
     kinds = VARIABLES | (WIDE if wide else {})
     lines, leaves, solutions = [], {kind: [] for kind in LINEAR}, 1
-    for name in draw(st.lists(st.sampled_from(list(kinds)), min_size=1, max_size=3, unique=True)):
+    names = [draw(st.sampled_from(list(first or kinds)))]
+    names += draw(st.lists(st.sampled_from(list(kinds)), min_size=0, max_size=2))
+    for name in dict.fromkeys(names):
         declarations, count, own = kinds[name]
         if solutions * count <= most_solutions:
             solutions *= count

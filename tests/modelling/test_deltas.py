@@ -74,4 +74,4 @@ def test_a_compiled_search_finds_what_brute_force_does(program):
         assert result.objective is None or problem.violation(result.solution) > 0
     else:
         assert problem.violation(result.solution) == 0
-        assert close(result.objective, best)
+        assert close(problem.objective(result.solution), best)

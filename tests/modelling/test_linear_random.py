@@ -1,5 +1,7 @@
 """The derived linear model and its proofs, against the full evaluation of random models."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, reject, settings
@@ -100,7 +102,7 @@ def require_proof(program, solver):
         assert result.status == "infeasible"
     else:
         assert result.status == "optimal", result.notes
-        assert close(result.objective, best)
+        assert close(problem.objective(result.solution), best)
 
 
 @settings(max_examples=30)
@@ -114,3 +116,20 @@ def test_scip_proves_what_brute_force_finds(program):
 @given(program=programs())
 def test_the_other_solvers_prove_what_brute_force_finds(solver, program):
     require_proof(program, solver)
+
+
+@settings(max_examples=15)
+@given(programs(most_solutions=100, first="st"))
+def test_a_proof_on_continuous_variables_is_no_worse_than_brute_force_on_a_coarse_grid(program):
+    best = brute_force(drawn_problem(program))
+    problem = drawn_problem(re.sub(r", step=[\d.]+", "", program))
+    try:
+        result = metaro.solve(problem, "scip", seed=1, stop=metaro.Iterations(3))
+    except metaro.UnsupportedError:
+        reject()
+    # Where a jump lies just at the optimum, there may be no proof.
+    if best is None or result.status not in ("optimal", "infeasible"):
+        reject()
+    assert result.status == "optimal"
+    found = problem.objective(result.solution)
+    assert close(found, best) or (found < best) == (problem.sense == "min")

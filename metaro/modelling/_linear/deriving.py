@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -90,22 +89,21 @@ class _Derivation:
         self._links.finish(costs)
         self._forbid_literals()
         own, count, recipes = len(columns.positions), len(costs), programme.recipes
+        rows, offset, rounding = programme.take_rows(), float(objective.constants[0]), None
+        if not programme.whole[:own].all():
+            rounding = Rounding(self._circuit.statement, columns, programme, rows, costs, offset)
 
-        def encode(solution: Solution) -> Floats:
+        def encode(solution: Solution) -> Floats | None:
             values = np.zeros(count)
             values[:own] = columns.encode(solution)
             for made, recipe in recipes:
                 values[made] = recipe(values)
-            return values
+            return None if rounding and recipes and rounding.misreads(solution, values) else values
 
-        rows, offset = programme.take_rows(), float(objective.constants[0])
-        decode: Callable[[Floats], Solution] = columns.decode
-        if not programme.whole[:own].all():
-            decode = Rounding(self._circuit.statement, columns, programme, rows, costs, offset)
         return LinearModel(
             costs,
             programme.constraints(rows),
-            decode=decode,
+            decode=rounding or columns.decode,
             encode=encode,
             groups=columns.groups if len(columns.groups) > 1 else None,
             upper=programme.upper,
@@ -181,7 +179,7 @@ class _Derivation:
         )
         for side, one, span, slack, stated in sides:
             limits = slack[side], stated[side]
-            met = gates.reaches(programme, self._links, one[side], span[side], limits, press[side])
+            met = gates.reaches(self._links, one[side], span[side], limits, press[side])
             parts.append((side, met - 1))
         found = Forms.placed(count, parts[0]) + Forms.placed(count, parts[1]) + 1
         possible = batch.detail[0] <= batch.detail[1]

@@ -70,7 +70,6 @@ def overshoot(
 
 
 def reaches(
-    programme: Programme,
     links: Links,
     forms: Forms,
     given: Span,
@@ -91,7 +90,7 @@ def reaches(
     left = ~(plain | always | never)
     itself = ((forms - given.least) * (1 / given.step))[plain]
     forms, given, press, edge = forms[left], given[left], press[left], edge[left]
-    switches = programme.switches(len(forms), lambda values: forms.at(values) >= edge)
+    switches = links.switches(forms, edge)
     down, up = press.down, press.up
     links.unless(switches[down], forms[down], last[left][down], given.most[down])
     links.unless(1 - switches[up], -forms[up], -first[left][up], -given.least[up])

@@ -1,4 +1,4 @@
-"""Rows that hold only while a switch is off, as tight as they can be made."""
+"""Rows that tie switches to the forms that they compare, as tightly as they can."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from metaro.modelling._graph.variables import Floats, Integers, Mask
 from metaro.modelling._linear.programme import Forms, Programme
 
 _ROOM = 1 - 1e-9
+_SAME_EDGE = 1e-14
 
 
 class Links:
@@ -19,6 +20,13 @@ class Links:
     def __init__(self, programme: Programme, groups: Integers) -> None:
         self._programme, self._groups = programme, groups
         self._waiting: list[tuple[Sums, Forms]] = []
+        self._compared: list[tuple[Sums, Sums]] = []
+
+    def switches(self, forms: Forms, edges: Floats) -> Forms:
+        """New switches, which say whether each form is at least its edge."""
+        switches = self._programme.switches(len(forms), lambda values: forms.at(values) >= edges)
+        self._compared.append(((forms - edges).sums, switches.sums))
+        return switches
 
     def unless(self, switches: Forms, forms: Forms, limits: Floats, most: Floats) -> None:
         """Each form is at most its limit, unless its switch is 1. It is never above its most.
@@ -37,6 +45,33 @@ class Links:
         self._waiting.append((sums.take(np.flatnonzero(tied)), switches[tied]))
 
     def finish(self, costs: Floats) -> None:
+        """Add the rows that wait for all others. `costs` are the objective's coefficients."""
+        self._programme.name = "link"
+        self._tie(costs)
+        if self._compared:
+            sums, switches = map(Sums.joined, zip(*self._compared, strict=True))
+            self._order(sums.tidied(), Forms(switches))
+
+    def _order(self, sums: Sums, switches: Forms) -> None:
+        """Switches on one form must come on in the order of their edges.
+
+        Without these rows, a solver could count both `x < 1` and `x >= 1` as false at 1.
+        """
+        varying = np.flatnonzero(sums.lengths)
+        sums, switches = sums.take(varying), switches[varying]
+        leads = sums.factors[sums.starts[:-1]]
+        forms, switches = Forms(sums) * (1 / leads), switches * np.sign(leads) + (leads < 0)
+        edges = -forms.sums.constants
+        marks = (forms + edges).at(np.sqrt(np.arange(len(self._programme.upper)) + math.pi))
+        order = np.lexsort((edges, marks.astype(np.float32)))
+        lower, higher = order[:-1], order[1:]
+        same = (forms[lower] - forms[higher]).sums.tidied().lengths == 0
+        same &= marks[lower].astype(np.float32) == marks[higher].astype(np.float32)
+        level = edges[higher] - edges[lower] <= _SAME_EDGE * np.abs(edges[lower])
+        steps = (switches[lower] - switches[higher])[same]
+        self._programme.require(steps, 0, np.where(level[same], 0, math.inf))
+
+    def _tie(self, costs: Floats) -> None:
         """Tie the terms. A capacity on terms of one switch is made to carry their links.
 
         Terms that have a cost of their own keep a link each as well, which tightens the bound.
@@ -57,7 +92,6 @@ class Links:
         upper = programme.upper[columns]
         used = Forms.of(columns) * np.where(rising, 1, -1) + upper * ~rising
         used = used.totals(np.diff(firsts, append=len(columns)))
-        programme.name = "link"
         programme.require(
             used - switches[terms.rows[firsts]] * np.maximum(upper[firsts], 1), upper=0
         )

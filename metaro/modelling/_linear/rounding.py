@@ -25,6 +25,7 @@ _AUXILIARY_STEP = 1e-14
 _GIVE = 0.1  # steps by which a row may miss, as dependent equalities disagree in their last digit
 _COST_OF_MOVING = 1e-4
 _AGREEMENT = 1e-8
+_BROKEN = 1e-6
 
 
 class Rounding:
@@ -54,6 +55,15 @@ class Rounding:
         if last is None or last[0] != values.tobytes():
             self._last = last = values.tobytes(), self._round(values)
         return last[1].copy()
+
+    def misreads(self, solution: Solution, values: Floats) -> bool:
+        """Whether a feasible solution's values break a row.
+
+        On the very edge of a comparison, its last digit may set a switch the other way.
+        """
+        rows, totals = self._rows, self._rows.forms.at(values)
+        broken = (np.maximum(rows.lower - totals, totals - rows.upper) > _BROKEN).any()
+        return bool(broken) and self._cost(solution) < math.inf
 
     def _round(self, values: Floats) -> Solution:
         """The nearest point, or failing that one which is a little inside the rows."""
