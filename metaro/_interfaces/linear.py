@@ -142,6 +142,13 @@ class LinearModel:
 
         return cls(np.ravel(objective), constraints, decode=decode, encode=encode, groups=starts)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in attrs.fields(LinearModel)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the later fields, which then take their defaults."""
+        LinearModel.__init__(self, **state)
+
     def __attrs_post_init__(self) -> None:
         # A NaN can keep a MIP solver busy for minutes with no answer.
         count = len(self.objective)

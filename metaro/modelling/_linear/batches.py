@@ -6,14 +6,15 @@ A model that is written in a loop has thousands of small layers, too many to tak
 from __future__ import annotations
 
 import collections
+import math
 from typing import Any
 
 import attrs
 import numpy as np
 
 from metaro.modelling._circuit.circuit import Circuit, Layer
-from metaro.modelling._circuit.sums import Sums
-from metaro.modelling._graph.node import Node
+from metaro.modelling._circuit.sums import Sums, starts_of
+from metaro.modelling._graph.node import ELEMENTWISE, Node
 from metaro.modelling._graph.variables import Floats, Integers, Mask
 
 _JOINED = ("number", "pair", "excess", "within", "max", "prod", "floor")
@@ -24,6 +25,7 @@ class Batch:
     """Gates of one operator, of which none reads another.
 
     Attributes:
+        bounds: The least and the most of each input, as the graph knows them.
         detail: Arrays with an entry for each gate. For `excess` and `within`, they are the two
             limits, and the two as the user stated them, with no slack. For `pair` they are the two
             positions and the kind, and for `number` the position.
@@ -35,6 +37,7 @@ class Batch:
     gates: Integers
     width: int
     inputs: Sums
+    bounds: Floats
     detail: tuple[Any, ...]
     tables: Floats
     node: Node
@@ -46,8 +49,14 @@ class Batch:
     def only(self, chosen: Mask) -> Batch:
         if chosen.all():
             return self
-        inputs, detail = self.inputs.take(self.rows(chosen)), [one[chosen] for one in self.detail]
-        return attrs.evolve(self, gates=self.gates[chosen], inputs=inputs, detail=tuple(detail))
+        rows = self.rows(chosen)
+        return attrs.evolve(
+            self,
+            gates=self.gates[chosen],
+            inputs=self.inputs.take(rows),
+            bounds=self.bounds[:, rows],
+            detail=tuple(one[chosen] for one in self.detail),
+        )
 
 
 def batches_of(circuit: Circuit) -> list[Batch]:
@@ -78,18 +87,39 @@ def _batch(layer: Layer) -> Batch:
             stated = np.broadcast_to(stated, layer.node.shape).flat[layer.elements]
             detail[2:] = [np.where(np.isfinite(limit), stated, limit) for limit in layer.detail]
     gates = np.arange(layer.gates.start, layer.gates.stop)
-    return Batch(layer.operator, gates, layer.width, layer.inputs, (*detail,), tables, layer.node)
+    inputs, bounds = layer.inputs, _input_bounds(layer)
+    return Batch(layer.operator, gates, layer.width, inputs, bounds, (*detail,), tables, layer.node)
+
+
+def _input_bounds(layer: Layer) -> Floats:
+    node, width = layer.node, layer.width
+    if not width or layer.operator == "lookup":
+        return np.full((2, len(layer.inputs)), [[-math.inf], [math.inf]])
+    if node.operator not in ELEMENTWISE:
+        ends = node.arguments[0].least, node.arguments[0].most
+        return np.reshape([end.reshape(-1, width)[layer.elements] for end in ends], (2, -1))
+    bounds = np.empty((2, len(layer.elements), width))
+    for place, one in enumerate(node.arguments[:width]):
+        for side, end in enumerate((one.least, one.most)):
+            bounds[side, :, place] = np.broadcast_to(end, node.shape).flat[layer.elements]
+    return bounds.reshape(2, -1)
 
 
 def _joined(parts: list[Batch], sizes: Integers) -> Batch:
     detail = [np.concatenate(one) for one in zip(*(part.detail for part in parts), strict=True)]
-    tables, counts = np.concatenate([part.tables for part in parts]), []
+    tables = np.concatenate([part.tables for part in parts])
     if parts[0].operator == "pair":
-        counts = [len(part.tables) for part in parts]
-        kinds = detail[2] + (np.cumsum(counts) - counts).repeat([len(one.gates) for one in parts])
+        firsts = starts_of([len(part.tables) for part in parts])[:-1]
+        kinds = detail[2] + firsts.repeat([len(part.gates) for part in parts])
         tables, detail[2] = _fitted(tables, kinds, sizes[detail[0]], sizes[detail[1]])
-    gates, inputs = np.concatenate([p.gates for p in parts]), Sums.joined([p.inputs for p in parts])
-    return attrs.evolve(parts[0], gates=gates, inputs=inputs, detail=(*detail,), tables=tables)
+    return attrs.evolve(
+        parts[0],
+        gates=np.concatenate([part.gates for part in parts]),
+        inputs=Sums.joined([part.inputs for part in parts]),
+        bounds=np.concatenate([part.bounds for part in parts], axis=1),
+        detail=tuple(detail),
+        tables=tables,
+    )
 
 
 def _fitted(

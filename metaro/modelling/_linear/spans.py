@@ -12,6 +12,7 @@ from metaro.modelling._circuit.sums import starts_of
 from metaro.modelling._graph.variables import Floats, Integers, Mask
 
 NOISE = 4e-15  # the share of a sum's terms by which another order of adding may change it
+_DOUBT = 1e-10
 _MOST_DECIMALS = 9
 _MOST_UNITS = 1e11  # beyond which a number that looks whole may only be rounded
 
@@ -101,6 +102,15 @@ class Span:
         """The first value that a step reaches from each limit on, or NaN."""
         noise = np.minimum(NOISE * (np.abs(limits) + np.abs(self.least)) / self.step, 0.01)
         return self.least + self.step * np.ceil((limits - self.least) / self.step - noise)
+
+    def inside(self, least: Floats, most: Floats) -> Span:
+        """Narrowed to bounds that are known in another way, where those are clearly tighter."""
+        doubt = _DOUBT * np.maximum(np.abs(self.least), np.abs(self.most))
+        ends = []
+        for span, end in (self, least), (-self, -most):
+            tight = np.where(np.isnan(span.step), end, span.ceiling(end - doubt))
+            ends.append(np.where(end > span.least + doubt, tight, span.least))
+        return Span.of(ends[0], np.maximum(ends[0], -ends[1]), self.step, self.fluid)
 
     def times(self, other: Span) -> Span:
         corners = [a * b for a in (self.least, self.most) for b in (other.least, other.most)]

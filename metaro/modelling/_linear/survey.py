@@ -64,7 +64,7 @@ class Survey:
         self.size -= 2 * circuit.literal_count
         with np.errstate(all="ignore"):
             for batch in self.batches:
-                self.inputs[batch] = self._span_of(batch.inputs)
+                self.inputs[batch] = self._span_of(batch.inputs).inside(*batch.bounds)
                 self.spans[batch.gates] = self._outputs(batch, self.inputs[batch])
             self._press(circuit.objective, np.array([sense == "min"]), np.array([sense != "min"]))
             for batch in reversed(self.batches):
