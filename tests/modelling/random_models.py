@@ -41,7 +41,8 @@ LINEAR = {
         np.where({truth}, {truth}, {truth}); np.roll({truth}, 1); np.isin({whole}, [0, 2])
         np.stack([{truth}, {truth}]).all(0); np.tile({truth}, 3)[::-1].reshape(3, 3).any(0)
         np.stack([{truth}.any(), {truth}.all(), all_different({whole})])
-        runs({truth}, least=2); runs({truth}, most=1, open_ends=True); data({square} > 0)[{key}, {key}]
+        runs({truth}, least=2); runs({truth}, most=1, open_ends=True)
+        data({square} > 0)[{key}, {key}]
     """,
     "key": """
         {whole} % 3; np.roll({key}, 1); np.where({truth}, {key}, {key}); np.clip({whole}, 0, 2)
@@ -49,8 +50,9 @@ LINEAR = {
     """,
     "whole": """
         {whole} + {whole}; {whole} - {whole}; {whole} * {ints}; {whole} * {whole}; abs({whole})
-        np.maximum({whole}, {whole}); np.minimum({whole}, {ints}); np.where({truth}, {whole}, {whole})
-        {square} @ {whole}; np.cumsum({whole}); np.stack([{whole}.sum(), {whole}.max(), {whole}.min()])
+        np.maximum({whole}, {whole}); np.minimum({whole}, {ints}); {square} @ {whole}
+        np.where({truth}, {whole}, {whole}); np.cumsum({whole})
+        np.stack([{whole}.sum(), {whole}.max(), {whole}.min()])
         np.concatenate([{whole}, {whole}, {whole}]).max() + {ints}; {key}.prod() + {ints}
         np.floor({number}); np.ceil({number}); {whole} // 2; np.sign({number}); {whole} ** 2
         count_by({key}, groups=3); sum_by({key}, {ints}, groups=3); sum_by({key}, {whole}, groups=3)
@@ -76,7 +78,8 @@ CURVED = {
     """,
 }
 STATEMENTS = """
-    m.require({truth}[{place}], 'NAME'); m.require({truth}.any(), 'NAME'); m.require({truth}, 'NAME')
+    m.require({truth}[{place}], 'NAME'); m.require({truth}.any(), 'NAME')
+    m.require({truth}, 'NAME')
     m.require({whole}.sum() {relation} {place}, 'NAME'); m.require({truth} | {truth}, 'NAME')
     m.prefer({truth}, 'NAME', weight=[1, 2, 5]); m.prefer({truth}.any(), 'NAME', weight=1.5)
     m.require(data([0.5, 0.9, 0.7])[{key}].prod() {relation} 0.315, 'NAME')
@@ -175,7 +178,7 @@ def problem_of(program):
 
 
 def drawn_problem(program):
-    """As `problem_of`, but Hypothesis passes over a program that the model refuses as it is stated."""
+    """As `problem_of`, but Hypothesis passes over a program that the model refuses."""
     try:
         return problem_of(program)
     except (metaro.InputError, metaro.UnsupportedError):

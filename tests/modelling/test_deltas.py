@@ -58,16 +58,15 @@ def test_deltas_equal_the_full_evaluation_after_any_moves(program):
 @settings(max_examples=8)
 @given(programs(most_solutions=10**6, curved=True, applied=True, wide=True))
 def test_a_checked_search_finds_no_fault_as_the_weights_change(program):
-    result = metaro.solve(
-        drawn_problem(program), "sa", stop=metaro.Iterations(150), seed=1, check=True
-    )
-    assert result.solution is not None
+    problem = drawn_problem(program)
+    result = metaro.solve(problem, "sa", stop=metaro.Iterations(150), seed=1, check=True)
+    assert result.solution is None or problem.violation(result.solution) == 0
 
 
 @settings(max_examples=15)
 @given(programs(most_solutions=100, curved=True))
 def test_a_compiled_search_finds_what_brute_force_does(program):
-    # The engine also holds the running totals against the full evaluation, and raises if they differ.
+    # The engine also raises if the running totals differ from the full evaluation.
     problem = drawn_problem(program)
     result = metaro.solve(problem, "sa", stop=metaro.Iterations(20_000), seed=1, compiled=True)
     if (best := brute_force(problem)) is None:

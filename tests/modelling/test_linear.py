@@ -234,7 +234,7 @@ def test_a_linear_form_that_would_be_too_large_is_refused_before_it_is_built(mon
     model = Model()
     colour = model.choice("colour", 300, options=200)
     model.require(colour[u] != colour[v], "edge")
-    with pytest.raises(metaro.UnsupportedError, match="nonzeros.*fewer options"):
+    with pytest.raises(metaro.UnsupportedError, match=r"nonzeros.*fewer options"):
         model._settled().linear_model()
 
 

@@ -36,11 +36,11 @@ class Columns:
         self.positions = np.append(np.flatnonzero(grouped).repeat(sizes[grouped]), single)
         self._ranks = ranges(np.zeros(grouped.sum(), np.int64), sizes[grouped])
         self.units: Floats = np.where(fine, divisors, 1.0)[self.positions]
-        upper = np.append(np.ones(self._inside), sizes[single] - 1) / self.units
+        upper: Floats = np.append(np.ones(self._inside), sizes[single] - 1.0) / self.units
         columns = programme.columns(upper, ~fine[self.positions])
 
         steps = self.units * np.append(self._ranks, np.ones(len(single)))
-        self.numbers = Forms(Sums.of(self.positions, columns, steps, self._least * 1.0))
+        self.numbers = Forms(Sums.of(self.positions, columns, steps, self._least.astype(float)))
         ranks = np.append(self._ranks, np.ones(len(single), np.int64))
         held = columns[firsts[self.positions] >= 0]
         literals, twins = firsts[self.positions[held]] + ranks[held], held[held >= self._inside]

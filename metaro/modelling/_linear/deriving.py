@@ -85,7 +85,7 @@ class _Derivation:
                 self._places[~batch.gates[pressed]] = len(self._forms) + np.arange(pressed.sum())
                 self._forms = Sums.joined([self._forms, self._formulate(batch, pressed).sums])
         objective = self._translate(self._circuit.objective).sums
-        costs = np.bincount(objective.atoms, objective.factors, len(programme.upper))
+        costs = np.bincount(objective.atoms, objective.factors, len(programme.upper)).astype(float)
         self._links.finish(costs)
         self._forbid_literals()
         own, count, recipes = len(columns.positions), len(costs), programme.recipes
@@ -182,6 +182,6 @@ class _Derivation:
             met = gates.reaches(self._links, one[side], span[side], limits, press[side])
             parts.append((side, met - 1))
         found = Forms.placed(count, parts[0]) + Forms.placed(count, parts[1]) + 1
-        possible = batch.detail[0] <= batch.detail[1]
+        possible: Mask = batch.detail[0] <= batch.detail[1]
         programme.require(found[low & high & possible], lower=0)
         return found * possible

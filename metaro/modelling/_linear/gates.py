@@ -49,7 +49,7 @@ def largest(programme: Programme, forms: Forms, given: Span, width: int, press: 
     programme.require((found - above)[summed], upper=span.least[summed])
     chosen = rivals & (press.up & ~summed)[owners]
 
-    def is_largest(values: Floats) -> Mask:
+    def is_largest(values: Floats) -> Any:
         best = np.where(chosen, forms.at(values), -math.inf).reshape(-1, width).argmax(1)
         return (np.arange(len(forms)) % width == best[owners])[chosen]
 

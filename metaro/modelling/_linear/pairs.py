@@ -43,7 +43,7 @@ class Pairs:
         switches = self._on(members, classes, firsts[owners])
         forms = self._on(rows, classes, seconds[owners])
         products = switched(self.programme, switches, forms, span, press[owners])
-        return alone + lead[kinds, 0] + products.totals(lengths)
+        return alone + products.totals(lengths) + Forms.constant(lead[kinds, 0])
 
     def forbid(self, batch: Batch, names: Any) -> None:
         """Options that exclude the same options of the other variable share a row."""

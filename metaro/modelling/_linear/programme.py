@@ -66,10 +66,10 @@ class Forms:
         return self * -1.0
 
     def __sub__(self, other: Any) -> Forms:
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> Forms:
-        return -self + other
+        return (-self).__add__(other)
 
     def totals(self, lengths: Integers) -> Forms:
         """The sum of each run of forms."""
@@ -119,7 +119,7 @@ class Programme:
         whole = (span.step % 1 == 0) | (span.steps <= _MOST_FRACTIONAL_STEPS)
         unit = np.where(whole, span.step, 1.0)
 
-        def counted(values: Floats) -> Floats:
+        def counted(values: Floats) -> Any:
             units = (recipe(values) - span.least) / unit
             return np.where(whole, np.rint(units), units)
 
@@ -176,7 +176,7 @@ class Programme:
         for row, (first, end) in enumerate(itertools.pairwise(sums.starts.tolist())):
             if lower[row] == -math.inf and upper[row] == math.inf:
                 continue
-            factors = (integers if whole[row] else sums.factors)[first:end]
+            factors: Any = (integers if whole[row] else sums.factors)[first:end]
             columns: Integers | None = sums.atoms[first:end]
             if 2 * (end - first) > count:
                 listed, factors = factors, np.zeros(count, factors.dtype)

@@ -101,7 +101,8 @@ class Span:
     def ceiling(self, limits: Floats) -> Floats:
         """The first value that a step reaches from each limit on, or NaN."""
         noise = np.minimum(NOISE * (np.abs(limits) + np.abs(self.least)) / self.step, 0.01)
-        return self.least + self.step * np.ceil((limits - self.least) / self.step - noise)
+        steps: Floats = np.ceil((limits - self.least) / self.step - noise)
+        return self.least + self.step * steps
 
     def inside(self, least: Floats, most: Floats) -> Span:
         """Narrowed to bounds that are known in another way, where those are clearly tighter."""
@@ -130,4 +131,5 @@ class Span:
         """Each quantity less its limit, and then a 0. The larger of the two is the excess."""
         zeros = np.zeros(len(limits))
         parts = (self.least - limits, zeros), (self.most - limits, zeros), (self.step, zeros)
-        return Span.of(*(np.ravel(part, "F") for part in parts), self.fluid.repeat(2))
+        least, most, step = (np.ravel(part, "F") for part in parts)
+        return Span.of(least, most, step, self.fluid.repeat(2))

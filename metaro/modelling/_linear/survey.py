@@ -168,7 +168,7 @@ class Survey:
             f"{f'in {place}' if place else 'in this model'} has no linear form. {remedy}"
         )
 
-    def _sizes(self, batch: Batch) -> Floats:
+    def _sizes(self, batch: Batch) -> Any:
         """About how many nonzeros each gate brings."""
         given, hard = self.inputs[batch], self.hard[batch.gates]
         ways = self.down[batch.gates] * 1.0 + self.up[batch.gates]
@@ -214,7 +214,8 @@ def binding(given: Span, lower: Floats, upper: Floats) -> tuple[Mask, Mask]:
 def varying(batch: Batch, given: Span) -> Integers:
     """For each gate, the input that has the most values."""
     steps = given.steps.reshape(-1, batch.width)
-    return np.arange(len(steps)) * batch.width + steps.argmax(1)
+    inputs: Integers = np.arange(len(steps)) * batch.width + steps.argmax(1)
+    return inputs
 
 
 def _excess(given: Span, lower: Floats, upper: Floats) -> Span:

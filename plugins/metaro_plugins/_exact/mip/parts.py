@@ -86,7 +86,7 @@ class Parts:
             waiting[leaders] = 0
             if size <= 0:
                 break
-        return candidates[waiting[self._leaders[candidates]] == 0]
+        return candidates[np.flatnonzero(waiting[self._leaders[candidates]] == 0)]
 
     def linked(self, values: Floats, candidates: Integers, size: int) -> Integers:
         """Those that short constraints tie to one another, from random beginnings."""
