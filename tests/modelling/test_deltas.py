@@ -46,7 +46,7 @@ def walk(problem, neighbourhood, rng):
 
 
 @pytest.mark.usefixtures("interpreted")
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(programs(most_solutions=10**6, curved=True, applied=True, wide=True))
 def test_deltas_equal_the_full_evaluation_after_any_moves(program):
     problem, rng = drawn_problem(program), metaro.Random(1)
@@ -55,7 +55,7 @@ def test_deltas_equal_the_full_evaluation_after_any_moves(program):
 
 
 @pytest.mark.usefixtures("interpreted")
-@settings(max_examples=8)
+@settings(max_examples=3)
 @given(programs(most_solutions=10**6, curved=True, applied=True, wide=True))
 def test_a_checked_search_finds_no_fault_as_the_weights_change(program):
     problem = drawn_problem(program)

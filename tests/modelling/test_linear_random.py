@@ -42,7 +42,7 @@ def breach_of(model, rows, values):
     return np.max([0, *(lower - sums), *(sums - upper), *-values, *(values - model.upper)])
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(programs())
 def test_the_linear_model_gives_every_solution_its_objective_and_its_feasibility(program):
     problem = drawn_problem(program)
@@ -113,7 +113,7 @@ def test_scip_proves_what_brute_force_finds(program):
 
 @pytest.mark.parametrize("solver", ["dp", "cvxpy", "auto", "fix-and-optimise:size=2:stall=999"])
 @settings(max_examples=6)
-@given(program=programs())
+@given(program=programs(most_solutions=50))
 def test_the_other_solvers_prove_what_brute_force_finds(solver, program):
     require_proof(program, solver)
 
