@@ -45,6 +45,10 @@ class State(Part):
 
     solution: Solution
 
+    def _refresh_work(self) -> int:
+        """About how many numbers `refresh` reads, if that may be far more than a solution has."""
+        return 0
+
     def refresh(self, problem: Any) -> None:
         """Recompute every total from `solution`. The default does nothing.
 
@@ -69,10 +73,12 @@ class State(Part):
         """
         return float(problem.violation(self.solution))
 
-    def reweigh(self, problem: Any, growth: float) -> None:
+    def reweigh(self, problem: Any, growth: float, progress: float) -> None:
         """Raise the weight of each constraint that is broken now, by the share `growth`.
 
         The search calls it at intervals, so constraints that are hard to meet come to weigh more.
+        A `growth` of -1 asks for the first weights again.
+        The `guide` may change here too, as with the `progress`, which runs from 0 to 1.
         Begin the names of the weights' fields with an underscore, as `refresh` leaves them alone.
         """
 

@@ -23,7 +23,7 @@ def advance(search: Search, walk: Any, verdict: NDArray[np.float64]) -> None:
             search.progress = pace.review(search.iterations, search.evaluations)
             if penalty.paced:
                 penalty.review(search.iterations, search.progress)
-            search.reweigh(penalty.growth(search.iterations))
+            search.reweigh(penalty.growth(search.iterations, search.best_violation == 0.0))
             if drift.faulty:
                 break
         walk.step(search)

@@ -19,6 +19,9 @@ _FIRST_SHARE, _LAST_SHARE = 0.2, 0.02  # of the iterations that end at a feasibl
 _PATIENCE = 10  # iterations for each position of a solution
 _CREEP = 0.1  # the part of the growth that is left when the weight holds no repair back
 
+# Under the other policies, a broken constraint's own weight grows at this part of the common rate.
+_OWN_SHARE, _MOST_PASSED = 0.05, 100.0
+
 
 def T(name, default):
     import os
@@ -130,12 +133,15 @@ class Penalty:
         elif self.weight > self._least_weight:
             self.weight *= self._decay
 
-    def growth(self, iterations: int) -> float:
-        """By what share the weight of each broken constraint is due to grow."""
+    def growth(self, iterations: int, solved: bool) -> float:
+        """By what share the weight of each broken constraint is due to grow.
+
+        Under a paced penalty that begins with the first feasible solution.
+        """
         passed, self._reweighed_at = iterations - self._reweighed_at, iterations
         if not self.paced:
-            return min(passed * self.t_most, 1.0)
-        return passed * min(max(self._speed * self.t_rate, self.t_least), self.t_most)
+            return math.pow(self._growth, min(passed * _OWN_SHARE, _MOST_PASSED)) - 1.0
+        return solved * passed * min(max(self._speed * self.t_rate, self.t_least), self.t_most)
 
     @seldom_run
     def review(self, iterations: int, progress: float) -> None:

@@ -9,8 +9,9 @@ from metaro._local.search import Search
 
 
 def calibrate(search: Search, changes: NDArray[np.float64]) -> None:
-    """Each row of `changes` is what one move would do to the cost and to the violation."""
-    costs, violations = changes.T
+    """Each row of `changes` has a move's effect on the cost and the violation, weighted and not."""
+    costs, violations, plain = changes.T
+    search._drift.usual_breach = float(np.abs(plain).mean()) if len(plain) else 0.0
     crossing = violations != 0
     penalty, magnitude, weight = search._penalty, search._drift.magnitude, 1.0
     if crossing.any():

@@ -92,7 +92,7 @@ class Search:
         self._penalty = Penalty(constraints, len(start))
         self._pace = Pace()
         self._slice = Slice()
-        self._drift = Drift(len(start))
+        self._drift = Drift(len(start), self.state._refresh_work())
         self._keeper = Keeper(start)
         self._binder: Callable[[Neighbourhood | str], Moves]
 
@@ -167,7 +167,8 @@ class Search:
         Price a move again before you make it.
         """
         if self.weighted:
-            self.state.reweigh(self.problem, growth)
+            self.state.reweigh(self.problem, growth, self.progress)
+            self._guide = float(self.state.guide(self.problem)) if self._guided else 0.0
 
     def pace(self, progress: float) -> None:
         """Say how far a strategy's own schedule has come, from 0 to 1. At 1 the search ends."""

@@ -27,7 +27,7 @@ def survey(search: Search, moves: Moves, ledger: Ledger) -> bool:
     assert ledger.incumbent is not None
     budget, start = ledger.budget(), ledger.figures(ledger.incumbent)
     count = int(min(_MOST_SAMPLES, _MOST_SHARE * budget.evaluations, max(50, budget.iterations)))
-    changes = np.full((count, 2), np.nan)
+    changes = np.full((count, 3), np.nan)
     span = np.zeros(2, np.int64)
     kernel = Kernel(_sample, search, moves, changes, span)
     penalty = search._penalty
@@ -80,3 +80,4 @@ def _sample(
                 search._next_guide - search._guide
             )
             changes[index, 1] = search.rise
+            changes[index, 2] = search._next_violation - search.violation

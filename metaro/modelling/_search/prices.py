@@ -55,14 +55,14 @@ def prices(network: Network, allowed: Mask) -> Prices:
 
     choices = np.bincount(owners, allowed)
     count = (
-        (choices > 0).sum() + T("CORE", 2) * (choices > 2).sum() + T("ROWS", 3) * len(cells) + 30
+        (choices > 0).sum() + T("CORE", 2) * (choices > 2).sum() + T("ROWS", 1) * len(cells) + 30
     )
     favoured = regrets <= np.sort(regrets)[min(int(count), len(regrets) - 1)]
     # A price is in units of the total, and the first weights in those of a usual step.
     usual = np.abs(duals) / cells[:, WEIGHT]
     mean = usual.mean() or 1.0
     weights = cells[:, WEIGHT] * (usual / mean + T("FLOOR", 0.5))
-    return Prices(T("GUIDE", 0.9) * np.append(charges, 0.0), favoured, weights, float(bound))
+    return Prices(np.append(charges, 0.0), favoured, weights, float(bound))
 
 
 def _duals(network: Network, allowed: Mask) -> Floats | None:

@@ -46,7 +46,7 @@ class Proposals:
 
     def __init__(self, options: Options, variables: Variables) -> None:
         self.options, self.rng, self._grade = options, Random(0), FAVOURED
-        self.t_focus, self.t_more, self.t_back = T("FOCUS", 0.5), T("MORE", 0.7), T("BACK", 0.5)
+        self.t_focus, self.t_more, self.t_back = T("FOCUS", 0.2), T("MORE", 0.7), T("BACK", 0.5)
         self._arrays = np.zeros(len(variables), np.int64)
         self._shapes = np.zeros((len(variables.arrays), 3), np.int64)
         for number, array in enumerate(variables.arrays):

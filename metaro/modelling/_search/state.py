@@ -71,6 +71,9 @@ class ModelState(State):
         )
         self._first_weights, self._first_arc_weights = weights.copy(), self._arc_weights.copy()
         self._grown, self._fade_after, self.t_fade = 0.0, 0, T("FADE", 0.02)
+        self.t_a = T("U0", 0.02)
+        self.t_b = math.log(T("U1", 0.4) / self.t_a)
+        self._trust = 1.0 - self.t_a
         self._held = np.zeros(len(self._gains), bool)  # for each literal
         self._touched = np.zeros(2 * len(network.readers), np.int64)
         self._ticket = -1  # of the derived move that is in hand and priced
@@ -78,10 +81,15 @@ class ModelState(State):
         self._of_gates = self._peak = self._tabled = self._strain = self._guide = 0.0
 
     def guide(self, problem: Any) -> float:
-        return self._guide
+        return self._trust * self._guide
 
     def weighted_violation(self, problem: Any) -> float:
         return self._strain
+
+    def _refresh_work(self) -> int:
+        network = self._network
+        arcs = len(network.soft.others) + len(network.hard.others)
+        return len(network.atoms) + len(network.gains) + 2 * arcs
 
     def refresh(self, problem: Any) -> None:
         network, solution, cells, gains = self._network, self.solution, self._cells, self._gains
@@ -124,12 +132,16 @@ class ModelState(State):
                     self._strain += self._arc_weights[arc] * term
 
     @not_inlined
-    def reweigh(self, problem: Any, growth: float) -> None:
+    def reweigh(self, problem: Any, growth: float, progress: float) -> None:
+        self._trust = 1.0 - self.t_a * math.exp(progress * self.t_b)
         cells, hard, solution = self._cells, self._network.hard, self.solution
         self._ticket = -1
+        if growth < 0.0:
+            self._fade(problem, 0.0)
+            return
         self._grown += growth
         if self._grown > _FADING and self._work > self._fade_after:
-            self._fade(problem)
+            self._fade(problem, math.exp(-self.t_fade * self._grown))
         for slot in range(self._broken.count):
             gate = self._broken.items[slot]
             if cells[gate, WEIGHT] < _MOST_WEIGHT:
@@ -146,10 +158,10 @@ class ModelState(State):
                 hard.spread(twin, other, rise, self._gains, TO_STRAIN)
 
     @not_inlined
-    def _fade(self, problem: Any) -> None:
+    def _fade(self, problem: Any, kept: float) -> None:
         """Let each weight fall back toward its first, and keep their mean where it was."""
         cells, firsts, arcs = self._cells, self._first_weights, self._arc_weights
-        kept, total, count = math.exp(-self.t_fade * self._grown), 0.0, 0.0
+        total = count = 0.0
         for gate in range(len(cells)):
             if firsts[gate] > 0.0:
                 cells[gate, WEIGHT] = math.pow(cells[gate, WEIGHT] / firsts[gate], kept)
@@ -174,7 +186,12 @@ class ModelState(State):
         tabled = self._tabled + quote.tabled
         if tabled > 0.5 * self._network.least_breach:
             violation += tabled
-        return self._network.sign * quote.cost, violation, self._guide + quote.guide, quote.strain
+        return (
+            self._network.sign * quote.cost,
+            violation,
+            self._trust * (self._guide + quote.guide),
+            quote.strain,
+        )
 
     def _weigh(self) -> None:
         """Price the changes."""

@@ -22,8 +22,9 @@ from metaro.modelling._graph.node import Node
 from metaro.modelling._graph.statement import Rule, Statement
 
 _FIRST_CUT = 0.25  # of the way down to the least that the objective can be
-_FIRST_WORK = 100  # evaluations for each variable
-_GROWTH = 1.6
+_FIRST_WORK = 300  # evaluations for each variable
+_BOLDER, _WARIER, _SMALL_CUT = 1.3, 3.0, 0.005
+_GROWTH = 3.0
 _FINEST = 1e-7  # share of an objective that is not whole
 
 
@@ -138,9 +139,11 @@ class Tighten(Solver):
                     return
                 cut = max(share * room // step, 1) * step
                 rules = (Rule(problem.objective_name, goal.rule(best, cut, run.rng)),)
-            if not self._repair(run, best, rules, int(work)):
-                share /= 2
-                work *= _GROWTH if cut <= step or share < 0.02 else 1.0
+            if self._repair(run, best, rules, int(work)):
+                share = min(share * _BOLDER, _FIRST_CUT)
+            else:
+                share = cut / room / _WARIER if rules else share
+                work *= _GROWTH if cut <= step or share < _SMALL_CUT else 1.0
 
     def _repair(self, run: Run, best: Solution, rules: tuple[Rule, ...], work: int) -> bool:
         problem: Any = run.problem

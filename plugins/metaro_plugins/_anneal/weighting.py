@@ -39,7 +39,13 @@ class Weighting(Acceptance):
     t_a: float = attrs.Factory(lambda: T("A0", _FIRST_SHARE))
     t_b: float = attrs.Factory(lambda: T("A1", _LAST_SHARE))
     t_l: float = attrs.Factory(lambda: T("L", _STUCK))
-    t_h: float = attrs.Factory(lambda: T("H", 2))
+    t_h: float = attrs.Factory(lambda: T("H", 6))
+
+    t_m: float = attrs.Factory(lambda: T("M", 0.1))
+
+    def _expected(self, search: Search) -> float:
+        """The draws that the limit allows."""
+        return min(search.iterations / max(search.progress, 0.01), search.evaluations_left)
 
     def start(self, search: Search) -> Acceptance:
         return self
@@ -51,7 +57,11 @@ class Weighting(Acceptance):
         self._draws += 1
         if self._draws > self._length:
             self._hot, self._draws, self._share = not self._hot, 0, self.t_a
-            self._length *= self.t_h if self._hot else 2.0 / self.t_h
+            self._length *= self.t_h if self._hot else 3.0 / self.t_h
+            if self._hot:
+                self._length = max(self._length, self.t_m * self._expected(search))
+                search.reweigh(-1.0)
+                return False
         self._idle = 0 if rise < 0.0 else self._idle + 1
         if rise <= 1e-12:
             return True
