@@ -12,6 +12,7 @@ from metaro._jit import compiled, seldom_run
 
 # For a PacedPenalty. Growths are powers of e over the whole limit.
 _EARLY, _EARLY_GROWTH, _GROWTH = 0.03, 300.0, 60.0
+_OWN_GROWTH = 100.0  # of one constraint's weight, if it is broken all the time
 _MOST_GROWTH = 0.001  # in one iteration
 _SLOWEST = 2000  # early iterations for each position and power of e, however long the limit
 _LEAST_MOVED = 0.002  # progress from which to judge the speed, as a search's first slices are slow
@@ -21,12 +22,6 @@ _CREEP = 0.1  # the part of the growth that is left when the weight holds no rep
 
 # Under the other policies, a broken constraint's own weight grows at this part of the common rate.
 _OWN_SHARE, _MOST_PASSED = 0.05, 100.0
-
-
-def T(name, default):
-    import os
-
-    return float(os.environ.get("T_" + name, default))
 
 
 @attrs.frozen
@@ -110,12 +105,6 @@ class Penalty:
         self._progress = 0.0
         self._speed = 0.0  # the progress of one iteration
         self._reweighed_at = 0
-        self.t_g, self.t_s0, self.t_s1 = (
-            T("G", _GROWTH),
-            T("S0", _FIRST_SHARE),
-            T("S1", _LAST_SHARE),
-        )
-        self.t_rate, self.t_least, self.t_most = T("RATE", 100), T("LEAST", 0), T("MOST", 1e-3)
 
     def start_at(self, weight: float) -> None:
         """The range is wide, as moves at a poor start can be far larger than any that matter."""
@@ -141,7 +130,7 @@ class Penalty:
         passed, self._reweighed_at = iterations - self._reweighed_at, iterations
         if not self.paced:
             return math.pow(self._growth, min(passed * _OWN_SHARE, _MOST_PASSED)) - 1.0
-        return solved * passed * min(max(self._speed * self.t_rate, self.t_least), self.t_most)
+        return solved * passed * min(self._speed * _OWN_GROWTH, _MOST_GROWTH)
 
     @seldom_run
     def review(self, iterations: int, progress: float) -> None:
@@ -154,14 +143,14 @@ class Penalty:
         if self._repairs > 0:
             self._repair_at = iterations
 
-        rate = self._speed * self.t_g
+        rate = self._speed * _GROWTH
         if progress < _EARLY:
             rate = max(self._speed * _EARLY_GROWTH, self._least_early_rate)
         change = min(rate, _MOST_GROWTH) * self._infeasible
         if iterations - self._repair_at > self._patience:
             change *= _CREEP
         if self._breaches > 0:  # otherwise the weight decides nothing, and would fall for ever
-            share = self.t_s0 * math.exp(progress * math.log(self.t_s1 / self.t_s0))
+            share = _FIRST_SHARE * math.exp(progress * math.log(_LAST_SHARE / _FIRST_SHARE))
             feasible = iterations - self._reviewed_at - self._infeasible
             change -= min(rate * (1.0 - share) / share, _MOST_GROWTH) * feasible
         weight = self.weight * math.exp(change)

@@ -13,7 +13,6 @@ from metaro._base.errors import UnsupportedError
 from metaro._interfaces.neighbourhood import Neighbourhood
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, seldom_run, unchecked
-from metaro._local.penalty import T
 from metaro.modelling._search.network import HARD
 from metaro.modelling._search.options import ALLOWED, FAVOURED
 from metaro.modelling._search.proposals import CHANGE, KINDS, Proposals
@@ -24,6 +23,8 @@ _BURST, _SCATTER = 16, 159
 _LESSON = 100_000  # work between two changes of the shares
 _OVERHEAD = 6  # the work of a draw, in entries
 _MEMORY = 0.9
+_MADE = 0.1  # what a move that is made counts for, beside 1 more if it is a gain
+_LEAST_MERIT = 0.03  # of the best kind's
 _WIDE_TURN = 32  # one change in so many looks beyond the favoured numbers
 
 
@@ -60,13 +61,11 @@ class _Drawing(Priced):
         self._proposals = proposals
         self._wanted = np.array([float(kind in kinds) for kind in KINDS])
         self._wheel = np.sort(np.resize(np.flatnonzero(self._wanted), _SLOTS))
-        # For each kind, its draws, their work, and the moves that were made and changed something.
+        # For each kind, its draws, their work, and what its moves have achieved.
         self._tallies = np.zeros((len(KINDS), 3))
         self._shares = np.zeros(len(KINDS))
         self._draws = self._cursor = self._lessons = 0
         self._next_lesson = _LESSON
-        self.t_level = T("LEVEL", 0.1)
-        self.t_floor, self.t_power = T("SHARE", 0.03), T("POWER", 0.5)
 
     def size(self, problem: Any, state: Any) -> int:
         return self._proposals.options.variety
@@ -76,8 +75,8 @@ class _Drawing(Priced):
         if len(options.free) == 0:
             return None
         self._draws += 1
-        if state._work >= self._next_lesson:
-            self._next_lesson = state._work + _LESSON
+        if state._changes.work >= self._next_lesson:
+            self._next_lesson = state._changes.work + _LESSON
             self._learn()
         # A few draws in a row are of one kind, which lets the processor foresee its branches.
         kind = self._wheel[self._draws // _BURST * _SCATTER % _SLOTS]
@@ -86,12 +85,12 @@ class _Drawing(Priced):
             # A sweep wastes fewer draws than chance would, and reads memory in order.
             self._cursor = self._cursor + 1 if self._cursor + 1 < options.lively else 0
             seed = seed << 26 | self._cursor
-        before = state._work
-        state._work += _OVERHEAD
+        before = state._changes.work
+        state._changes.work += _OVERHEAD
         ticket = int(seed << 4 | kind)
         self._stage(problem, state, ticket)
         self._tallies[kind, 0] += 1.0
-        self._tallies[kind, 1] += state._work - before
+        self._tallies[kind, 1] += state._changes.work - before
         return ticket if state._changes.count else None
 
     def _stage(self, problem: Any, state: Any, move: int) -> None:
@@ -115,7 +114,7 @@ class _Drawing(Priced):
 
     def _apply_appraised(self, problem: Any, state: Any, move: int) -> None:
         quote = state._quote
-        self._tallies[move & 15, 2] += (quote.cost < 0.0 or quote.strain < 0.0) + self.t_level
+        self._tallies[move & 15, 2] += (quote.cost < 0.0 or quote.strain < 0.0) + _MADE
         state._make()
 
     @seldom_run
@@ -124,11 +123,11 @@ class _Drawing(Priced):
         tallies, shares, total, best = self._tallies, self._shares, 0.0, 0.0
         for kind in range(len(shares)):
             work = tallies[kind, 1] + _OVERHEAD
-            shares[kind] = math.pow(tallies[kind, 2] / work, self.t_power)
+            shares[kind] = math.sqrt(tallies[kind, 2] / work)
             best = max(best, shares[kind])
         for kind in range(len(shares)):
             work = (tallies[kind, 1] + _OVERHEAD) / (tallies[kind, 0] + 1.0)
-            merit = max(shares[kind] / best, self.t_floor) if best > 0.0 else 1.0
+            merit = max(shares[kind] / best, _LEAST_MERIT) if best > 0.0 else 1.0
             shares[kind] = self._wanted[kind] * merit / work
             total += shares[kind]
             for column in range(3):

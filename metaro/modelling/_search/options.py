@@ -34,6 +34,7 @@ class Domains:
     least: Integers
     most: Integers
     allowed: Mask
+    emptied: Integers  # the positions for which each number breaks a rule by itself
 
 
 def domains(circuit: Circuit, network: Network) -> Domains:
@@ -41,14 +42,16 @@ def domains(circuit: Circuit, network: Network) -> Domains:
     least, most = _ranges(circuit, network)
     owners = network.owners
     numbers = np.arange(len(owners)) - network.bases[owners]
-    allowed = (network.gains[:-1, TO_VIOLATION] == 0) & ~_overfilling(circuit, network)
+    harmless = network.gains[:-1, TO_VIOLATION] == 0
+    emptied = np.unique(owners[np.bincount(owners, harmless)[owners] == 0])
+    allowed = harmless & ~_overfilling(circuit, network)
     allowed &= (least[owners] <= numbers) & (numbers <= most[owners])
     allowed |= np.bincount(owners, allowed, len(least))[owners] == 0
     tabled = np.unique(owners)
     least[tabled], most[tabled] = circuit.variables.most[tabled], circuit.variables.least[tabled]
     np.minimum.at(least, owners[allowed], numbers[allowed])
     np.maximum.at(most, owners[allowed], numbers[allowed])
-    return Domains(least, most, allowed)
+    return Domains(least, most, allowed, emptied)
 
 
 def _ranges(circuit: Circuit, network: Network) -> tuple[Integers, Integers]:

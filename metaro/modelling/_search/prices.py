@@ -8,13 +8,15 @@ import attrs
 import numpy as np
 
 from metaro._base.deadline import seconds_left
-from metaro._local.penalty import T
 from metaro.modelling._graph.variables import Floats, Mask
 from metaro.modelling._search.network import HARD, LOWER, TO_COST, TOTAL, UPPER, WEIGHT, Network
 
 _MOST_ENTRIES = 500_000
 _MOST_SHARE = 0.2  # of the time that is left
 _MOST_SECONDS = 10.0
+# Favoured literals beyond each variable's best: one for each rule, and these.
+_SPARE, _LEAST_SPARE = 2, 30  # for each variable of many options, and in all
+_FLOOR = 0.5  # what a rule with no price weighs, beside the mean price
 
 
 @attrs.frozen(eq=False)
@@ -36,7 +38,7 @@ def prices(network: Network, allowed: Mask) -> Prices:
     cells, costs, owners = network.cells, network.gains[:-1, TO_COST], network.owners
     flat = network.bends == len(network.soft.others) == len(network.hard.others) == 0
     fits = flat and 0 < len(network.atoms) <= _MOST_ENTRIES and cells[:, HARD].all()
-    duals = _duals(network, allowed) if fits and costs.any() and T("LP", 1) else None
+    duals = _duals(network, allowed) if fits and costs.any() else None
     if duals is None:
         return Prices.none(network)
     limits = np.where(duals > 0, cells[:, LOWER], cells[:, UPPER]) - cells[:, TOTAL]
@@ -54,14 +56,12 @@ def prices(network: Network, allowed: Mask) -> Prices:
     bound = network.base_cost + worth + lowest.sum() - 1e-9 * sizes
 
     choices = np.bincount(owners, allowed)
-    count = (
-        (choices > 0).sum() + T("CORE", 2) * (choices > 2).sum() + T("ROWS", 1) * len(cells) + 30
-    )
+    count = (choices > 0).sum() + _SPARE * (choices > 2).sum() + len(cells) + _LEAST_SPARE
     favoured = regrets <= np.sort(regrets)[min(int(count), len(regrets) - 1)]
     # A price is in units of the total, and the first weights in those of a usual step.
     usual = np.abs(duals) / cells[:, WEIGHT]
     mean = usual.mean() or 1.0
-    weights = cells[:, WEIGHT] * (usual / mean + T("FLOOR", 0.5))
+    weights = cells[:, WEIGHT] * (usual / mean + _FLOOR)
     return Prices(np.append(charges, 0.0), favoured, weights, float(bound))
 
 

@@ -99,9 +99,7 @@ class DerivedProblem(Problem):
 
     def new_state(self, solution: Solution) -> State:
         self._derived()
-        return ModelState(
-            solution, self._network, self._relaxation.guides, self._relaxation.weights
-        )
+        return ModelState(solution, self._network, self._relaxation)
 
     def construct(self, rng: Random) -> Solution:
         return self._derived().drawn(rng)

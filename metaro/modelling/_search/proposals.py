@@ -9,7 +9,6 @@ import numpy as np
 
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
-from metaro._local.penalty import T
 from metaro.modelling._graph.variables import Variables
 from metaro.modelling._search.network import (
     EXCESS,
@@ -27,6 +26,9 @@ KINDS = ("change", "repair", "swap", "chain", "trade", "fill", "slide", "regroup
 CHANGE, REPAIR, SWAP, CHAIN, TRADE, FILL, SLIDE, REGROUP, BEST = range(len(KINDS))
 
 _WIDE = 0.05  # the share of moves that look beyond the favoured numbers
+_FOCUS = 0.25  # the share that begin at a broken rule. More would bias annealing.
+_FURTHER = 0.7  # the chance of each further link of a chain
+_BACK = 0.5  # the chance that a link takes the number which the first gave up
 _TRIES = 12
 _MOST_SCANNED = 600  # entries of a sum
 _MOST_LINKS = 3
@@ -46,7 +48,6 @@ class Proposals:
 
     def __init__(self, options: Options, variables: Variables) -> None:
         self.options, self.rng, self._grade = options, Random(0), FAVOURED
-        self.t_focus, self.t_more, self.t_back = T("FOCUS", 0.2), T("MORE", 0.7), T("BACK", 0.5)
         self._arrays = np.zeros(len(variables), np.int64)
         self._shapes = np.zeros((len(variables.arrays), 3), np.int64)
         for number, array in enumerate(variables.arrays):
@@ -86,7 +87,7 @@ class Proposals:
     def _somewhere(self, state: Any) -> int:
         """A position, often one that takes part in a broken rule."""
         changes = state._changes
-        if self.rng.random() < self.t_focus:
+        if self.rng.random() < _FOCUS:
             self._repair(state)
         position: int = changes.items[0] if changes.count else self._anywhere()
         changes.count = 0
@@ -95,7 +96,7 @@ class Proposals:
     @not_inlined
     def _repair(self, state: Any) -> None:
         """Change a variable of a broken rule, if possible in a way that mends it."""
-        gates, clashes = state._broken.count, state._clashes.count
+        gates, clashes = state._broken.count, state._partners.clashes.count
         if gates + clashes == 0:
             return
         drawn = self.rng.below(gates + clashes)
@@ -103,19 +104,19 @@ class Proposals:
             gate = state._broken.items[drawn]
             self._push(state, gate, state._cells[gate, TOTAL])
         else:
-            hard, arc = state._network.hard, state._clashes.items[drawn - gates]
+            hard, arc = state._network.hard, state._partners.clashes.items[drawn - gates]
             end = hard.others[arc if self.rng.below(2) else hard.twins[arc]]
             self.change(state, end, self._grade)
 
     def _chain(self, state: Any) -> None:
         """One change, and then others that each relieve the sum that is harmed most."""
         changes = state._changes
-        if self.rng.random() < self.t_focus:
+        if self.rng.random() < _FOCUS:
             self._repair(state)
         if changes.count == 0:
             self.change(state, self._anywhere(), self._grade)
         for link in range(_MOST_LINKS):
-            if changes.count <= link or (link > 0 and self.rng.random() > self.t_more):
+            if changes.count <= link or (link > 0 and self.rng.random() > _FURTHER):
                 return
             state._weigh()
             worst = state._quote.worst(state._cells)
@@ -142,7 +143,7 @@ class Proposals:
             entry += stride
             entry = entry if entry < end else entry - (end - first)
             atom, factor = atoms[entry], network.factors[entry]
-            state._work += 1
+            state._changes.work += 1
             if atom >= 0:
                 helps = -factor * amount if held[atom] else factor * amount
                 if helps < 0.0 or not (held[atom] or grades[atom] >= grade):
@@ -173,7 +174,7 @@ class Proposals:
     def _way_out(self, state: Any, position: int) -> int:
         """Another number, often the one that the move's first change has given up."""
         changes, now = state._changes, state.solution[position]
-        if changes.count and self.rng.random() < self.t_back:
+        if changes.count and self.rng.random() < _BACK:
             freed: int = state.solution[changes.items[0]]
             if freed != now and self.options.permits(position, freed, self._grade):
                 return freed
@@ -207,7 +208,7 @@ class Proposals:
             else:
                 partner = start + rng.below(lines) * width + column
             self._exchange(state, position, partner, self._grade)
-            state._work += 2
+            state._changes.work += 2
             if state._changes.count:
                 return
 
@@ -224,7 +225,7 @@ class Proposals:
             if key < least and number != now:
                 best, least = number, key - _TIE * abs(key)
         state._changes.put(state.solution, position, best)
-        state._work += count // 4
+        state._changes.work += count // 4
 
     def _regroup(self, state: Any, position: int) -> None:
         """Change a group: the variables of a line that share a number.
@@ -254,7 +255,7 @@ class Proposals:
             if state._changes.count > _MOST_MEMBERS:
                 state._changes.count = 0
                 break
-        state._work += width // 2
+        state._changes.work += width // 2
 
     def _cost(self, state: Any, position: int, number: int) -> float:
         if not self.options.permits(position, number, ALLOWED):

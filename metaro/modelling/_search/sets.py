@@ -36,10 +36,14 @@ class Members:
 @compiled
 @unchecked
 class Changes(Members):
-    """The move in hand: the positions that it changes, and the number for each slot."""
+    """The move in hand: the positions that it changes, and the number for each slot.
+
+    `work` counts the entries that all moves have read, which tells dear kinds from cheap ones.
+    """
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
+        self.work = 0
         self.targets = np.zeros(size, np.int64)
 
     def put(self, solution: Solution, position: int, number: int) -> None:

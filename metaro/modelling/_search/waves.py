@@ -60,8 +60,8 @@ class Wave:
     @not_inlined
     def weigh(
         self, network: Network, cells: Floats, solution: Solution, changes: Changes, quote: Quote
-    ) -> int:
-        """Add the deep gates to the quote, and leave the cells as they were. It gives its work."""
+    ) -> None:
+        """Add the deep gates to the quote, and leave the cells as they were."""
         for slot in range(changes.count):
             position = changes.items[slot]
             if network.numbers[position] >= 0:
@@ -82,7 +82,7 @@ class Wave:
             self.residues[gate] = saved[slot, 2]
         quote.count += count
         self._woken.count = 0
-        return _WORK * count
+        changes.work += _WORK * count
 
     def _run(self, network: Network, cells: Floats) -> None:
         """Give each woken gate its new value, and wake those that read it."""

@@ -7,16 +7,23 @@ import math
 from typing import Any, ClassVar
 
 import attrs
+import numpy as np
 
 from metaro._base.errors import UnsupportedError
 from metaro._interfaces.problem import Problem, sign_of
 from metaro._interfaces.termination import Evaluations, Iterations, Progress, Termination
-from metaro._local.penalty import T
 from metaro._solving.run import Run
 from metaro._solving.solver import Solver
+from metaro.modelling._graph.labels import element
 from metaro.modelling._linear.deriving import linear_size
 from metaro.modelling._solvers.polishing import Polish, fine_positions
 from metaro.modelling._solvers.tightening import Tighten, goal_of
+
+# With the relaxation's prices a search starts near good solutions, and needs little heat.
+_PRICED, _REFINING = "sa:initial_acceptance=0.02", "sa:initial_acceptance=0.01"
+# Shares of what is left of the limit.
+_GLANCE_SHARE, _FIRST_PART, _LAST_PART = 0.05, 0.62, 0.1
+_PROOF_BESIDE_TIGHTEN, _FIRST_POLISH = 0.3, 0.7
 
 _SECONDS = 10.0  # with no limit
 _GLANCE = 300  # evaluations for each single change, in the first search
@@ -74,6 +81,15 @@ def _attempt(
         run.solve(solver, start=run.solution, share=share, stop=stop, listed=listed)
 
 
+def _name(problem: Any, position: int) -> str:
+    array = next(one for one in problem.representation.arrays if position < one.span.stop)
+    return element(array.name, array.axes, np.unravel_index(position - array.start, array.shape))
+
+
+def _glance(problem: Any) -> int:
+    return int(_GLANCE * problem._derived().variety + _LEAST_GLANCE)
+
+
 def _worth(run: Run) -> float:
     """What is left of the limit, in seconds."""
     counted = min(run.iterations_left, run.evaluations_left) / _EVALUATIONS_A_SECOND
@@ -98,30 +114,39 @@ class _Round(Solver):
 
     def search(self, run: Run) -> None:
         problem: Any = run.problem
-        seconds, reals = max(_worth(run), 1.0), len(fine_positions(problem)) > 0
-        searcher: Solver | str = "sa" if goal_of(problem.statement) is None else Tighten()
-        glance = Evaluations(_GLANCE * problem._derived().variety + _LEAST_GLANCE)
-        _attempt(run, searcher, 0.05, glance, listed=self.listed)
-        exact: list[_Task] = []
+        seconds, tightens = max(_worth(run), 1.0), goal_of(problem.statement) is not None
+        priced = problem._relaxation.bound > -math.inf
+        search = _Task(Tighten() if tightens else _PRICED if priced else "sa", 1.0)
+        _attempt(
+            run, search.solver, _GLANCE_SHARE, Evaluations(_glance(problem)), listed=self.listed
+        )
+        if len(emptied := problem._domains.emptied):
+            run.prove_infeasible(f"Every value of {_name(problem, emptied[0])} breaks a rule.")
+        proof, hybrid = [], []
         if self.size <= _PROVABLE * seconds:
-            exact.append(_Task("scip", T("SCIP", 0.5), _NODES_A_SECOND))
-        hybrid = []
-        if self.size <= _IMPROVABLE * seconds and searcher == "sa":
+            proof = [_Task("scip", _PROOF_BESIDE_TIGHTEN if tightens else 1.0, _NODES_A_SECOND)]
+        if self.size <= _IMPROVABLE * seconds and problem._has_objective():
             hybrid = [_Task("fix-and-optimise", 1.0, _PARTS_A_SECOND)]
-        elif reals:
-            hybrid = [_Task(Polish(), 0.8, _PARTS_A_SECOND)]
-        fresh = [_Task(searcher, 1.0)]
-        self._stages(run, T("FIRST", 0.65), fresh, [*exact, *hybrid, *fresh])
-        self._stages(run, 1.0 - 0.1 * reals, fresh, [*hybrid, *fresh])
-        if reals:
-            self._stages(run, 1.0, [], [_Task(Polish(), 1.0, _PARTS_A_SECOND), *fresh])
+        elif len(fine_positions(problem)):
+            hybrid = [_Task(Polish(), 1.0, _PARTS_A_SECOND)]
+            proof = [_Task(Polish(), _FIRST_POLISH, _PARTS_A_SECOND)]
+        if tightens or not hybrid:
+            self._lanes(run, 1.0, search, proof)
+        else:
+            self._lanes(run, _FIRST_PART, search, proof)
+            last = _LAST_PART * isinstance(hybrid[0].solver, Polish)
+            self._lanes(run, 1.0 - last, _Task(_REFINING, 1.0), hybrid)
+            self._lanes(run, 1.0, None, hybrid)
 
-    def _stages(self, run: Run, share: float, searches: list[_Task], exact: list[_Task]) -> None:
-        """One worker has the exact tasks, and each other the searches. One alone has both."""
-        lanes = [_Lane(exact, self.listed)]
-        lanes += [_Lane(searches, self.listed)] * max(self.workers - 1, len(exact) > 1)
+    def _lanes(self, run: Run, share: float, search: _Task | None, others: list[_Task]) -> None:
+        """One lane has the other tasks, and searches if they end early. The rest only search."""
+        searches = [search] if search else []
+        lanes = [_Lane([*others, *searches], self.listed)]
+        lanes += (
+            [_Lane(searches, self.listed)] * len(searches) * max(self.workers - 1, bool(others))
+        )
         if not run.should_stop():
-            run.stage(_Together(lanes[: None if searches else 1], self.workers), share=share)
+            run.stage(_Together(lanes, self.workers), share=share)
 
 
 @attrs.frozen
@@ -184,7 +209,7 @@ class _Rounds(Solver):
 
     def search(self, run: Run) -> None:
         problem: Any = run.problem
-        work, idle, rank = _GLANCE * problem._derived().variety + _LEAST_GLANCE, 0, None
+        work, idle, rank = _glance(problem), 0, None
         once = _Round(workers=self.workers, size=self.size, listed=False)
         while not run.should_stop():
             outcome = run.solve(once, start=run.solution, stop=Evaluations(work))

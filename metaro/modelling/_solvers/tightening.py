@@ -13,7 +13,6 @@ from metaro._base.errors import UnsupportedError
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.random import Random
 from metaro._interfaces.termination import Evaluations, Stall, Target, Termination
-from metaro._local.penalty import T
 from metaro._solving.run import Run
 from metaro._solving.solver import Solver
 from metaro.modelling._graph.evaluation import Evaluator
@@ -127,7 +126,7 @@ class Tighten(Solver):
         problem: Any = run.problem
         goal, share = goal_of(problem.statement), _FIRST_CUT
         assert goal is not None
-        work = T("WORK", _FIRST_WORK) * len(problem.representation) + 1000.0
+        work = _FIRST_WORK * len(problem.representation) + 1000.0
         if run.solution is None:
             run.offer(run.set_up(lambda: problem.construct(run.rng)))
         while not run.should_stop():
@@ -158,15 +157,6 @@ class Tighten(Solver):
         part = type(problem)(statement)
         start = run.set_up(lambda: part._derived().mended(best, run.rng))
         outcome = run.solve("sa", problem=part, start=start, stop=Evaluations(work) | Target(0))
-        if T("SHOW", 0):
-            print(
-                run.objective,
-                work,
-                outcome.violation,
-                outcome.evaluations,
-                round(outcome.seconds, 2),
-                round(run.seconds, 2),
-            )
         if outcome.solution is None:
             return False
         run.count(evaluations=1)
