@@ -55,6 +55,7 @@ _THOROUGH = {
     "heuristics/shifting/freq": 1,
 }
 _THOROUGH_NODES = 0.25
+_THOROUGH_WORK = 3  # the cuts take longer than the pivots that are counted
 _FEW_ROWS = 150  # a part with more is given fewer nodes, as each takes longer
 
 _GROWTH = 1.15
@@ -97,13 +98,13 @@ class FixAndOptimise(ModelSolver):
         search.begin()
         parts, size = Parts(run, formulation), self.size
         ways = [
-            _Way(parts.promising, size, 4.0, thorough=True),
-            _Way(parts.promising, size, 0.6),
-            _Way(parts.linked, size, 0.3),
-            _Way(parts.lines, size, 0.3),
+            _Way(parts.promising, size, 1.2, thorough=True, gains=2.5),
+            _Way(parts.promising, size, 1.0),
+            _Way(parts.linked, size, 0.15),
+            _Way(parts.lines, size, 0.15),
         ]
         if model.groups is not None and np.diff(model.groups).max() > 3:
-            ways.append(_Way(parts.traded, size, 0.5))
+            ways.append(_Way(parts.traded, size, 0.25))
         while not run.should_stop():
             search.step(parts, min(ways, key=lambda way: way.turn))
 
@@ -124,10 +125,12 @@ class _Way:
     work: float = 0.0
     turn: float = 0.0
 
-    def learn(self, gained: bool, answer: Answer) -> None:
-        kept = _MEMORY / (_MEMORY + answer.work)
-        self.gains, self.work = kept * self.gains + gained, kept * self.work + answer.work
-        self.turn += answer.work * (_TRIAL + self.work) / (self.hope + self.gains)
+    def learn(self, gained: float, answer: Answer) -> None:
+        """A gain of the usual size counts as 1."""
+        work = answer.work * (_THOROUGH_WORK if self.thorough and answer.nodes else 1)
+        kept = _MEMORY / (_MEMORY + work)
+        self.gains, self.work = kept * self.gains + gained, kept * self.work + work
+        self.turn += work * (_TRIAL + self.work) / (self.hope + self.gains)
         if not answer.finished:
             self.size = max(self.size / _GROWTH, 1)
         elif not gained:
@@ -142,7 +145,7 @@ class _Search:
         self._values = incumbent_values(run, formulation.model)
         self._prover = Prover(run, formulation)
         self._idle, self._followed = 0, incumbent_cost(run)
-        self._answer = Answer()
+        self._answer, self._usual_gain = Answer(), 0.0
 
     def begin(self) -> None:
         """Find a first feasible solution if there is none."""
@@ -174,8 +177,10 @@ class _Search:
             consult(solve, mip, referee)
             if referee.refuted is not None:
                 formulation.cut_off(referee.refuted)
-        gained = self._values is not None and formulation.cost(self._values) < cost
-        way.learn(gained, self._answer)
+        gained = 0.0 if self._values is None else max(cost - formulation.cost(self._values), 0.0)
+        if gained:
+            self._usual_gain = (gained + (self._usual_gain or gained)) / 2
+        way.learn(gained and gained / self._usual_gain, self._answer)
         self._idle = 0 if gained else self._idle + (not self._answer.finished)
         if self._idle == _PATIENCE and self._nodes < 2**53:
             self._idle, self._nodes = 0, math.ceil(1.5 * self._nodes)

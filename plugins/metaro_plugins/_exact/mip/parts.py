@@ -11,7 +11,7 @@ from metaro import Run
 from metaro_plugins._exact.mip.formulation import Formulation
 from metaro_plugins._exact.model import Floats, Integers, Mask
 
-_BLUR = 0.25
+_BLURS = 0.15, 0.55
 _PULL = 30
 _POOL = 4
 _ALIKE = 0.15
@@ -49,7 +49,7 @@ class Parts:
         positive = regrets[regrets > 0]
         rank = min(size // 4, len(positive) - 1)
         least = np.partition(positive, rank)[rank] if len(positive) else 1.0
-        luck = self._rng.lognormal(0.0, _BLUR, len(candidates))
+        luck = self._rng.lognormal(0.0, self._rng.uniform(*_BLURS), len(candidates))
         scores = (regrets + least) * luck / (1 + _PULL * asked)
         return candidates[scores.argpartition(size)[:size]]
 

@@ -218,7 +218,7 @@ class ScipCall:
             return Answer(failure=f"SCIP stopped with the status {status}.")
         nodes, matrix = scip.getNTotalNodes(), self._mip.matrix
         pivots = nodes and scip.getNLPIterations() + scip.getNStrongbranchLPIterations()
-        work = CALL_WORK + 12 * matrix.nnz + 100 * nodes + (40 + matrix.shape[0] // 25) * pivots
+        work = CALL_WORK + 12 * matrix.nnz + 50 * nodes + (18 + matrix.shape[0] // 25) * pivots
         return Answer(self._bound(scip), status == "optimal", nodes, work=work)
 
 
