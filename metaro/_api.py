@@ -31,6 +31,7 @@ from metaro._interfaces.termination import (
     Target,
     Termination,
 )
+from metaro._interfaces.weighted import WeightedState
 from metaro._jit import Part, compiled, run_compiled
 from metaro._local.moves import Moves
 from metaro._local.penalty import AdaptivePenalty, FeasibleOnly, PacedPenalty
@@ -110,6 +111,7 @@ __all__ = [
     "TracePoint",
     "UnsupportedError",
     "Walk",
+    "WeightedState",
     "compiled",
     "define",
     "evaluate",

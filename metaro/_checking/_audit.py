@@ -17,6 +17,7 @@ from metaro._checking._tolerance import Tolerance
 from metaro._interfaces.neighbourhood import Neighbourhood, overrides
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.random import Random
+from metaro._interfaces.weighted import appraises
 
 _SAMPLES_FOR_SCALE = 3
 
@@ -136,6 +137,9 @@ class Audit:
         for method in ("added", "dropped"):
             if overrides(self.source, method):
                 self._verify_attributes(method, state, move)
+        weighted = appraises(self.source, state)
+        appraised = self.ask("appraise", state, move) if weighted else ()
+        strain = call(state, "weighted_violation", self.problem) if weighted else 0.0
         self.make(state, move)
         stale = self._stale_totals(state)
         truths = self._truths(state, before)
@@ -143,6 +147,15 @@ class Audit:
             if text := self._dispute(method, claim, truths):
                 where = case(solution=before, move=move, after=state.solution)
                 raise self._blame(method, text, where, before, move, truths, snapshot)
+        if weighted:
+            after = call(state, "weighted_violation", self.problem)
+            wanted = [claims.get(method, 0.0) for method in ("delta", "violation", "guide")]
+            if not _agree(appraised, [*wanted, after - strain], max(after, strain)):
+                text = (
+                    f"gives {show(appraised)}. The move's delta, violation and guide, and its "
+                    f"change in the weighted violation, are {show((*wanted, after - strain))}."
+                )
+                raise fault(self.source, "appraise", text, case(solution=before, move=move))
         if self.incremental and (wrong := next(filter(is_total, stale), None)):
             text = (
                 f"leaves state.{wrong.place} at {show(wrong.first)}, but `refresh` makes it "
@@ -242,6 +255,12 @@ class Audit:
                 f"and not {show(stale.first)}: an earlier `apply` did not keep that up to date."
             )
         return fault(self.source, method, text, where)
+
+
+def _agree(given: Any, wanted: list[float], strain: float) -> bool:
+    if not isinstance(given, tuple) or len(given) != len(wanted) or not all(map(_is_number, given)):
+        return False
+    return np.allclose(given, wanted, rtol=1e-6, atol=1e-6 * strain + 1e-9)
 
 
 def _is_number(value: Any) -> bool:

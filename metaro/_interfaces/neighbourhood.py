@@ -91,18 +91,8 @@ class Neighbourhood(Part):
         """Return what `State.guide` would be after the move. It is used only with `delta`."""
         return 0.0
 
-    def appraise(self, problem: Any, state: Any, move: Any) -> tuple[float, float, float, float]:
-        """Return the move's `delta`, `violation` and `guide`, and the change in weighted violation.
-
-        Override it, beside the first three, if those share their work or if the state has a
-        `weighted_violation`. A search then asks only this. By default all weights are 1.
-        """
-        violation = self.violation(problem, state, move)
-        change = violation - problem.violation(state.solution)
-        return self.delta(problem, state, move), violation, self.guide(problem, state, move), change
-
     def _apply_appraised(self, problem: Any, state: Any, move: Any) -> None:
-        """As `apply`, for the move that was appraised last."""
+        """As `apply`, for the move that was appraised last: see `WeightedState`."""
         self.apply(problem, state, move)
 
     def added(self, problem: Any, state: Any, move: Any) -> Sequence[Any]:

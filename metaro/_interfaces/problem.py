@@ -6,7 +6,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 
@@ -41,8 +41,6 @@ class State(Part):
         solution: The current solution. Moves change this array in place, and never replace it.
     """
 
-    _sealed: ClassVar[bool] = False  # whether only moves with `appraise` can keep its totals
-
     solution: Solution
 
     def _refresh_work(self) -> int:
@@ -64,23 +62,6 @@ class State(Part):
         search has a `delta` and a `guide`.
         """
         return 0.0
-
-    def weighted_violation(self, problem: Any) -> float:
-        """Return the violation with a weight for each constraint. By default all weights are 1.
-
-        The search then puts its penalty on this, if the state has a `reweigh` and every
-        neighbourhood has an `appraise`. Keep it as a running total, since it is asked often.
-        """
-        return float(problem.violation(self.solution))
-
-    def reweigh(self, problem: Any, growth: float, progress: float) -> None:
-        """Raise the weight of each constraint that is broken now, by the share `growth`.
-
-        The search calls it at intervals, so constraints that are hard to meet come to weigh more.
-        A `growth` of -1 asks for the first weights again.
-        The `guide` may change here too, as with the `progress`, which runs from 0 to 1.
-        Begin the names of the weights' fields with an underscore, as `refresh` leaves them alone.
-        """
 
 
 class Problem(Part):

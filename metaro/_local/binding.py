@@ -14,6 +14,7 @@ from metaro._interfaces.define import is_constrained
 from metaro._interfaces.neighbourhood import Mix, Neighbourhood, missing_methods, overrides
 from metaro._interfaces.problem import Problem, State
 from metaro._interfaces.random import Random
+from metaro._interfaces.weighted import WeightedState, appraises
 from metaro._jit import is_compiled
 from metaro._local.checked import Checked
 from metaro._local.mixing import Either
@@ -64,7 +65,7 @@ class Binding:
         self._search, self._ledger = search, ledger
         self.names: list[str] = []
         search._guided, search._binder = True, self._bind
-        search.weighted = type(search.state).reweigh is not State.reweigh
+        search.weighted = isinstance(search.state, WeightedState)
         # Only the search's own neighbourhood decides whether it is guided, and weighted.
         self._settled = False
         self.moves = self._bind(
@@ -94,8 +95,8 @@ class Binding:
                 f"{name} has `delta` but no `violation`, so its moves were evaluated in full."
             )
             incremental = False
-        joint = incremental and overrides(source, "appraise")
-        incremental &= joint or not search.state._sealed
+        joint = incremental and appraises(source, search.state)
+        incremental &= joint or not isinstance(search.state, WeightedState)
         if not self._settled:
             search.weighted &= joint
             search._guided &= incremental and overrides(source, "guide")

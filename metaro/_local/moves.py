@@ -117,7 +117,9 @@ class Incremental(_Single):
 
 @compiled
 class Appraised(_Single):
-    """A neighbourhood that gives all of a move's prices at once."""
+    """A neighbourhood that gives all of a move's prices at once, on a `WeightedState`."""
+
+    _source: Any
 
     def price(self, search: Search, move: Any) -> float:
         search._count()

@@ -13,7 +13,8 @@ from metaro._base.arrays import Solution
 from metaro._interfaces.contract import require_methods, require_result
 from metaro._interfaces.problem import Problem, State, sign_of
 from metaro._interfaces.random import Random
-from metaro._jit import compiled, copy_into, not_inlined, seldom_run
+from metaro._interfaces.weighted import WeightedState
+from metaro._jit import Part, compiled, copy_into, not_inlined, seldom_run
 from metaro._local.drift import Drift
 from metaro._local.keeper import Keeper
 from metaro._local.pace import Pace
@@ -31,6 +32,17 @@ _MOST_ROUNDING = 0.5  # so that a gain of a whole unit always counts
 
 def _size(cost: float) -> float:
     return abs(cost) if abs(cost) < math.inf else 0.0
+
+
+@compiled
+class _NoWeights(Part):
+    """Stands in for a `WeightedState`, so that the search's code compiles without one."""
+
+    def weighted_violation(self, problem: Any) -> float:
+        return 0.0
+
+    def reweigh(self, problem: Any, growth: float, progress: float) -> None:
+        pass
 
 
 @compiled
@@ -54,7 +66,7 @@ class Search:
             evaluations or time, it runs from 0 to 1 again and again, over ever longer spans.
         uphill: The sizes of the changes in energy of moves sampled at the start, in rising order.
             Take temperatures and thresholds from these, and a rule suits any scale of objective.
-        weighted: Whether each constraint has a weight of its own: see `State.weighted_violation`.
+        weighted: Whether each constraint has a weight of its own: see `WeightedState`.
         rise: By how much the move that was priced last would raise the violation, with its weights.
     """
 
@@ -63,7 +75,7 @@ class Search:
         *("problem", "state", "rng", "cost", "violation", "best_cost", "best_violation"),
         *("iterations", "evaluations", "progress", "uphill", "_sign", "_guided", "_guide"),
         *("_next_cost", "_next_violation", "_next_guide", "_next_is_summed", "_binder"),
-        *("weighted", "rise"),
+        *("weighted", "rise", "_weights"),
         *("_penalty", "_pace", "_slice", "_drift", "_keeper", "__dict__", "__weakref__"),
     )
 
@@ -74,6 +86,8 @@ class Search:
         self.state: Any = problem.new_state(start.copy())
         require_result(self.state, State, problem, "new_state")
         require_methods(self.state, State)
+        if isinstance(self.state, WeightedState):
+            require_methods(self.state, WeightedState)
         self.rng = rng
         self.cost = self.best_cost = math.inf
         self.violation = self.best_violation = math.inf
@@ -83,6 +97,7 @@ class Search:
 
         self._sign = sign_of(problem)
         self._guided = self.weighted = False
+        self._weights: Any = self.state if isinstance(self.state, WeightedState) else _NoWeights()
         self._guide = 0.0
         # The move that was priced last.
         self._next_cost = self._next_violation = self._next_guide = 0.0
@@ -99,7 +114,7 @@ class Search:
     @property
     def energy(self) -> float:
         """What the search minimises: the cost, the penalty on the violation, and the guide."""
-        strain = self.state.weighted_violation(self.problem) if self.weighted else self.violation
+        strain = self._weights.weighted_violation(self.problem) if self.weighted else self.violation
         return self.cost + self._guide + self._penalty.weight * float(strain)
 
     @property
@@ -167,7 +182,7 @@ class Search:
         Price a move again before you make it.
         """
         if self.weighted:
-            self.state.reweigh(self.problem, growth, self.progress)
+            self._weights.reweigh(self.problem, growth, self.progress)
             self._guide = float(self.state.guide(self.problem)) if self._guided else 0.0
 
     def pace(self, progress: float) -> None:

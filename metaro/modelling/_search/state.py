@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from metaro._base.arrays import Solution
-from metaro._interfaces.problem import State
+from metaro._interfaces.weighted import WeightedState
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._search.network import (
     COST,
@@ -41,14 +41,12 @@ _FIRST_DOUBT, _LAST_DOUBT = 0.02, 0.4
 
 @compiled
 @unchecked
-class ModelState(State):
+class ModelState(WeightedState):
     """To price a move, put it into `_changes` and call `_weigh`. To make it, call `_make`.
 
     `_gains` holds what each literal would add, given the other variables, and `_broken` the hard
     gates that are broken. `Quote` explains the totals.
     """
-
-    _sealed = True
 
     def __init__(self, solution: Solution, network: Network, prices: Prices) -> None:
         super().__init__(solution)
@@ -135,7 +133,7 @@ class ModelState(State):
         self._grown, self._faded_at = 0.0, self._changes.work
 
     def _prices(self) -> tuple[float, float, float, float]:
-        """The quote, as `Neighbourhood.appraise` gives it. A feasible solution comes out as 0."""
+        """The quote, as `appraise` gives it. A feasible solution comes out as 0."""
         network, quote = self._network, self._quote
         of_gates, tabled = self._of_gates + quote.of_gates, self._tabled + quote.tabled
         violation = of_gates if of_gates > _TINY else _TINY

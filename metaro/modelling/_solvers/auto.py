@@ -11,7 +11,7 @@ import numpy as np
 
 from metaro._base.errors import UnsupportedError
 from metaro._interfaces.problem import Problem, sign_of
-from metaro._interfaces.termination import Evaluations, Iterations, Progress, Termination
+from metaro._interfaces.termination import Evaluations, Iterations, Progress, Seconds, Termination
 from metaro._solving.run import Run
 from metaro._solving.solver import Solver
 from metaro.modelling._graph.labels import element
@@ -28,6 +28,7 @@ _PROOF_BESIDE_TIGHTEN, _FIRST_POLISH = 0.3, 0.7
 _SECONDS = 10.0  # with no limit
 _GLANCE = 300  # evaluations for each single change, in the first search
 _LEAST_GLANCE = 20_000
+_DOUBT = 1e-6  # of a bound, before it is rounded up
 _GROWTH = 4
 _IDLE_ROUNDS = 3
 # What a second is worth, where the limit is a count.
@@ -57,6 +58,8 @@ class Auto(Solver):
             _attempt(run, "dp", 0.3, listed=True)
         if run.fraction_used is not None:
             run.stage(_Round(workers=self.workers, size=size))
+        elif not run.has_limit and size <= _PROVABLE * _SECONDS:
+            run.stage(_Round(workers=self.workers, size=size, stop=Seconds(_SECONDS)))
         else:
             run.stage(_Rounds(workers=self.workers, size=size, limited=run.has_limit))
 
@@ -67,10 +70,19 @@ def _bound_and_size(run: Run) -> float:
     problem._derived()
     objective, sign = problem.statement.objective, sign_of(problem)
     least = float(objective.least if sign > 0 else -objective.most)
-    least = max(least, problem._relaxation.bound)
-    if least > -math.inf:
-        run.prove_bound(sign * (math.ceil(least) if objective.whole else least))
+    # The bounds of an expression that is not whole are as a rule too loose to be worth showing.
+    least = max(least if objective.whole or least == 0 else -math.inf, problem._relaxation.bound)
+    _claim(run, least)
     return linear_size(problem._circuit, problem.sense)
+
+
+def _claim(run: Run, least: float) -> None:
+    """No cost is below this. If all are whole, none is below the next whole number either."""
+    problem: Any = run.problem
+    if math.isfinite(least):
+        if problem.statement.objective.whole:
+            least = max(least, math.ceil(least - _DOUBT * max(abs(least), 1.0)))
+        run.prove_bound(sign_of(problem) * least)
 
 
 def _attempt(
@@ -78,7 +90,9 @@ def _attempt(
 ) -> None:
     """Go on from the best solution. An exact solver may find that the model does not suit it."""
     with contextlib.suppress(UnsupportedError):
-        run.solve(solver, start=run.solution, share=share, stop=stop, listed=listed)
+        bound = run.solve(solver, start=run.solution, share=share, stop=stop, listed=listed).bound
+        if bound is not None:
+            _claim(run, sign_of(run.problem) * bound)
 
 
 def _name(problem: Any, position: int) -> str:
@@ -215,7 +229,7 @@ class _Rounds(Solver):
             outcome = run.solve(once, start=run.solution, stop=Evaluations(work))
             idle, rank = idle + 1 if outcome.rank == rank else 0, outcome.rank
             settled = outcome.feasible and idle >= _IDLE_ROUNDS and not self.limited
-            if (settled and self.size == math.inf) or outcome.evaluations < work / 100:
+            if settled or outcome.evaluations < work / 100:
                 return
             work *= _GROWTH
 

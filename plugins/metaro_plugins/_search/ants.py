@@ -10,6 +10,7 @@ import numpy as np
 
 from metaro import (
     Choice,
+    Counts,
     Iterations,
     Moves,
     Problem,
@@ -23,6 +24,7 @@ from metaro import (
 from metaro_plugins import _settings
 from metaro_plugins._search.descent import Downhill, Rebuilding
 
+_MOST_AMOUNTS = 10_000
 _STRAYS = 2.0  # positions at which an ant ignores the trails, on average
 _LIFETIMES = 10.0  # of a trail, without a better leader, after which the colony starts over
 
@@ -53,11 +55,17 @@ class AntSystem(Rebuilding):
     evaporation: float = attrs.field(default=0.1, validator=_settings.fraction)
 
     def require(self, problem: Problem) -> None:
-        """Raise `UnsupportedError` unless the problem's representation is a `Choice`."""
-        if not isinstance(problem.representation, Choice):
+        """Raise `UnsupportedError` unless the representation is a `Choice` or narrow `Counts`."""
+        shape = problem.representation
+        if not isinstance(shape, Choice | Counts):
             raise UnsupportedError(
-                f"{self} needs a problem whose representation is a Choice, but that of "
-                f"{problem.name} is a {type(problem.representation).__name__}. Try ils or alns."
+                f"{self} needs a problem whose representation is a Choice or Counts, but that of "
+                f"{problem.name} is a {type(shape).__name__}. Try ils or alns."
+            )
+        if isinstance(shape, Counts) and (shape.most - shape.least).max() >= _MOST_AMOUNTS:
+            raise UnsupportedError(
+                f"{self} keeps a trail for each value of a variable, and takes at most "
+                f"{_MOST_AMOUNTS:,} values for one. Try sa or ils."
             )
 
     def default_stop(self, problem: Problem) -> Termination:
@@ -65,7 +73,9 @@ class AntSystem(Rebuilding):
         return super().default_stop(problem) if self.descend else Iterations(2000 * self.ants)
 
     def walk(self, search: Search, moves: Moves) -> Walk:
-        trails = _Trails(search.problem.representation.sizes, self.evaporation)
+        shape = search.problem.representation
+        shape = Counts(shape.sizes - 1) if isinstance(shape, Choice) else shape
+        trails = _Trails(shape.least, shape.most - shape.least + 1, self.evaporation)
         patience = math.ceil(min(_LIFETIMES / self.evaporation, 2.0**60))
         return _Colony(search, trails, self._descent(search, moves), self.ants, patience)
 
@@ -74,8 +84,8 @@ class AntSystem(Rebuilding):
 class _Trails:
     """A chance for each option. Those of one position add up to 1."""
 
-    def __init__(self, sizes: Solution, evaporation: float) -> None:
-        self._sizes = sizes.copy()
+    def __init__(self, least: Solution, sizes: Solution, evaporation: float) -> None:
+        self._least, self._sizes = least.copy(), sizes.copy()
         self._starts = np.cumsum(sizes) - sizes
         self._even = np.repeat(1.0 / sizes, sizes)
         self._chances = self._even.copy()
@@ -90,14 +100,15 @@ class _Trails:
             while left > 0.0 and option < size - 1:
                 option += 1
                 left -= chances[start + option]
-            path[position] = option
+            path[position] = self._least[position] + option
 
     def lay(self, first: Solution, second: Solution) -> None:
         for option in range(len(self._chances)):
             self._chances[option] *= 1.0 - self._evaporation
         for position in range(len(first)):
-            self._chances[self._starts[position] + first[position]] += self._evaporation / 2
-            self._chances[self._starts[position] + second[position]] += self._evaporation / 2
+            origin = self._starts[position] - self._least[position]
+            self._chances[origin + first[position]] += self._evaporation / 2
+            self._chances[origin + second[position]] += self._evaporation / 2
 
     def wipe(self) -> None:
         for option in range(len(self._chances)):
