@@ -104,7 +104,7 @@ class Strategy(Solver):
             driver.drive(self.walk(search, binding.moves))
         if search._drift.faulty:
             raise PluginError(_drift(search, binding.names))
-        if not is_graded and search.best_violation == 1:
+        if not is_graded and search.best_violation == 1 and not search.weighted:
             run.note(
                 "No move changed the violation, so nothing led the search toward a feasible "
                 "solution. Let it measure the breach, such as max(used - limit, 0)."

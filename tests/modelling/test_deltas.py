@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import metaro
-from metaro.modelling import Reassignment
+from metaro.modelling import Model, Reassignment
 from tests.modelling.random_models import brute_force, close, drawn_problem, programs
 
 STEPS = 12
@@ -74,3 +74,11 @@ def test_a_compiled_search_finds_what_brute_force_does(program):
     else:
         assert problem.violation(result.solution) == 0
         assert close(problem.objective(result.solution), best)
+
+
+@pytest.mark.usefixtures("interpreted")
+def test_a_sum_of_fractions_that_returns_to_0_is_0():
+    model = Model()
+    model.maximise(1 / ((model.integer("v", 3, most=40) > 20) @ np.array([1.0, 0.1, 0.5])))
+    for seed in range(40):
+        walk(model._settled(), Scatter(), metaro.Random(seed))

@@ -123,7 +123,9 @@ class TestInPlainPython:
             def changes(self, problem, state, move):
                 return [change]
 
-        with pytest.raises(metaro.PluginError, match=r"Wild"):
+        with pytest.raises(
+            metaro.PluginError, match=rf"Wild\.changes gives .*position {change[0]}"
+        ):
             metaro.solve(assignment()[0], SimulatedAnnealing(neighbourhood=Wild()))
 
     def test_a_reassignment_needs_a_model_and_its_changes(self):

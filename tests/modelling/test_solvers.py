@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import metaro
 from metaro.modelling import Model, count_by, distinct, sum_by
@@ -117,3 +118,16 @@ class TestAuto:
         assert result.status == "infeasible"
         assert result.notes == ("Every value of shift[Bo] breaks a rule.",)
         assert len(result.near_miss.breaches) == 1
+
+    def test_it_proves_a_transport_plan_whose_limits_leave_no_room(self):
+        rng = np.random.default_rng(1)
+        plan, cost = rng.integers(0, 30, (6, 7)) / 3, rng.integers(1, 20, (6, 7))
+        model = Model()
+        flow = model.real("flow", plan.shape, most=1000)
+        model.require(flow.sum(1) <= plan.sum(1), "supply")
+        model.require(flow.sum(0) >= plan.sum(0), "demand")
+        model.minimise((cost * flow).sum())
+        sums = np.vstack([np.kron(np.eye(6), np.ones(7)), np.kron(np.ones(6), np.eye(7))])
+        best = linprog(cost.ravel(), A_eq=sums, b_eq=np.append(plan.sum(1), plan.sum(0))).fun
+        result = metaro.solve(model, seed=1, stop=metaro.Evaluations(50_000))
+        assert (result.status, result.objective) == ("optimal", pytest.approx(best))

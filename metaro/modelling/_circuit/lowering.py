@@ -47,7 +47,8 @@ def lower(statement: Statement) -> Circuit:
 
 def conjuncts(breach: Node) -> list[tuple[Node, Floats]]:
     """The arrays that the breach is a sum of, each with how often its elements count."""
-    counts, found = {breach: np.ones(breach.size)}, []
+    counts: dict[Node, Any] = {breach: np.ones(breach.size)}
+    found = []
     for node in reversed(in_order([breach])):
         if (own := counts.pop(node, None)) is None:
             continue

@@ -10,7 +10,7 @@ import numpy as np
 
 from metaro._base.errors import InputError
 from metaro.modelling._graph.making import make, minimum, negative, placed, subtract
-from metaro.modelling._graph.node import Node, compact, in_order
+from metaro.modelling._graph.node import PARTIAL, Node, compact, in_order
 from metaro.modelling._graph.products import logarithm
 from metaro.modelling._graph.variables import FINE
 
@@ -62,8 +62,11 @@ def _slack(left: Node, relation: str, right: Node) -> Any:
     size = np.minimum(*(np.where(one > 0, one, math.inf) for one in sizes))
     stated = right.is_constant & (sizes[1] > 0)
     size = np.where(size < math.inf, np.where(stated, size, np.minimum(size, _LARGEST)), 1.0)
-    if relation == "==" and any(map(_is_fine, in_order([left, right]))):
-        # The grid must have points that meet an equality, and its step follows the larger side.
+    nodes = in_order([left, right])
+    pins = relation == "==" or not any(node.operator in PARTIAL for node in nodes)
+    if pins and any(map(_is_fine, nodes)):
+        # The grid must have points that meet an equality, or limits on sums that leave no room.
+        # Its step follows the larger side. The bounds of a curved side may be far too wide.
         size = np.maximum(size, np.minimum(np.maximum(*sizes) / 10, size * _LARGEST))
     return TOLERANCE * size
 

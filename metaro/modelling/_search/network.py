@@ -73,8 +73,8 @@ class Network:
         return found
 
     @not_inlined
-    def fill(self, solution: Solution, cells: Floats) -> None:
-        """Work out each gate's total and value afresh."""
+    def fill(self, solution: Solution, cells: Floats, residues: Floats) -> None:
+        """Work out each gate's total and value afresh, and what rounding took from a deep total."""
         starts, atoms, factors = self.starts, self.atoms, self.factors
         held = np.zeros(len(self.gains))
         if len(solution) != len(self.bases):
@@ -84,14 +84,18 @@ class Network:
                 raise ValueError("a solution holds a number that its variable cannot take")
             held[self.literal(position, solution[position])] = 1.0
         for gate in range(len(cells)):
-            total = self.cells[gate, TOTAL]
+            total, residue = self.cells[gate, TOTAL], 0.0
             if self.operators[gate] == NUMBER:
                 total = float(solution[self.details[gate]])
             for entry in range(starts[gate], starts[gate + 1]):
                 atom = atoms[entry]
-                total += factors[entry] * (held[atom] if atom >= 0 else cells[~atom, VALUE])
+                term = factors[entry] * (held[atom] if atom >= 0 else cells[~atom, VALUE])
+                residue += lost(total, term) if gate < self.deep else 0.0
+                total += term
+            if gate < self.deep:
+                residues[gate] = residue
             cells[gate, TOTAL], cells[gate, PENDING] = total, 0.0
-            cells[gate, VALUE] = self.output(gate, total, cells)
+            cells[gate, VALUE] = self.output(gate, total + residue, cells)
 
     @not_inlined
     def figures(self, solution: Solution, cells: Floats) -> tuple[float, float, float]:
@@ -110,7 +114,7 @@ class Network:
     def afresh(self, solution: Solution) -> tuple[float, float]:
         """The objective and the violation, for machine code, which cannot run the numpy graph."""
         cells = np.zeros((len(self.cells), VALUE + 1))
-        self.fill(solution, cells)
+        self.fill(solution, cells, np.zeros(self.deep))
         cost, of_gates, tabled = self.figures(solution, cells)
         return self.sign * cost, of_gates + tabled
 
@@ -143,11 +147,10 @@ class Network:
             return float(np.floor(total))
         if operator == APPLY:
             return float(self.calls.result(self.details[gate], atoms[first:end], cells))
-        found: float
         if operator <= PROD:
-            found = cells[~atoms[first], VALUE]
+            found = float(cells[~atoms[first], VALUE])
             for entry in range(first + 1, end):
-                value = cells[~atoms[entry], VALUE]
+                value = float(cells[~atoms[entry], VALUE])
                 found = max(found, value) if operator == MAX else found * value
             return found
         if operator == EXP:
@@ -160,6 +163,12 @@ class Network:
         if self.details[gate]:
             return float(not abs(found) < HUGE)
         return found if abs(found) < HUGE else 0.0
+
+
+def lost(total: float, term: float) -> float:
+    """What rounding takes from the sum of these two (Knuth's two-sum)."""
+    taken = (total + term) - total
+    return (total - ((total + term) - taken)) + (term - taken)
 
 
 def _quotient(left: float, right: float) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -142,11 +143,13 @@ def _are_alike(circuit: Circuit, firsts: Integers, seconds: Integers) -> np.ndar
 def _diagonal(tables: Floats) -> tuple[Floats, Floats, np.ndarray]:
     """Each table's value off its diagonal, how much more is on it, and whether that is all."""
     apart, on = tables[:, 0, -1], tables[:, 0, 0]
-    shape = np.where(np.eye(*tables.shape[1:], dtype=bool), on[:, None, None], apart[:, None, None])
+    shape = np.where(
+        np.eye(tables.shape[1], tables.shape[2]) > 0, on[:, None, None], apart[:, None, None]
+    )
     return apart, on - apart, (tables == shape).all(axis=(1, 2))
 
 
-def _pairs(parts: list[tuple[np.ndarray, ...]], circuit: Circuit, bases: Integers) -> Pairs:
+def _pairs(parts: Sequence[tuple[Any, ...]], circuit: Circuit, bases: Integers) -> Pairs:
     """A part has the two ends, factor, kind and simplicity of each term, and then its tables."""
     least, none = circuit.variables.least, np.zeros(0, np.int64)
     arcs: list[tuple[np.ndarray, ...]] = [(none, none, np.zeros(0), none, none, none)]

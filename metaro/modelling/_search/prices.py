@@ -69,7 +69,7 @@ def _duals(network: Network, allowed: Mask) -> Floats | None:
     import highspy
 
     cells, owners = network.cells, network.owners
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("time_limit", min(_MOST_SHARE * seconds_left(), _MOST_SECONDS))
     count, firsts = len(owners), np.flatnonzero(np.diff(owners, prepend=-1))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from metaro._base.errors import InputError, UnsupportedError
+from metaro._base.errors import InputError, PluginError, UnsupportedError
 from metaro._interfaces.neighbourhood import Neighbourhood
+from metaro._jit import compiled_as
 
 
 class Priced(Neighbourhood):
@@ -86,7 +87,26 @@ class Reassignment(Priced):
         changes, solution, pairs = state._changes, state.solution, state._network.soft
         changes.count, state._ticket = 0, -1
         for position, number in self.changes(problem, state, move):
-            if position < 0 or not pairs.least[position] <= number <= pairs.most[position]:
-                raise ValueError("`changes` names a number that the variable there cannot take")
+            inside = 0 <= position < len(solution)
+            if not (inside and pairs.least[position] <= number <= pairs.most[position]):
+                _refuse(self, problem, position, number)
             changes.put(solution, position, number)
         state._weigh()
+
+
+def _refuse_compiled(move: Any, problem: Any, position: int, number: int) -> None:
+    raise ValueError(
+        "the `changes` of a Reassignment names a position or a number that the model does not "
+        "have. Solve with check=True (--check) to see which"
+    )
+
+
+@compiled_as(_refuse_compiled)
+def _refuse(move: Any, problem: Any, position: int, number: int) -> None:
+    least, most = problem.representation.least, problem.representation.most
+    wrong = f"the position {position}, but those of the model are 0 to {len(least) - 1}"
+    if 0 <= position < len(least):
+        wrong = (
+            f"{number} for position {position}, which takes {least[position]} to {most[position]}"
+        )
+    raise PluginError(f"{type(move).__name__}.changes gives {wrong}.")

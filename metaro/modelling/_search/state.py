@@ -78,7 +78,7 @@ class ModelState(WeightedState):
     def refresh(self, problem: Any) -> None:
         network, solution, cells = self._network, self.solution, self._cells
         self._wave.clear()
-        network.fill(solution, cells)
+        network.fill(solution, cells, self._wave.residues)
         _, self._of_gates, self._tabled = network.figures(solution, cells)
         self._peak, self._ticket, self._broken.count = self._of_gates, -1, 0
         self._guide = 0.0

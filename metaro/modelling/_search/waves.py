@@ -7,7 +7,7 @@ import numpy as np
 from metaro._base.arrays import Solution
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._graph.variables import Floats
-from metaro.modelling._search.network import COST, HARD, TOTAL, VALUE, WEIGHT, Network
+from metaro.modelling._search.network import COST, HARD, TOTAL, VALUE, WEIGHT, Network, lost
 from metaro.modelling._search.quote import Quote
 from metaro.modelling._search.sets import Changes, Members
 
@@ -32,8 +32,6 @@ class Wave:
 
     def clear(self) -> None:
         self._woken.count = 0
-        for gate in range(len(self.residues)):
-            self.residues[gate] = 0.0
         for level in range(len(self._heads)):
             self._heads[level] = -1
 
@@ -52,10 +50,8 @@ class Wave:
             self._woken.add(gate)
 
     def _raise(self, cells: Floats, gate: int, amount: float) -> None:
-        total = cells[gate, TOTAL]
-        cells[gate, TOTAL] = rounded = total + amount
-        taken = rounded - total
-        self.residues[gate] += (total - (rounded - taken)) + (amount - taken)
+        self.residues[gate] += lost(cells[gate, TOTAL], amount)
+        cells[gate, TOTAL] += amount
 
     @not_inlined
     def weigh(

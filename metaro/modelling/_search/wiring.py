@@ -17,7 +17,7 @@ from metaro.modelling._search.calls import chain
 from metaro.modelling._search.network import EXCESS, LOOKUP, OPERATORS, SUM, WITHIN, Network
 from metaro.modelling._search.pairs import Pairs, hard_pairs, soft_pairs
 
-_NOISE = 1e-14  # of the sum of a gate's literals' factors
+_NOISE = 1e-14  # of the sum of the factors of a gate's literals and truths
 
 
 def wire(circuit: Circuit, sign: float) -> Network:
@@ -54,7 +54,9 @@ def wire(circuit: Circuit, sign: float) -> Network:
     sources = np.where(sums.atoms >= 0, sums.atoms, len(gains) + ~sums.atoms)
     order = np.argsort(sources, kind="stable")
     fractions = np.bincount(rows, sums.factors % 1 != 0, len(sums)) > 0
-    sizes = np.bincount(rows, np.abs(sums.factors) * (sums.atoms >= 0), len(sums))
+    truths = sums.atoms >= 0
+    truths[~truths] = np.isin(operators[~sums.atoms[~truths]], (WITHIN, LOOKUP))
+    sizes = np.bincount(rows, np.abs(sums.factors) * truths, len(sums))
     return Network(
         bases=bases,
         strides=tabled.astype(np.int64),
@@ -199,9 +201,11 @@ class _Gates:
             lengths = circuit.sizes[ends] - 1
             ranks = ranges(np.ones_like(ends), lengths)
             atoms = np.repeat(circuit.literals[ends], lengths) + ranks
-            parts.append(Sums(starts_of(lengths), atoms, 1.0 * stride * ranks, np.zeros(len(own))))
+            parts.append(
+                Sums(starts_of(lengths), atoms, (stride * ranks).astype(float), np.zeros(len(own)))
+            )
         joined = Sums.interleaved(parts).merged(2 * np.arange(len(own) + 1))
-        return attrs.evolve(joined, constants=1.0 * kinds[own] * tables[0].size)
+        return attrs.evolve(joined, constants=(kinds[own] * tables[0].size).astype(float))
 
     def _store(self, table: Floats) -> int:
         self.tables.append(table.ravel())

@@ -23,12 +23,13 @@ from metaro.modelling._solvers.tightening import Tighten, goal_of
 _PRICED, _REFINING = "sa:initial_acceptance=0.02", "sa:initial_acceptance=0.01"
 # Shares of what is left of the limit.
 _GLANCE_SHARE, _FIRST_PART, _LAST_PART = 0.05, 0.62, 0.1
-_PROOF_BESIDE_TIGHTEN, _FIRST_POLISH = 0.3, 0.7
+_DP_SHARE, _PROOF_BESIDE_TIGHTEN, _FIRST_POLISH = 0.3, 0.3, 0.7
 
 _SECONDS = 10.0  # with no limit
 _GLANCE = 300  # evaluations for each single change, in the first search
 _LEAST_GLANCE = 20_000
 _DOUBT = 1e-6  # of a bound, before it is rounded up
+_LEAST_WORTH = 0.3
 _GROWTH = 4
 _IDLE_ROUNDS = 3
 # What a second is worth, where the limit is a count.
@@ -54,8 +55,6 @@ class Auto(Solver):
         if run.solution is None:
             run.offer(run.set_up(lambda: problem.construct(run.rng)))
         size = run.set_up(lambda: _bound_and_size(run))
-        if size < math.inf and problem._is_knapsack():
-            _attempt(run, "dp", 0.3, listed=True)
         if run.fraction_used is not None:
             run.stage(_Round(workers=self.workers, size=size))
         elif not run.has_limit and size <= _PROVABLE * _SECONDS:
@@ -105,11 +104,10 @@ def _glance(problem: Any) -> int:
 
 
 def _worth(run: Run) -> float:
-    """What is left of the limit, in seconds."""
+    """What is left of the limit in seconds, or at least enough to prove a tiny model."""
     counted = min(run.iterations_left, run.evaluations_left) / _EVALUATIONS_A_SECOND
-    return min(
-        run.seconds_left, counted if counted < math.inf or run.seconds_left < math.inf else _SECONDS
-    )
+    seconds = min(run.seconds_left, counted)
+    return max(seconds, _LEAST_WORTH) if seconds < math.inf else _SECONDS
 
 
 @attrs.frozen(kw_only=True)
@@ -128,7 +126,7 @@ class _Round(Solver):
 
     def search(self, run: Run) -> None:
         problem: Any = run.problem
-        seconds, tightens = max(_worth(run), 1.0), goal_of(problem.statement) is not None
+        seconds, tightens = _worth(run), goal_of(problem.statement) is not None
         priced = problem._relaxation.bound > -math.inf
         search = _Task(Tighten() if tightens else _PRICED if priced else "sa", 1.0)
         _attempt(
@@ -136,6 +134,8 @@ class _Round(Solver):
         )
         if len(emptied := problem._domains.emptied):
             run.prove_infeasible(f"Every value of {_name(problem, emptied[0])} breaks a rule.")
+        if self.size < math.inf and problem._is_knapsack() and not run.should_stop():
+            _attempt(run, "dp", _DP_SHARE, listed=self.listed)
         proof, hybrid = [], []
         if self.size <= _PROVABLE * seconds:
             proof = [_Task("scip", _PROOF_BESIDE_TIGHTEN if tightens else 1.0, _NODES_A_SECOND)]
@@ -184,7 +184,7 @@ class _Lane(Solver):
         for task in self.tasks:
             stop = None
             if task.rate and run.seconds_left == math.inf:
-                stop = Iterations(math.ceil(task.rate * task.share * max(_worth(run), 0.3)))
+                stop = Iterations(math.ceil(task.rate * task.share * _worth(run)))
             if not run.should_stop():
                 _attempt(run, task.solver, task.share, stop, listed=self.listed)
 

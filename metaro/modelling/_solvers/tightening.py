@@ -79,8 +79,9 @@ def goal_of(statement: Statement) -> Goal | None:
             return Goal(node, counted=True) if _is_use(node) else None
         if operator == "max" and sign > 0 and node.size == 1:
             return Goal(varying[0], counted=False)
-        if operator == "multiply" and np.ptp(fixed[0]) == 0 and varying[0].size == node.size:
-            sign *= float(np.max(fixed[0]))
+        scales = operator == "multiply" or (operator == "divide" and given[1].is_constant)
+        if scales and np.ptp(fixed[0]) == 0 and varying[0].size == node.size:
+            sign *= float(np.sign(np.max(fixed[0])))
         elif operator == "sum":
             summed = True
         elif operator == "gather":
@@ -89,8 +90,6 @@ def goal_of(statement: Statement) -> Goal | None:
         elif operator != "add":
             return None
         node = varying[0]
-        if summed and sign > 0 and node.operator == "variable":
-            return None
 
 
 def _is_use(condition: Node) -> bool:
@@ -130,7 +129,8 @@ class Tighten(Solver):
         if run.solution is None:
             run.offer(run.set_up(lambda: problem.construct(run.rng)))
         while not run.should_stop():
-            best, rules, cut, step = run.solution, (), 0.0, 0.0
+            rules: tuple[Rule, ...] = ()
+            best, cut, step = run.solution, 0.0, 0.0
             assert best is not None
             if run.objective is not None:
                 room, step = goal.room(best)

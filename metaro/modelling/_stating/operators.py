@@ -19,6 +19,8 @@ from metaro.modelling._stating.elementwise import elementwise
 from metaro.modelling._stating.expression import Expression
 from metaro.modelling._stating.operand import Operand, aligned, operand_of, owner_of
 
+_FEW_VALUES = 2048  # for which a count of each is cheap enough
+
 
 def sum_by(keys: Expression, weights: Any, *, groups: int | None = None) -> Expression:
     """Add up the weights that have the same key, such as the load of each agent.
@@ -65,8 +67,8 @@ def all_different(values: Expression) -> Expression:
     """Return the condition that no whole number occurs twice along the last axis.
 
     As a constraint, it is broken once for each value that repeats, by the number of repeats. The
-    last index of such a breach is that value. If the values can lie millions apart, it is the
-    place of the repeat.
+    last index of such a breach is that value. If the values can lie thousands apart, and more than
+    the square of their number, it is the place of the repeat.
     """
     operand = _whole(values, "all_different")
     tally = _tally(operand)
@@ -79,7 +81,7 @@ def _tally(values: Operand) -> Expression | None:
     if values.options is not None or not values.node.size:
         return count_by(Expression(values))
     least, most = compact(values.node.least).min(), compact(values.node.most).max()
-    if most - least > max(values.shape[-1] ** 2, 2e6 * values.shape[-1] / values.node.size):
+    if most - least > max(values.shape[-1] ** 2, _FEW_VALUES):
         return None
     if least == 0:
         return count_by(Expression(values))
