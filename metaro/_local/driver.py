@@ -21,6 +21,7 @@ from metaro._solving.proofs import Incumbent
 
 _SLICE_SECONDS = 0.02
 _LEAST_SLICE_SECONDS = 0.0005
+_SECONDS_A_READ = 4e-8  # of a slice, for each number that a full evaluation reads
 _MOST_GROWTH = 32  # of a slice's iterations over those of the one before
 _MOST_IDLE = 100_000  # iterations with no move to price, after which a count of those is given up
 
@@ -55,6 +56,8 @@ class Driver:
         budget = ledger.budget()
         slice_, drift = search._slice, search._drift
         slice_seconds = min(max(budget.seconds / 200, _LEAST_SLICE_SECONDS), _SLICE_SECONDS)
+        # A slice may end with a full evaluation, which must not be most of it.
+        slice_seconds = max(slice_seconds, _SECONDS_A_READ * search.state._refresh_work())
         kernel = Kernel(advance, search, walk, self._verdict)
         steps, priced_at = 1.0, 0
         self._publish()

@@ -43,7 +43,7 @@ class Derived(Neighbourhood):
             "repair": not network.cells[:, HARD].any() and not len(network.hard.others),
             "chain": not len(network.cells),
             "regroup": not many,
-            "best": not many or not len(network.hard.others) + len(network.soft.others),
+            "best": not many,
         }
         kinds = [kind for kind in self.kinds if not idle.get(kind)] or self.kinds
         return _Drawing(Proposals(options, problem.representation), kinds)

@@ -52,7 +52,7 @@ class Network:
     levels: Integers
     noise: Floats  # below which a total is only rounding
     entries: Floats  # of the tables of lookups
-    # The sums by gate. Their atoms are literals and, as ~g, gates.
+    # The sums by gate. Their atoms are gates, as ~g, and then literals.
     starts: Integers
     atoms: Integers
     factors: Floats
@@ -75,27 +75,30 @@ class Network:
     @not_inlined
     def fill(self, solution: Solution, cells: Floats, residues: Floats) -> None:
         """Work out each gate's total and value afresh, and what rounding took from a deep total."""
-        starts, atoms, factors = self.starts, self.atoms, self.factors
-        held = np.zeros(len(self.gains))
         if len(solution) != len(self.bases):
             raise ValueError("a solution of this model has another length")
-        for position in range(len(solution)):
-            if not self.soft.least[position] <= solution[position] <= self.soft.most[position]:
-                raise ValueError("a solution holds a number that its variable cannot take")
-            held[self.literal(position, solution[position])] = 1.0
         for gate in range(len(cells)):
-            total, residue = self.cells[gate, TOTAL], 0.0
-            if self.operators[gate] == NUMBER:
-                total = float(solution[self.details[gate]])
-            for entry in range(starts[gate], starts[gate + 1]):
-                atom = atoms[entry]
-                term = factors[entry] * (held[atom] if atom >= 0 else cells[~atom, VALUE])
-                residue += lost(total, term) if gate < self.deep else 0.0
-                total += term
-            if gate < self.deep:
-                residues[gate] = residue
-            cells[gate, TOTAL], cells[gate, PENDING] = total, 0.0
+            cells[gate, TOTAL], cells[gate, PENDING] = self.cells[gate, TOTAL], 0.0
+        for position in range(len(solution)):
+            number = solution[position]
+            if not self.soft.least[position] <= number <= self.soft.most[position]:
+                raise ValueError("a solution holds a number that its variable cannot take")
+            if self.numbers[position] >= 0:
+                cells[self.numbers[position], TOTAL] = number
+            literal = self.literal(position, number)
+            for entry in range(self.reader_starts[literal], self.reader_starts[literal + 1]):
+                cells[self.readers[entry], TOTAL] += self.reader_factors[entry]
+        for gate in range(self.deep):
+            total, residue = cells[gate, TOTAL], 0.0
+            for entry in range(self.starts[gate], self.starts[gate + 1]):
+                if self.atoms[entry] >= 0:
+                    break
+                term = self.factors[entry] * cells[~self.atoms[entry], VALUE]
+                total, residue = total + term, residue + lost(total, term)
+            cells[gate, TOTAL], residues[gate] = total, residue
             cells[gate, VALUE] = self.output(gate, total + residue, cells)
+        for gate in range(self.deep, len(cells)):
+            cells[gate, VALUE] = self.shallow(gate, cells[gate, TOTAL], self.cells)
 
     @not_inlined
     def figures(self, solution: Solution, cells: Floats) -> tuple[float, float, float]:

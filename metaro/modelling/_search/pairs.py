@@ -167,6 +167,7 @@ def _pairs(parts: Sequence[tuple[Any, ...]], circuit: Circuit, bases: Integers) 
             stored += table.size
         count += 2 * size
     own, other, factors, widths, offsets, twins = map(np.concatenate, zip(*arcs, strict=True))
+    del arcs  # A model of many pairs needs most of its memory here.
     order = np.argsort(own * len(least) + other, kind="stable")
     place = np.empty_like(order)
     place[order] = np.arange(len(order))

@@ -11,14 +11,17 @@ from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._graph.variables import Variables
 from metaro.modelling._search.network import (
+    COST,
     EXCESS,
     LOWER,
     NUMBER,
+    PENDING,
     SUM,
     TO_COST,
     TO_STRAIN,
     TOTAL,
     UPPER,
+    WEIGHT,
 )
 from metaro.modelling._search.options import ALLOWED, FAVOURED, Options
 
@@ -31,6 +34,7 @@ _FURTHER = 0.7  # the chance of each further link of a chain
 _BACK = 0.5  # the chance that a link takes the number which the first gave up
 _TRIES = 12
 _MOST_SCANNED = 600  # entries of a sum
+_MOST_COMPARED = 512  # numbers of one variable
 _MOST_LINKS = 3
 _MOST_MEMBERS = 100
 _MERGE, _TRADE_NUMBERS, _SCATTER, _TAKE_IN = range(4)
@@ -213,19 +217,45 @@ class Proposals:
                 return
 
     def _best(self, state: Any, position: int) -> None:
-        """The other number whose literal and pairs break least, and then cost least."""
-        options, gains, now = self.options, state._gains, state.solution[position]
-        base, first = state._network.bases[position], options.starts[position]
-        count = options.counts[position, ALLOWED]
+        """The other number that breaks least, and then costs least. Deep gates are not asked."""
+        network, options, gains, now = (
+            state._network,
+            self.options,
+            state._gains,
+            state.solution[position],
+        )
+        base, first, count = (
+            network.bases[position],
+            options.starts[position],
+            options.counts[position, self._grade],
+        )
+        if count == 0:
+            return
+        touched = state._gather(base + now, -1.0, 0)
         index, best, least = self.rng.below(count), now, math.inf
-        for _ in range(count):
+        for _ in range(min(count, _MOST_COMPARED)):
             index = index + 1 if index + 1 < count else 0
             number = options.listed[first + index]
             key = gains[base + number, TO_STRAIN] + _SLIGHT * gains[base + number, TO_COST]
+            key += self._harm(state, base + number)
             if key < least and number != now:
                 best, least = number, key - _TIE * abs(key)
+        for index in range(touched):
+            state._cells[state._touched[index], PENDING] = 0.0
         state._changes.put(state.solution, position, best)
-        state._changes.work += count // 4
+        state._changes.work += min(count, _MOST_COMPARED) * (1 + 2 * touched) // 4
+
+    def _harm(self, state: Any, literal: int) -> float:
+        """What the literal would do to its gates, after their pending amounts."""
+        network, cells, harm = state._network, state._cells, 0.0
+        for entry in range(network.reader_starts[literal], network.reader_starts[literal + 1]):
+            gate = network.readers[entry]
+            if gate >= network.deep:
+                total = cells[gate, TOTAL] + cells[gate, PENDING]
+                rise = network.shallow(gate, total + network.reader_factors[entry], cells)
+                rise -= network.shallow(gate, total, cells)
+                harm += rise * (cells[gate, WEIGHT] + _SLIGHT * cells[gate, COST])
+        return harm
 
     def _regroup(self, state: Any, position: int) -> None:
         """Change a group: the variables of a line that share a number.

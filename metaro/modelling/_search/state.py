@@ -65,6 +65,9 @@ class ModelState(WeightedState):
         self._of_gates = self._peak = self._tabled = self._strain = self._guide = 0.0
         self._trust = 1.0 - _FIRST_DOUBT
         self._grown, self._faded_at = 0.0, 0
+        held = len(network.atoms) * len(solution) // len(self._gains)
+        tables = len(self._gains) // (1 if self._partners.arcs else 16)
+        self._size = held + tables + 2 * self._partners.arcs + len(self._cells) + 8 * network.deep
 
     def guide(self, problem: Any) -> float:
         return self._trust * self._guide
@@ -73,7 +76,7 @@ class ModelState(WeightedState):
         return self._strain
 
     def _refresh_work(self) -> int:
-        return len(self._network.atoms) + len(self._gains) + 2 * self._partners.arcs
+        return self._size
 
     def refresh(self, problem: Any) -> None:
         network, solution, cells = self._network, self.solution, self._cells
