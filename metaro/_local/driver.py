@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import sys
 import time
 from collections.abc import Iterator
 
@@ -22,6 +23,7 @@ from metaro._solving.proofs import Incumbent
 _SLICE_SECONDS = 0.02
 _LEAST_SLICE_SECONDS = 0.0005
 _SECONDS_A_READ = 4e-8  # of a slice, for each number that a full evaluation reads
+_WAITS = 4
 _MOST_GROWTH = 32  # of a slice's iterations over those of the one before
 _MOST_IDLE = 100_000  # iterations with no move to price, after which a count of those is given up
 
@@ -68,10 +70,13 @@ class Driver:
             if (share := ledger.uncounted_share()) is not None:
                 search._pace.follow_clock(share)
             self._alarm.wind(priced, pause.evaluations)
-            began = time.perf_counter()
+            began, worked = time.perf_counter(), time.thread_time()
             kernel()
-            rate = (search.iterations - before) / max(time.perf_counter() - began, 1e-9)
-            fitting = rate * min(slice_seconds, ledger.seconds_left)
+            took = max(time.perf_counter() - began, 1e-9)
+            # Beside a thread in Python, each slice waits for the lock. That must not be most of it.
+            waited = min(max(took - (time.thread_time() - worked), 0.0), sys.getswitchinterval())
+            wanted = min(slice_seconds + _WAITS * waited, ledger.seconds_left)
+            fitting = wanted * (search.iterations - before) / took
             steps = min(_MOST_GROWTH * max(steps, 1), fitting)
             if search.evaluations > priced:
                 priced_at = search.iterations

@@ -45,6 +45,9 @@ class Derived(Neighbourhood):
             "regroup": not many,
             "best": not many,
         }
+        if not (many or options.ordered.any() or len(network.cells) or len(network.hard.others)):
+            # Nothing ties free booleans together, so a larger move is no better than its flips.
+            idle = dict.fromkeys(KINDS[1:], True)
         kinds = [kind for kind in self.kinds if not idle.get(kind)] or self.kinds
         return _Drawing(Proposals(options, problem.representation), kinds)
 
