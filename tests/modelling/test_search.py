@@ -117,6 +117,14 @@ class TestInPlainPython:
         problem = assignment(cost, np.ones_like(cost), [4] * 40)[0]._settled()
         assert problem.objective(problem.construct(metaro.Random(1))) < cost.mean(0).sum() / 4
 
+    def test_prices_that_a_short_limit_left_no_time_for_are_sought_again(self, monkeypatch):
+        cost = np.random.default_rng(1).integers(1, 1000, (40, 60))
+        problem = assignment(cost, np.ones_like(cost), [2] * 40)[0]._settled()
+        with monkeypatch.context() as patch:
+            patch.setattr("metaro.modelling._search.prices.seconds_left", lambda: 0.0)
+            hurried = problem.objective(problem.construct(metaro.Random(1)))
+        assert problem.objective(problem.construct(metaro.Random(1))) < hurried / 4
+
     @pytest.mark.parametrize("change", [(7, 0), (-1, 0), (0, 3), (0, -1)])
     def test_a_users_move_cannot_leave_the_variables(self, change):
         class Wild(Rotate):

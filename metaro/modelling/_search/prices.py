@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from metaro._base.deadline import seconds_left
+from metaro._base.threads import in_background
 from metaro.modelling._graph.variables import Floats, Mask
 from metaro.modelling._search.network import HARD, LOWER, TO_COST, TOTAL, UPPER, WEIGHT, Network
 
@@ -21,26 +22,39 @@ _FLOOR = 0.5  # what a rule with no price weighs, beside the mean price
 
 @attrs.frozen(eq=False)
 class Prices:
-    """The guide and the favour of each literal, the first weight of each gate, and a least cost."""
+    """The guide and the favour of each literal, the first weight of each gate, and a least cost.
+
+    `seconds` is the time that the relaxation was given, if that was too little.
+    """
 
     guides: Floats
     favoured: Mask
     weights: Floats
     bound: float = -math.inf
+    seconds: float = math.inf
+
+    def deserves_retry(self) -> bool:
+        return _allowance() > 2 * self.seconds
 
     @classmethod
-    def none(cls, network: Network) -> Prices:
-        count = len(network.owners)
-        return cls(np.zeros(count + 1), np.ones(count, bool), network.cells[:, WEIGHT])
+    def none(cls, network: Network, seconds: float = math.inf) -> Prices:
+        count, weights = len(network.owners), network.cells[:, WEIGHT]
+        return cls(np.zeros(count + 1), np.ones(count, bool), weights, seconds=seconds)
+
+
+def _allowance() -> float:
+    return min(_MOST_SHARE * seconds_left(), _MOST_SECONDS)
 
 
 def prices(network: Network, allowed: Mask) -> Prices:
     cells, costs, owners = network.cells, network.gains[:-1, TO_COST], network.owners
     flat = network.bends == len(network.soft.others) == len(network.hard.others) == 0
     fits = flat and 0 < len(network.atoms) <= _MOST_ENTRIES and cells[:, HARD].all()
-    duals = _duals(network, allowed) if fits and costs.any() else None
-    if duals is None:
+    if not (fits and costs.any()):
         return Prices.none(network)
+    seconds = _allowance()
+    if (duals := in_background(lambda: _duals(network, allowed, seconds))) is None:
+        return Prices.none(network, seconds)
     limits = np.where(duals > 0, cells[:, LOWER], cells[:, UPPER]) - cells[:, TOTAL]
     duals = np.where(np.isfinite(limits), duals, 0.0)
     worth = float(duals[duals != 0] @ limits[duals != 0])
@@ -65,13 +79,13 @@ def prices(network: Network, allowed: Mask) -> Prices:
     return Prices(np.append(charges, 0.0), favoured, weights, float(bound))
 
 
-def _duals(network: Network, allowed: Mask) -> Floats | None:
+def _duals(network: Network, allowed: Mask, seconds: float) -> Floats | None:
     import highspy
 
     cells, owners = network.cells, network.owners
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("time_limit", min(_MOST_SHARE * seconds_left(), _MOST_SECONDS))
+    solver.setOptionValue("time_limit", seconds)
     count, firsts = len(owners), np.flatnonzero(np.diff(owners, prepend=-1))
     solver.addVars(count, np.zeros(count), allowed.astype(float))
     solver.changeColsCost(count, np.arange(count), network.gains[:-1, TO_COST].copy())

@@ -83,6 +83,8 @@ class DerivedProblem(Problem):
     def _derived(self) -> Options:
         """Threads must share one network, as compiled code tells objects apart."""
         with self._lock:
+            if "_options" in vars(self) and self._relaxation.deserves_retry():
+                del self._relaxation, self._options
             return self._options
 
     def objective(self, solution: Solution) -> float:

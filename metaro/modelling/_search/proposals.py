@@ -218,17 +218,9 @@ class Proposals:
 
     def _best(self, state: Any, position: int) -> None:
         """The other number that breaks least, and then costs least. Deep gates are not asked."""
-        network, options, gains, now = (
-            state._network,
-            self.options,
-            state._gains,
-            state.solution[position],
-        )
-        base, first, count = (
-            network.bases[position],
-            options.starts[position],
-            options.counts[position, self._grade],
-        )
+        options, gains, now = self.options, state._gains, state.solution[position]
+        base, first = state._network.bases[position], options.starts[position]
+        count = options.counts[position, self._grade]
         if count == 0:
             return
         touched = state._gather(base + now, -1.0, 0)
