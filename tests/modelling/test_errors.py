@@ -10,6 +10,7 @@ from scipy import sparse
 
 import metaro
 from metaro import modelling
+from metaro.modelling import Model
 
 LIBRARIES = {"np": np, "sparse": sparse, **vars(modelling)}
 PRICES = pd.Series([1.0, 2, 3], ["a", "b", "c"])
@@ -190,3 +191,9 @@ def test_a_function_that_fails_in_apply_is_named_with_its_row(gives, words):
         metaro.PluginError, match=rf"tiredness, given to apply, .*{words}.*\[0, 1\]"
     ):
         metaro.evaluate(model, [0, 1])
+
+
+def test_a_real_that_would_be_lost_on_the_grid_of_its_array_is_refused():
+    with pytest.raises(metaro.InputError, match=r"x\[0\].* an array of its own"):
+        Model().real("x", 2, most=[1e-9, 1e9])
+    assert Model().real("x", 2, least=[0.3, 0], most=[0.1 + 0.2, 1e9]).shape == (2,)

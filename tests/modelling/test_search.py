@@ -136,6 +136,15 @@ class TestInPlainPython:
         ):
             metaro.solve(assignment()[0], SimulatedAnnealing(neighbourhood=Wild()))
 
+    def test_a_function_that_gives_no_number_in_a_search_is_named_with_its_row(self):
+        def fickle(row):
+            return np.nan if row[0] == 2 else 1.0
+
+        model = Model()
+        model.minimise(apply(fickle, model.choice("x", 1, options=3)))
+        with pytest.raises(metaro.PluginError, match=r"fickle gave nan for the row \[2\]"):
+            metaro.solve(model, "sa", start=[0], seed=1)
+
     def test_a_reassignment_needs_a_model_and_its_changes(self):
         plain = metaro.define(metaro.Choice([3] * 7), sum)
         with pytest.raises(metaro.UnsupportedError, match="needs a Model"):

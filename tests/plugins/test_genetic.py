@@ -174,7 +174,8 @@ def test_it_keeps_the_other_kinds_of_limit():
 def test_a_seed_fixes_the_course_also_after_pickling():
     solvers = GeneticAlgorithm(), pickle.loads(pickle.dumps(GeneticAlgorithm())), "ga"
     results = [solve(permutation(size=12), solver, seed=1 + (solver == "ga")) for solver in solvers]
-    first, again, other = ([point[1:] for point in result.trace] for result in results)
+    # Not the trace, whose points fall where slices end, and so follow the clock.
+    first, again, other = ((result.solution.tolist(), result.evaluations) for result in results)
     assert first == again != other
 
 

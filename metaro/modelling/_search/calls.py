@@ -9,7 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from metaro._jit import Part, compiled, is_compiled
+from metaro._base.errors import PluginError
+from metaro._jit import Part, compiled, compiled_as, is_compiled
 from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._search.network import VALUE
 
@@ -36,8 +37,21 @@ class AppliedFunction(Part):
             row[index] = cells[~atoms[index], VALUE]
         found = float(self._function(row))
         if not abs(found) < math.inf:
-            raise ValueError("a function that was given to apply returned NaN or infinity")
+            _refuse(self._function, row, found)
         return found
+
+
+def _refuse_compiled(function: Any, row: Any, found: float) -> None:
+    raise PluginError(
+        "a function that was given to apply returned NaN or infinity. To learn which, and for "
+        "what row, solve with compiled=False (METARO_COMPILE=0)."
+    )
+
+
+@compiled_as(_refuse_compiled)
+def _refuse(function: Any, row: Any, found: float) -> None:
+    name = getattr(function, "__name__", "the function")
+    raise PluginError(f"{name} gave {found} for the row {row}. apply needs a finite number.")
 
 
 @compiled

@@ -98,6 +98,8 @@ class _Round(Solver):
             # Such models have weak relaxations, so SCIP proves them at once or not at all.
             weak = tightens or not problem.statement.rules
             proof = [Task("scip", _BOUND_SHARE if weak else 1.0, _NODES_A_SECOND)]
+            if tightens:  # A better solution may be all that the proof lacks.
+                proof += [Task(searcher, 0.5), Task("scip", 0.5, _NODES_A_SECOND)]
         if self.size <= _IMPROVABLE * seconds:
             hybrid = [Task("fix-and-optimise", 1.0, _PARTS_A_SECOND)]
         elif len(fine_positions(problem)):

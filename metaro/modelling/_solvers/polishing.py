@@ -22,7 +22,7 @@ from metaro.modelling._graph.node import Node, in_order
 from metaro.modelling._graph.statement import Statement
 from metaro.modelling._graph.variables import FINE, Floats, Integers
 
-_MOST_REALS = 200  # in one polish. Of more, it takes some at random.
+_MOST_REALS = 100  # in one polish, as a step of SLSQP cannot be cut short. Of more it draws some.
 _MOST_STEPS = 60
 _STEP = 1e-7  # of a variable's range, for slopes
 _MARGINS = (1e-13, 1e-11, 1e-8)  # by which to stay within limits, in turn

@@ -18,6 +18,7 @@ from metaro.modelling._graph.variables import Kind, Variable, as_labels
 from metaro.modelling._stating.operand import Operand, aligned, is_pandas, operand_of
 
 _LARGEST = 2**53  # up to which a float holds every whole number
+_NOISE, _LEAST_POINTS = 1e-11, 100  # a range that is only rounding, and the grid of any other
 
 
 def blank(name: str, kind: Kind, start: int, shape: Any) -> Variable:
@@ -109,6 +110,13 @@ def ranged(array: Variable, least: Any, most: Any, step: Any = None) -> Variable
     low, high = np.rint(least * array.divisor), np.rint(most * array.divisor)
     low, high = low + (array.values(low) < least), high - (array.values(high) > most)
     if fine:  # Bounds that leave no room fix it at the nearest point.
+        roomy = most - least > _NOISE * np.maximum(np.abs(least), np.abs(most))
+        _refuse(
+            array,
+            roomy & (high - low < _LEAST_POINTS),
+            f"has too small a range beside the limit {size:g} in the same array, whose reals share "
+            "14 digits. Give it an array of its own, or make its `least` and `most` equal.",
+        )
         low = np.minimum(low, high := np.where(low > high, np.rint(most * array.divisor), high))
     grid = "whole number" if step is None else f"multiple of {step}"
     _refuse(array, low > high, f"has no {grid} from its `least` to its `most`.")

@@ -106,7 +106,8 @@ def groups_of(model: LinearModel) -> Integers:
     if model.groups is None or not is_choice(model):
         raise UnsupportedError(
             "dp needs a linear model that is one choice a group, with no other variables and "
-            f"at most {MOST_RESOURCES} constraints. scip takes any linear model."
+            f"at most {MOST_RESOURCES} constraints. In a Model, those are limits on sums of "
+            "boolean or choice variables. scip takes any linear model."
         )
     return model.groups
 
