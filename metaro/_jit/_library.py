@@ -22,7 +22,7 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
         self, name: str, text: str = "", callees: list[Any] | None = None, *, brief: bool = False
     ) -> None:
         codegen.CodeLibrary.__init__(self, cpu_target.target_context.codegen(), name)
-        self.text, self.brief = text, brief
+        self.text, self._brief = text, brief
         self.callees = self._linking_libraries = callees or []
 
     def add_ir_module(self, module: Any) -> None:
@@ -30,7 +30,7 @@ class Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in module.functions:
             if not function.is_declaration and function.linkage in ("", "external"):
                 function.linkage = "linkonce_odr"
-        if self.brief:
+        if self._brief:
             _mark_cold(module)
         self.text = str(module)
 
@@ -58,11 +58,11 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
     def __init__(self, name: str, *, brief: bool) -> None:
         super().__init__(cpu_target.target_context.codegen(), name)
         self.enable_object_caching()
-        self.brief = brief
+        self._brief = brief
         self.callees = self._linking_libraries
 
     def add_ir_module(self, module: Any) -> None:
-        if self.brief:
+        if self._brief:
             _mark_cold(module)
         super().add_ir_module(module)
 
@@ -84,7 +84,7 @@ class Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
             if _is_left_alone(function):
                 function.add_function_attribute("noinline")
                 function.add_function_attribute("optnone")
-        if self.brief:
+        if self._brief:
             self._run(_tidying())
         else:
             self._run(*self._codegen._module_pass_manager())

@@ -134,6 +134,17 @@ class _Builder(ir.IRBuilder):  # type: ignore[misc]
     catches = True  # whether the function has a `try`
     unchecked = False  # whether its indices are taken on trust
 
+    def branch(self, target: Any) -> Any:
+        """The loops of unchecked code are too short to repay unrolling. LLVM reads a back edge."""
+        jump = super().branch(target)
+        if self.unchecked:
+            hints = "llvm.loop.unroll.disable", "llvm.loop.disable_nonforced"
+            unique = ir.Constant(ir.IntType(64), len(self.module.metadata))
+            loop = self.module.add_metadata([unique])
+            loop.operands = (loop, *(self.module.add_metadata([hint]) for hint in hints))
+            jump.set_metadata("llvm.loop", loop)
+        return jump
+
     def ret(self, status: Any) -> Any:
         site = ir.FormattedConstant(status.type, _sites.marked(self.site))
         if isinstance(status, ir.Constant):
@@ -154,8 +165,6 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         super().setup_function(description)
         self.builder.__class__ = _Builder
         self.builder.unchecked = self.metadata["unchecked"]
-        if self.builder.unchecked and not (self.flags.forceinline or self.library.brief):
-            self.function.attributes.add("optsize")  # Their loops are too short to unroll.
         if isinstance(self.library, Unoptimised):
             # Each inlined copy would bring scopes of its own, which slow LLVM's every question.
             for argument in self.function.args[:2]:

@@ -60,6 +60,9 @@ class Network:
     reader_starts: Integers
     readers: Integers
     reader_factors: Floats
+    # If each literal is in at most one gate, and none is deep: its gate and factor. Else empty.
+    buckets: Integers
+    bucket_factors: Floats
     soft: Pairs
     hard: Pairs
     calls: Any

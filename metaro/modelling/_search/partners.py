@@ -24,6 +24,9 @@ class Partners:
     def __init__(self, network: Network, gains: Floats) -> None:
         self._soft, self._hard, self._gains = network.soft, network.hard, gains
         self.arcs = len(self._soft.others) + len(self._hard.others)
+        soft = self._soft
+        two_valued = (soft.least == 0) & (soft.most == 1)
+        self._booleans = bool(two_valued[soft.others].all() and not soft.widths.any())
         self._alone = gains[: None if self.arcs else 0].copy()
         factors = self._hard.factors
         self.first_weights = factors / (factors.mean() if len(factors) else 1.0)
@@ -99,8 +102,14 @@ class Partners:
     def tell(self, solution: Solution, position: int, new: int) -> None:
         """The position is about to take another number."""
         soft, hard, gains, old = self._soft, self._hard, self._gains, solution[position]
-        for arc in range(soft.starts[position], soft.starts[position + 1]):
-            soft.shift(arc, old, new, soft.factors[arc], gains, TO_COST)
+        if self._booleans:
+            # Only the difference between a boolean's two gains counts, so one takes both changes.
+            rise = 2.0 * (new - old)
+            for arc in range(soft.starts[position], soft.starts[position + 1]):
+                gains[soft.bases[arc] + 1, TO_COST] += rise * soft.factors[arc]
+        else:
+            for arc in range(soft.starts[position], soft.starts[position + 1]):
+                soft.shift(arc, old, new, soft.factors[arc], gains, TO_COST)
         for arc in range(hard.starts[position], hard.starts[position + 1]):
             hard.shift(arc, old, new, hard.factors[arc], gains, TO_VIOLATION)
             hard.shift(arc, old, new, self.weights[arc], gains, TO_STRAIN)

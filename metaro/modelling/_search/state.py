@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -29,6 +29,8 @@ from metaro.modelling._search.quote import Quote
 from metaro.modelling._search.sets import Changes, Members
 from metaro.modelling._search.waves import Wave
 
+_Sums: TypeAlias = tuple[float, float, float, int]  # cost, strain, violation and broken gates
+_NIL: _Sums = 0.0, 0.0, 0.0, 0
 _TINY = 1e-300
 _FALL = 1e-3  # of a summed violation, after which few of its digits may be left
 _BARRED = 4.0  # the weight of a forbidden number, in those of the heaviest gate
@@ -149,23 +151,50 @@ class ModelState(WeightedState):
         """Price the changes."""
         network, changes, quote, gains = self._network, self._changes, self._quote, self._gains
         cost = tabled = strain = guide = 0.0
-        touched = 0
+        left = taken = old = new = 0  # the literals of the first change and of the last
         for slot in range(changes.count):
             position = changes.items[slot]
             old = network.literal(position, self.solution[position])
             new = network.literal(position, changes.targets[slot])
+            if slot == 0:
+                left, taken = old, new
             cost += gains[new, TO_COST] - gains[old, TO_COST]
             tabled += gains[new, TO_VIOLATION] - gains[old, TO_VIOLATION]
             strain += gains[new, TO_STRAIN] - gains[old, TO_STRAIN]
             guide += gains[new, TO_GUIDE] - gains[old, TO_GUIDE]
+        quote.tabled, quote.guide = tabled, guide
+        changes.work += changes.count
+        if self._has_two_buckets(left, taken, old, new):
+            factors, swaps = network.bucket_factors, changes.count - 1
+            sums = self._add(0, network.buckets[left], swaps * factors[new] - factors[left], _NIL)
+            sums = self._add(1, network.buckets[taken], factors[taken] - swaps * factors[old], sums)
+            quote.cost, quote.strain = cost + sums[0], strain + sums[1]
+            quote.of_gates, quote.broken, quote.count = sums[2], sums[3], 2
+            changes.work += 2
+        else:
+            quote.cost, quote.strain = cost, strain
             if len(self._cells):
-                touched = self._gather(new, 1.0, self._gather(old, -1.0, touched))
-        quote.cost, quote.tabled, quote.strain, quote.guide = cost, tabled, strain, guide
-        changes.work += changes.count + touched
-        if len(self._cells):
-            self._settle(touched)
+                self._weigh_gates()
         if self._partners.arcs and changes.count > 1:
             self._partners.join(self.solution, changes, quote)
+
+    def _has_two_buckets(self, left: int, taken: int, old: int, new: int) -> bool:
+        """Whether one item moves between two sums, or two trade places. That needs no gathering."""
+        buckets, count = self._network.buckets, self._changes.count
+        if len(buckets) == 0 or buckets[left] == buckets[taken]:
+            return False
+        trade = count == 2 and buckets[old] == buckets[taken] and buckets[new] == buckets[left]
+        return bool(count == 1 or trade)
+
+    def _add(self, index: int, gate: int, amount: float, sums: _Sums) -> _Sums:
+        """Put a gate that is not deep into the quote, and add what it changes to the sums."""
+        cells, quote = self._cells, self._quote
+        total, old, hard = cells[gate, TOTAL] + amount, cells[gate, VALUE], cells[gate, HARD]
+        new = self._network.shallow(gate, total, cells)
+        cost, strain = (new - old) * cells[gate, COST], (new - old) * cells[gate, WEIGHT]
+        broken = int(new * hard > 0.0) - int(old * hard > 0.0)
+        quote.gates[index], quote.totals[index], quote.values[index] = gate, total, new
+        return sums[0] + cost, sums[1] + strain, sums[2] + (new - old) * hard, sums[3] + broken
 
     def _gather(self, literal: int, sign: float, touched: int) -> int:
         """Add a literal to the pending amounts of its gates, where several may cancel."""
@@ -176,11 +205,18 @@ class ModelState(WeightedState):
             touched += 1
         return touched
 
-    def _settle(self, touched: int) -> None:
-        """Add each gate with a pending amount to the quote."""
-        network, cells, quote = self._network, self._cells, self._quote
-        cost, strain, violation = quote.cost, quote.strain, 0.0
-        broken = count = 0
+    @not_inlined
+    def _weigh_gates(self) -> None:
+        """Gather the changes in the gates, and then add each of those to the quote once."""
+        network, changes, cells, quote = self._network, self._changes, self._cells, self._quote
+        sums, touched, count = _NIL, 0, 0
+        for slot in range(changes.count):
+            position = changes.items[slot]
+            touched = self._gather(
+                network.literal(position, self.solution[position]), -1.0, touched
+            )
+            touched = self._gather(network.literal(position, changes.targets[slot]), 1.0, touched)
+        changes.work += touched
         for index in range(touched):
             gate = self._touched[index]
             pending = cells[gate, PENDING]
@@ -189,21 +225,13 @@ class ModelState(WeightedState):
             cells[gate, PENDING] = 0.0
             if gate < network.deep:
                 self._wave.stir(network, cells, gate, pending)
-                continue
-            total, old, hard = cells[gate, TOTAL] + pending, cells[gate, VALUE], cells[gate, HARD]
-            new = network.shallow(gate, total, cells)
-            quote.gates[count], quote.totals[count], quote.values[count] = gate, total, new
-            count += 1
-            cost += (new - old) * cells[gate, COST]
-            strain += (new - old) * cells[gate, WEIGHT]
-            violation += (new - old) * hard
-            broken += int(new * hard > 0.0) - int(old * hard > 0.0)
-        quote.cost, quote.strain, quote.of_gates = cost, strain, violation
-        quote.broken, quote.count = broken, count
+            else:
+                sums, count = self._add(count, gate, pending, sums), count + 1
+        quote.cost, quote.strain = quote.cost + sums[0], quote.strain + sums[1]
+        quote.of_gates, quote.broken, quote.count = sums[2], sums[3], count
         if network.deep:
-            self._wave.weigh(network, cells, self.solution, self._changes, quote)
+            self._wave.weigh(network, cells, self.solution, changes, quote)
 
-    @not_inlined
     def _make(self) -> None:
         """Make the changes, which must have been priced last."""
         network, changes, quote, solution = self._network, self._changes, self._quote, self.solution
@@ -212,7 +240,8 @@ class ModelState(WeightedState):
         self._strain += quote.strain
         self._guide += quote.guide
         self._ticket = -1
-        self._make_gates()
+        if quote.count:
+            self._make_gates()
         for slot in range(changes.count):
             position, new = changes.items[slot], changes.targets[slot]
             if self._partners.arcs and new != solution[position]:
@@ -225,6 +254,7 @@ class ModelState(WeightedState):
             if self._broken.count == 0:
                 self._strain = 0.0
 
+    @not_inlined
     def _make_gates(self) -> None:
         cells, quote, broken = self._cells, self._quote, self._broken
         for index in range(quote.count):

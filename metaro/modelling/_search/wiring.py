@@ -57,6 +57,10 @@ def wire(circuit: Circuit, sign: float) -> Network:
     truths = sums.atoms >= 0
     truths[~truths] = np.isin(operators[~sums.atoms[~truths]], (WITHIN, LOOKUP))
     sizes = np.bincount(rows, np.abs(sums.factors) * truths, len(sums))
+    narrow = bool(len(sums) and not deep and np.bincount(sources).max(initial=0) <= 1)
+    buckets, bucket_factors = np.zeros(len(gains) * narrow, np.int64), np.zeros(len(gains) * narrow)
+    if narrow:
+        buckets[sources], bucket_factors[sources] = rows, sums.factors
     return Network(
         bases=bases,
         strides=tabled.astype(np.int64),
@@ -77,6 +81,8 @@ def wire(circuit: Circuit, sign: float) -> Network:
         reader_starts=starts_of(np.bincount(sources, minlength=len(gains) + deep)),
         readers=rows[order],
         reader_factors=sums.factors[order],
+        buckets=buckets,
+        bucket_factors=bucket_factors,
         soft=soft,
         hard=hard,
         calls=chain(gates.functions),
