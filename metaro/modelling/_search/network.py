@@ -41,6 +41,7 @@ class Network:
 
     bases: Integers
     strides: Integers
+    places: Integers  # those two with the least and the most number, so that one read has all
     numbers: Integers  # for each position, the gate that holds its number, or -1
     owners: Integers  # the position of each literal
     gains: Floats
@@ -72,8 +73,11 @@ class Network:
     least_breach: float  # of a literal or a pair
 
     def literal(self, position: int, number: int) -> int:
-        found: int = self.bases[position] + self.strides[position] * number
+        found: int = self.places[4 * position] + self.places[4 * position + 1] * number
         return found
+
+    def admits(self, position: int, number: int) -> bool:
+        return bool(self.places[4 * position + 2] <= number <= self.places[4 * position + 3])
 
     @not_inlined
     def fill(self, solution: Solution, cells: Floats, residues: Floats) -> None:
@@ -84,7 +88,7 @@ class Network:
             cells[gate, TOTAL], cells[gate, PENDING] = self.cells[gate, TOTAL], 0.0
         for position in range(len(solution)):
             number = solution[position]
-            if not self.soft.least[position] <= number <= self.soft.most[position]:
+            if not self.admits(position, number):
                 raise ValueError("a solution holds a number that its variable cannot take")
             if self.numbers[position] >= 0:
                 cells[self.numbers[position], TOTAL] = number

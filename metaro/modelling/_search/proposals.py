@@ -228,8 +228,8 @@ class Proposals:
         for _ in range(min(count, _MOST_COMPARED)):
             index = index + 1 if index + 1 < count else 0
             number = options.listed[first + index]
-            key = gains[base + number, TO_STRAIN] + _SLIGHT * gains[base + number, TO_COST]
-            key += self._harm(state, base + number)
+            key = _SLIGHT * gains[base + number, TO_COST] + self._harm(state, base + number)
+            key += 0.0 if state._costs_only else gains[base + number, TO_STRAIN]
             if key < least and number != now:
                 best, least = number, key - _TIE * abs(key)
         for index in range(touched):

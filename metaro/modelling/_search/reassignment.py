@@ -84,11 +84,11 @@ class Reassignment(Priced):
         return super().bind(problem)
 
     def _stage(self, problem: Any, state: Any, move: Any) -> None:
-        changes, solution, pairs = state._changes, state.solution, state._network.soft
+        changes, solution, network = state._changes, state.solution, state._network
         changes.count, state._ticket = 0, -1
         for position, number in self.changes(problem, state, move):
             inside = 0 <= position < len(solution)
-            if not (inside and pairs.least[position] <= number <= pairs.most[position]):
+            if not (inside and network.admits(position, number)):
                 _refuse(self, problem, position, number)
             changes.put(solution, position, number)
         state._weigh()

@@ -47,7 +47,7 @@ class Changes(Members):
         self.targets = np.zeros(size, np.int64)
 
     def put(self, solution: Solution, position: int, number: int) -> None:
-        if self.holds(position):
+        if self.count and self.holds(position):
             self.targets[self.slots[position]] = number
         elif number != solution[position]:
             self.targets[self.count] = number

@@ -58,6 +58,9 @@ class ModelState(WeightedState):
         self._gains[:, TO_GUIDE] = prices.guides
         self._barred = _BARRED * float(prices.weights.max(initial=1.0))
         self._gains[:, TO_STRAIN] *= self._barred
+        # Where literals have only a cost, the narrower table stays in the processor's cache.
+        self._costs_only = not (self._gains[:, 1:].any() or len(network.hard.others))
+        self._gains = self._gains[:, : 1 if self._costs_only else None].copy()
         self._held = np.zeros(len(self._gains), bool)  # for each literal
         self._partners, self._wave = Partners(network, self._gains), Wave(network)
         self._broken = Members(len(self._cells))
@@ -98,7 +101,7 @@ class ModelState(WeightedState):
             literal = network.literal(position, solution[position])
             self._held[literal] = True
             self._strain += self._barred * network.gains[literal, TO_STRAIN]
-            self._guide += self._gains[literal, TO_GUIDE]
+            self._guide += 0.0 if self._costs_only else self._gains[literal, TO_GUIDE]
 
     @not_inlined
     def reweigh(self, problem: Any, growth: float, progress: float) -> None:
@@ -159,9 +162,10 @@ class ModelState(WeightedState):
             if slot == 0:
                 left, taken = old, new
             cost += gains[new, TO_COST] - gains[old, TO_COST]
-            tabled += gains[new, TO_VIOLATION] - gains[old, TO_VIOLATION]
-            strain += gains[new, TO_STRAIN] - gains[old, TO_STRAIN]
-            guide += gains[new, TO_GUIDE] - gains[old, TO_GUIDE]
+            if not self._costs_only:
+                tabled += gains[new, TO_VIOLATION] - gains[old, TO_VIOLATION]
+                strain += gains[new, TO_STRAIN] - gains[old, TO_STRAIN]
+                guide += gains[new, TO_GUIDE] - gains[old, TO_GUIDE]
         quote.tabled, quote.guide = tabled, guide
         changes.work += changes.count
         if self._has_two_buckets(left, taken, old, new):

@@ -64,6 +64,9 @@ def wire(circuit: Circuit, sign: float) -> Network:
     return Network(
         bases=bases,
         strides=tabled.astype(np.int64),
+        places=np.column_stack(
+            [bases, tabled, circuit.variables.least, circuit.variables.most]
+        ).ravel(),
         numbers=numbers,
         owners=circuit.owners(),
         gains=gains,
