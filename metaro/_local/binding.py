@@ -97,6 +97,8 @@ class Binding:
             incremental = False
         joint = incremental and appraises(source, search.state)
         incremental &= joint or not isinstance(search.state, WeightedState)
+        if joint and not type(source).__module__.startswith("metaro."):
+            _require_untouched(source, problem, search.state)
         if not self._settled:
             search.weighted &= joint
             search._guided &= incremental and overrides(source, "guide")
@@ -128,6 +130,20 @@ def _require_in_place(source: Neighbourhood, problem: Problem, state: State) -> 
                     f"{type(source).__name__}.apply returns a new solution. It must change "
                     "state.solution in place: state.solution[:] = ..."
                 )
+
+
+def _require_untouched(source: Neighbourhood, problem: Problem, state: State) -> None:
+    """A model's tables take the solution on trust, so a move must not change it as it is priced."""
+    spare, rng = problem.new_state(state.solution.copy()), Random(0)
+    spare.refresh(problem)
+    for _ in range(_MOST_DRAWS):
+        if (move := call(source, "sample", problem, spare, rng)) is not None:
+            call(source, "appraise", problem, spare, move)
+        if (spare.solution != state.solution).any():
+            raise PluginError(
+                f"{type(source).__name__} changes state.solution while it draws or prices a move. "
+                "Most moves are not made, so only name the changes, and leave that array alone."
+            )
 
 
 def _tree(

@@ -136,6 +136,15 @@ class TestInPlainPython:
         ):
             metaro.solve(assignment()[0], SimulatedAnnealing(neighbourhood=Wild()))
 
+    def test_a_users_move_that_changes_the_solution_itself_is_refused(self):
+        class Hasty(Rotate):
+            def changes(self, problem, state, move):
+                state.solution[move[0]] = move[2]
+                return ()
+
+        with pytest.raises(metaro.PluginError, match=r"Hasty changes state\.solution"):
+            metaro.solve(assignment()[0], SimulatedAnnealing(neighbourhood=Hasty()))
+
     def test_a_function_that_gives_no_number_in_a_search_is_named_with_its_row(self):
         def fickle(row):
             return np.nan if row[0] == 2 else 1.0

@@ -58,6 +58,17 @@ class TestTighten:
             result = metaro.solve(model, "tighten", seed=1, stop=metaro.Evaluations(400_000))
             assert result.objective == pytest.approx(100 * unit)
 
+    def test_it_bears_any_number_of_failures_that_take_no_work(self, monkeypatch):
+        def fail(self, run, best, rules, work):
+            run.count(evaluations=1)
+            return metaro.Evaluations(work) is None
+
+        monkeypatch.setattr("metaro.modelling._solvers.tightening.Tighten._repair", fail)
+        model = Model()
+        model.minimise(distinct(model.choice("bin", 2, options=2)))
+        result = metaro.solve(model, "tighten", start=[0, 1], stop=metaro.Evaluations(700))
+        assert result.objective == 2
+
     def test_it_refuses_an_objective_of_another_shape(self):
         with pytest.raises(metaro.UnsupportedError, match="a count of groups in use, or a maximum"):
             metaro.solve(assignment()[0], "tighten")

@@ -115,7 +115,9 @@ class Partners:
             hard.shift(arc, old, new, self.weights[arc], gains, TO_STRAIN)
             other = solution[hard.others[arc]]
             was, will = hard.term(arc, old, other) > 0.0, hard.term(arc, new, other) > 0.0
-            if will and not was:
-                self.clashes.add(min(arc, hard.twins[arc]))
-            elif was and not will:
-                self.clashes.remove(min(arc, hard.twins[arc]))
+            if was != will:
+                clash = min(arc, hard.twins[arc])
+                if not self.clashes.holds(clash):
+                    self.clashes.add(clash)
+                else:
+                    self.clashes.remove(clash)

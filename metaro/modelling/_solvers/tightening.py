@@ -23,7 +23,7 @@ from metaro.modelling._graph.statement import Rule, Statement
 _FIRST_CUT = 0.25  # of the way down to the least that the objective can be
 _FIRST_WORK = 300  # evaluations for each variable
 _BOLDER, _WARIER, _SMALL_CUT = 1.3, 3.0, 0.005
-_GROWTH = 3.0
+_GROWTH, _MOST_WORK = 3.0, 1e15
 _FINEST = 1e-7  # share of an objective that is not whole
 
 
@@ -142,7 +142,8 @@ class Tighten(Solver):
                 share = min(share * _BOLDER, _FIRST_CUT)
             else:
                 share = cut / room / _WARIER if rules else share
-                work *= _GROWTH if cut <= step or share < _SMALL_CUT else 1.0
+                if cut <= step or share < _SMALL_CUT:
+                    work = min(work * _GROWTH, _MOST_WORK)
 
     def _repair(self, run: Run, best: Solution, rules: tuple[Rule, ...], work: int) -> bool:
         problem: Any = run.problem
