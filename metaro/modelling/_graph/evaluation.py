@@ -1,4 +1,4 @@
-"""The full evaluation, in plain numpy. It shares no code with the deltas, which it judges."""
+"""The full evaluation, in plain numpy. It judges the deltas, which it does not use."""
 
 from __future__ import annotations
 
@@ -73,6 +73,8 @@ def operate(node: Node, given: Sequence[Floats]) -> Floats:
         rows = given[0].astype(int if node.arguments[0].whole else float, order="C")
         rows = rows.reshape(node.size, rows.shape[-1])
         found = np.reshape([called(node.detail, row) for row in rows], node.shape)
+    elif operator == "along":
+        found = detail.figures(node.arguments[0].detail, given[0])
     elif operator == "undefined":
         found = ~(np.abs(_PLAIN[detail](*given)) < HUGE)
     else:

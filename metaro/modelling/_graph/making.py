@@ -17,6 +17,7 @@ from metaro._base.arrays import frozen_array
 from metaro._base.errors import UnsupportedError
 from metaro.modelling._graph.bounds import bounds
 from metaro.modelling._graph.evaluation import operate
+from metaro.modelling._graph.measures import Measure
 from metaro.modelling._graph.node import ELEMENTWISE, Node, compact, spread
 from metaro.modelling._graph.variables import Variable
 
@@ -74,6 +75,13 @@ def make(
         least, most = least.reshape(shape), most.reshape(shape)
     least, most = spread(least, shape), spread(most, shape)
     return Node(operator, arguments, detail, least, most, whole, condition, _place())
+
+
+def along(lists: Node, measure: Measure) -> Node:
+    """`lists` is the node of a `ListVariable`."""
+    shape = measure.shape(lists.detail)
+    least, most = (spread(np.asarray(end, float), shape) for end in measure.bounds(lists.detail))
+    return Node("along", (lists,), measure, least, most, measure.whole, measure.condition, _place())
 
 
 def narrowed(node: Node, least: Any, most: Any) -> Node:

@@ -40,6 +40,7 @@ class Node:
     - `sum`, `prod`, `max`, `all`, `any` and `apply` reduce the last axis. The `detail` of `apply`
       is the user's function.
     - `group` adds up its second argument by its first, along the last axis, in `detail` groups.
+    - `along` gives the figures of the `Measure` that is its `detail`, for a variable of lists.
 
     Attributes:
         least, most: Bounds on each element, which may be loose or infinite.

@@ -23,7 +23,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
-Kind = Literal["boolean", "choice", "integer", "real"]
+Kind = Literal["boolean", "choice", "integer", "real", "list"]
 FINE = 10**9  # grid points, from which a real variable is as good as continuous
 _MOST_LISTED = 2_000_000  # options in all, up to which a move lists each of them
 
