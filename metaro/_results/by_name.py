@@ -46,7 +46,9 @@ class ByName:
             close = difflib.get_close_matches(name, named, n=1)
             hint = f" Did you mean '{close[0]}'?" if close else ""
             raise NoValuesError(f"there is no variable '{name}'.{hint} Known: {', '.join(named)}.")
-        values = named[name].copy()
+        if isinstance(values := named[name], list):
+            return [one.copy() for one in values]
+        values = values.copy()
         return values if values.ndim else values.item()
 
     def _solution_to_read(self) -> Solution:

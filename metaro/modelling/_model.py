@@ -19,10 +19,11 @@ from metaro.modelling._graph.node import Node
 from metaro.modelling._graph.statement import Sense
 from metaro.modelling._graph.variables import Kind, Variable
 from metaro.modelling._problem import ModelProblem
-from metaro.modelling._stating import declaring
+from metaro.modelling._stating import declaring, listing
 from metaro.modelling._stating.draft import UNDEFINED, Draft, Goal, Stated, default_name
 from metaro.modelling._stating.expression import Expression
 from metaro.modelling._stating.fixing import fixings
+from metaro.modelling._stating.lists import Lists
 from metaro.modelling._stating.operand import Operand, operand_of, owner_of
 
 if TYPE_CHECKING:
@@ -107,6 +108,32 @@ class Model(Problem):
                 digits, counted from the first digit of the largest bound.
         """
         return self._added(declaring.ranged(self._blank(name, "real", shape), least, most, step))
+
+    def order(self, name: str, items: Any, repeats: Any = 1, optional: bool = False) -> Lists:
+        """Add a variable that puts items in order, such as the stops of a tour.
+
+        Args:
+            name: What results call it. `result[name]` is an array of the items, from 0.
+            items: Their number, or their labels, as for an axis.
+            repeats: How often each appears: one number, or an array with one for each item.
+            optional: Whether items may be left out. They then cannot repeat.
+        """
+        array = listing.declared(self._blank(name, "list", ()), items, 1, optional, single=True)
+        return Lists(self._added(listing.repeated(array, repeats))._operand)
+
+    def lists(self, name: str, items: Any, lists: Any, optional: bool = False) -> Lists:
+        """Add a variable that shares items among ordered lists, such as the routes of vehicles.
+
+        Args:
+            name: What results call it. `result[name]` has an array of items for each list.
+            items: Their number, or their labels, as for an axis. Each is in one list.
+            lists: Their number, or their labels. A list may stay empty.
+            optional: Whether items may be left out of all lists.
+        """
+        array = listing.declared(
+            self._blank(name, "list", ()), items, lists, optional, single=False
+        )
+        return Lists(self._added(array)._operand)
 
     def data(self, values: Any) -> Expression:
         """Return a copy of an array that variables can index, as in `model.data(cost)[agent]`.

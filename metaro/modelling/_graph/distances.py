@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from metaro.modelling._graph.labels import Labels
 from metaro.modelling._graph.variables import Floats
 
 METRICS = ("euclidean", "manhattan", "great-circle")
@@ -18,10 +19,16 @@ NUDGES = {"nearest": 0.5, "down": 1e-9, "up": 1.0 - 1e-9}
 
 @attrs.frozen(eq=False)
 class Distances:
-    points: Floats
+    points: Floats = attrs.field(converter=lambda given: np.array(given, float))
     metric: str = attrs.field(default="euclidean", kw_only=True)
     decimals: int | None = attrs.field(default=None, kw_only=True)
     rounding: str = attrs.field(default="nearest", kw_only=True)
+
+    _labels: Labels | None = attrs.field(default=None, init=False)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        rows = np.arange(len(self))
+        return np.asarray(self[rows[:, None], rows], dtype)
 
     def __len__(self) -> int:
         return len(self.points)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from metaro._base.arrays import Solution
 from metaro.modelling._graph.labels import Labels
 from metaro.modelling._graph.variables import Integers, Variable
 
@@ -37,12 +40,28 @@ class ListVariable(Variable):
         return len(self.repeats)
 
     @property
+    def has_repeats(self) -> bool:
+        return bool((self.repeats > 1).any())
+
+    @property
     def gaps(self) -> int:
         return self.lists - 1 + self.optional
 
     @property
     def tokens(self) -> Integers:
         return np.append(np.repeat(np.arange(self.items), self.repeats), np.full(self.gaps, GAP))
+
+    def value(self, solution: Solution) -> Any:
+        lists = self.split(solution[self.span])
+        return lists[0] if self.single else lists
+
+    def encoded(self, given: Any) -> Integers:
+        lists = [given] if self.single else list(given)
+        lists += [[]] * (self.lists - len(lists))
+        lists = [np.asarray(one, np.int64) for one in lists]
+        if self.optional:
+            lists.append(np.setdiff1d(np.arange(self.items), np.concatenate(lists)))
+        return np.concatenate([np.append(one, GAP) for one in lists])[:-1]
 
     def split(self, tokens: NDArray[np.generic]) -> list[Integers]:
         """The items of each list, without those that are left out."""

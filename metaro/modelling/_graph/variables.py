@@ -61,6 +61,15 @@ class Variable:
     def read(self, solution: Solution) -> NDArray[Any]:
         return self.values(solution[self.span].reshape(self.shape))
 
+    def value(self, solution: Solution) -> Any:
+        """What a result gives under its name."""
+        return self.read(solution)
+
+    def encoded(self, given: Any) -> Integers:
+        """Undo `value`: the numbers of its span."""
+        values = _in_order(given, self)
+        return self.numbers(values).ravel() if self.least.size else self.least.ravel()
+
     def values(self, numbers: Any) -> NDArray[Any]:
         if self.step is not None:
             return np.asarray(numbers * float(self.step.numerator) / float(self.step.denominator))
@@ -169,7 +178,7 @@ class Variables(Counts):
         return alone and not self.least.any() and self.most.sum() <= _MOST_LISTED
 
     def _named(self, solution: Solution) -> dict[str, NDArray[Any]]:
-        return {array.name: array.read(solution) for array in self.arrays}
+        return {array.name: array.value(solution) for array in self.arrays}
 
     def _unnamed(self, named: Mapping[str, Any]) -> Solution:
         names = [array.name for array in self.arrays]
@@ -178,11 +187,7 @@ class Variables(Counts):
                 f"a solution gives the variables {', '.join(names)}, "
                 f"not {', '.join(map(str, named)) or 'none'}."
             )
-        parts = []
-        for array in self.arrays:
-            values = _in_order(named[array.name], array)
-            parts.append(array.numbers(values).ravel() if array.least.size else array.least.ravel())
-        return np.concatenate(parts)
+        return np.concatenate([array.encoded(named[array.name]) for array in self.arrays])
 
 
 def _in_order(values: Any, array: Variable) -> Any:

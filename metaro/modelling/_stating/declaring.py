@@ -37,7 +37,7 @@ def blank(name: str, kind: Kind, start: int, shape: Any) -> Variable:
 def _axis(name: str, given: Any) -> int | Labels:
     if isinstance(given, numbers.Integral) and not isinstance(given, bool) and int(given) >= 0:
         return int(given)
-    if (labels := _labels(name, given)) is None:
+    if (labels := labels_of(name, given)) is None:
         raise InputError(
             f"the shape of {name!r} has {given!r:.40}. Give each axis a whole number from 0, a "
             "list of texts or a pandas Index, as in shape=(3, 7)."
@@ -50,7 +50,7 @@ def _are_texts(given: Any) -> bool:
     return listed and len(given) > 0 and all(isinstance(one, str) for one in given)
 
 
-def _labels(name: str, given: Any) -> Labels | None:
+def labels_of(name: str, given: Any) -> Labels | None:
     if isinstance(given, set | frozenset):
         raise InputError(f"the labels of {name!r} need an order. Write sorted(...) round the set.")
     if is_pandas(given, "DataFrame") or (is_pandas(given, "Series") and not _are_texts(given)):
@@ -77,7 +77,7 @@ def choice(array: Variable, options: Any) -> Variable:
         )
     if isinstance(options, range) and options != range(len(options)):
         raise InputError(f"options count from 0. For the numbers of {options}, use model.integer.")
-    labels = _labels(name, options)
+    labels = labels_of(name, options)
     advice = (
         " Give how many options there are, or their labels as texts. For one of some numbers, "
         "write model.data(numbers)[variable]."
