@@ -17,6 +17,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from metaro._base.errors import is_authors
@@ -152,6 +153,9 @@ class _Walk:
             return [value.fingerprint()]
         if _package(kind) in _TOLD_BY_TEXT or isinstance(value, str | bytearray | numbers.Number):
             return [str(value)]
+        if hasattr(kind, "__array__") and attrs.has(kind) and _package(kind) == "metaro":
+            # Distances, whose table may be vast
+            return [getattr(value, field.name) for field in attrs.fields(kind) if field.eq]
         if hasattr(kind, "__array__"):  # a DataFrame, say
             array = np.asarray(value)
             return [array.tolist() if array.dtype.hasobject else array]

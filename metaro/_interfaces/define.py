@@ -133,7 +133,8 @@ def define(
     Args:
         representation: What a solution is, such as `Permutation(20)`. Or a `Model` that has only
             variables, pins and forbidden values. The functions then get its arrays by name in the
-            place of a solution, as `x.agent`, and a result has them as `result["agent"]`.
+            place of a solution, as `x.agent`, and a result has them as `result["agent"]`. An
+            order is an array of items, and lists are a list of such arrays.
         objective: Takes a solution and returns its value, as `Problem.objective` does.
         violation: Takes a solution and returns 0 if it is feasible, and otherwise how badly it
             breaks the constraints. By default every solution is feasible.

@@ -75,8 +75,15 @@ class Representation:
             raise InputError(f"not a solution: {flaw}.")
         return solution
 
-    def _named(self, solution: Solution) -> dict[str, NDArray[Any]] | None:
-        """The values of each array of variables by its name, or None if they have no names."""
+    def _orders(self) -> tuple[slice, ...]:
+        """The stretches of a model's lists, whose numbers may only change places.
+
+        If there are any, each other position takes any number from its `least` to its `most`.
+        """
+        return ()
+
+    def _named(self, solution: Solution) -> dict[str, Any] | None:
+        """Each variable's array or list of arrays by its name, or None if they have no names."""
         return None
 
     def _unnamed(self, values: Mapping[str, Any]) -> Solution:

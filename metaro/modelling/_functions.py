@@ -20,9 +20,13 @@ from metaro._interfaces.fingerprint import fingerprint
 from metaro._interfaces.table import Table
 from metaro._jit import compiled
 from metaro.modelling._graph.labels import labelled
-from metaro.modelling._graph.variables import Floats, Integers, Variable, Variables
-from metaro.modelling._stating.draft import Draft
+from metaro.modelling._graph.listed import variables_of
+from metaro.modelling._graph.lists import GAP, ListVariable
+from metaro.modelling._graph.variables import Floats, Integers, NamedArrays, Variable
+from metaro.modelling._stating.draft import Draft, fixed_array
 from metaro.modelling._tables import read, table, untable
+
+_FIGURES = ("", ".list_of", ".place_of", ".included")
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -30,7 +34,7 @@ class Grouped(_WithData):
     """The functions get the variables by name. `_forbidden` has rows of a position and a number."""
 
     if TYPE_CHECKING:
-        representation: Variables
+        representation: NamedArrays
     _forbidden: Integers = attrs.field(kw_only=True)
     _call: Callable[..., float] = attrs.field(init=False)
     _layout: Integers = attrs.field(init=False)
@@ -39,10 +43,10 @@ class Grouped(_WithData):
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         arrays = self.representation.arrays
-        kinds = tuple((one.name, len(one.shape), one.kind == "real") for one in arrays)
+        kinds = tuple((one.name, len(one.shape), _form(one)) for one in arrays)
         width = max(len(one.shape) for one in arrays)
         layout = [
-            (one.start, one.span.stop, *one.shape, *[0] * width)[: 2 + width] for one in arrays
+            (one.start, one.span.stop, *_sizes(one), *[0] * width)[: 2 + width] for one in arrays
         ]
         steps = [one.step.as_integer_ratio() if one.step else (1, one.divisor) for one in arrays]
         object.__setattr__(self, "_call", _caller(kinds, self._data is not None))
@@ -99,20 +103,109 @@ class _GroupedCompiled(Grouped):
     pass
 
 
+@attrs.frozen(eq=False, repr=False)
+class _Ruled(Grouped):
+    """It has lists with pins or forbidden values, which moves cannot keep to.
+
+    A row of `_rules` has a variable's number, one of the `_FIGURES`, an index into that, a value,
+    and 1 for a pin or else 0.
+    """
+
+    _rules: Integers = attrs.field(kw_only=True)
+
+    def violation(self, solution: Solution) -> float:
+        found = Grouped.violation(self, solution)
+        return found + self._broken(solution).sum() if found >= 0 else found
+
+    def _broken(self, solution: Solution) -> Integers:
+        rules, layout = self._rules, self._layout
+        broken, figures = np.zeros(len(rules), np.int64), np.zeros((0, 0), np.int64)
+        for row in range(len(rules)):
+            at = rules[row, 0]
+            if row == 0 or at != rules[row - 1, 0]:
+                figures = _figures(solution[layout[at, 0] : layout[at, 1]], layout[at, 2])
+            figure, index, value = rules[row, 1], rules[row, 2], rules[row, 3]
+            broken[row] = (figures[figure, index] == value) != rules[row, 4]
+            if broken[row] and rules[row, 4] and figure == 0:  # How far the item is leads a search.
+                broken[row] = np.abs(np.flatnonzero(figures[0] == value) - index).min()
+        return broken
+
+    def breaches(self, solution: Solution) -> Sequence[Breach]:
+        found, rows = [], np.column_stack([self._rules, self._broken(solution)])
+        for at, figure, index, _, pinned, amount in rows[rows[:, -1] > 0].tolist():
+            array = self.representation.arrays[at]
+            name = f"{'pinned' if pinned else 'forbidden'} {array.name}{_FIGURES[figure]}"
+            place = labelled([array.options if figure else None], [index])
+            found.append(Breach(name, place, amount))
+        return [*found, *super().breaches(solution)]
+
+    def _has_own_rules(self) -> bool:
+        return True
+
+    def fingerprint(self) -> str:
+        return fingerprint([super().fingerprint(), self._rules])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        make, given = super().__reduce__()
+        return functools.partial(make, rules=self._rules), given
+
+
+@compiled
+class _RuledCompiled(_Ruled):
+    pass
+
+
+def _figures(tokens: Solution, lists: int) -> Integers:
+    """A row for each of the `_FIGURES` of a variable of lists."""
+    found, owner, place = np.empty((4, len(tokens)), np.int64), 0, 0
+    for at in range(len(tokens)):
+        found[0, at] = item = tokens[at]
+        if item == GAP:
+            owner, place = owner + 1, 0
+        else:
+            listed = owner < lists
+            found[1, item], found[2, item] = owner if listed else -1, place if listed else -1
+            found[3, item], place = listed, place + 1
+    return found
+
+
+def _split(tokens: Solution, lists: int) -> list[Solution]:
+    """As `ListVariable.split`, in a way that can be compiled."""
+    ends = np.flatnonzero(tokens == GAP)
+    return [
+        tokens[ends[at - 1] + 1 if at else 0 : ends[at] if at < len(ends) else len(tokens)]
+        for at in range(lists)
+    ]
+
+
+def _form(array: Variable) -> str:
+    """How a function gets it."""
+    if isinstance(array, ListVariable) and (array.optional or not array.single):
+        return "first list" if array.single else "lists"
+    return "real" if array.kind == "real" else "whole"
+
+
+def _sizes(array: Variable) -> tuple[int, ...]:
+    return (array.lists,) if isinstance(array, ListVariable) else array.shape
+
+
 @functools.cache
-def _caller(kinds: tuple[tuple[str, int, bool], ...], with_data: bool) -> Any:
+def _caller(kinds: tuple[tuple[str, int, str], ...], with_data: bool) -> Any:
     """It is written out, as compiled code must know each field's type. Sizes are no part of it."""
     parts = []
-    for at, (_, ndim, real) in enumerate(kinds):
+    for at, (_, ndim, form) in enumerate(kinds):
         part = f"solution[layout[{at}, 0]{f':layout[{at}, 1]' if ndim else ''}]"
         if ndim > 1:
             part += f".reshape(({', '.join(f'layout[{at}, {2 + axis}]' for axis in range(ndim))}))"
-        parts.append(f"{part} * steps[{at}, 0] / steps[{at}, 1]" if real else part)
+        if form in ("lists", "first list"):
+            part = f"split({part}, layout[{at}, 2]){'[0]' * (form == 'first list')}"
+        parts.append(f"{part} * steps[{at}, 0] / steps[{at}, 1]" if form == "real" else part)
     source = (
         "def call(function, solution, layout, steps, data):\n"
         f"    return function(Variables({', '.join(parts)}){', data' * with_data})"
     )
     names = {"Variables": _named_tuple(tuple(name for name, *_ in kinds)), "__name__": __name__}
+    names["split"] = _split
     exec(compile(source, __file__, "exec"), names)
     return names["call"]
 
@@ -145,13 +238,33 @@ def grouped(draft: Draft, given: tuple[Any, ...], marked: bool) -> Grouped:
         np.column_stack([array.start + one.at, one.numbers])
         for array in arrays
         for one in draft.fixings.get(("!=", array.name), [])
+        if array.kind != "list"
     ]
     rows = np.unique(np.concatenate([np.zeros((0, 2), np.int64), *forbidden]), axis=0)
-    kind = _GroupedCompiled if marked else Grouped
-    return kind(Variables.of(arrays), *given, forbidden=np.ascontiguousarray(rows))
+    stated, rows = (variables_of(arrays), *given), np.ascontiguousarray(rows)
+    if len(rules := _rules(draft)):
+        return (_RuledCompiled if marked else _Ruled)(*stated, forbidden=rows, rules=rules)
+    return (_GroupedCompiled if marked else Grouped)(*stated, forbidden=rows)
+
+
+def _rules(draft: Draft) -> Integers:
+    """The rows of `_Ruled`."""
+    rows, names = set[tuple[int, ...]](), list(draft.arrays)
+    for (relation, _), fixings in draft.fixings.items():
+        node = fixings[0].node
+        if (array := (node.arguments or [node])[0].detail).kind == "list":
+            figure = _FIGURES.index(fixed_array(node).name.removeprefix(array.name))
+            rows |= {
+                (names.index(array.name), figure, index, number, relation == "==")
+                for one in fixings
+                for index, number in zip(one.at.tolist(), one.numbers.tolist(), strict=True)
+            }
+    return np.array(sorted(rows), np.int64)
 
 
 def _pinned(draft: Draft, array: Variable) -> Variable:
+    if isinstance(array, ListVariable):
+        return array
     least, most = np.array(array.least, order="C"), np.array(array.most, order="C")
     for one in draft.fixings.get(("==", array.name), []):
         np.maximum.at(least.reshape(-1), one.at, one.numbers)

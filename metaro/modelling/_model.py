@@ -150,7 +150,8 @@ class Model(Problem):
         """Fix some variables, as in `model.pin(shift[0, :2], "off")`.
 
         Args:
-            variables: An array of variables, or any part of one.
+            variables: An array of variables, or any part of one. Of `Lists`, these are the places
+                of an order, and `list_of`, `place_of` and `included`.
             values: Numbers or text labels: one for all, or one for each variable.
         """
         self._fix("==", variables, values)
@@ -159,7 +160,7 @@ class Model(Problem):
         """Keep some variables from a value, as in `model.forbid(agent[3], [0, 2])`.
 
         Args:
-            variables: An array of variables, or any part of one.
+            variables: As for `pin`.
             values: Numbers or text labels. They are paired with the variables as in `!=`, so
                 `x[:, None]` keeps each of `x` from all of a list.
         """
@@ -234,7 +235,7 @@ class Model(Problem):
 
     def _fix(self, relation: str, variables: Any, values: Any) -> None:
         for fixing in fixings(self._own(variables), values, relation):
-            key = relation, fixing.node.detail.name
+            key = relation, fixing.array.name
             self._edited().fixings.setdefault(key, []).append(fixing)
 
     def _condition(self, condition: Any, name: str) -> Operand:

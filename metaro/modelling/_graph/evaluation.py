@@ -94,8 +94,12 @@ def called(function: Callable[..., Any], row: Any) -> float:
         fault = f"must return one finite number, but gave {given!r:.60}"
     except Exception as error:
         fault, cause = f"raised {explain(error)}", error
-    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    name = name_of(function)
     raise PluginError(f"{name}, given to apply, {fault} for {row.tolist()!r:.200}.") from cause
+
+
+def name_of(function: Any) -> str:
+    return getattr(getattr(function, "func", function), "__name__", type(function).__name__)
 
 
 def _flat_index(indices: Sequence[Floats], shape: tuple[int, ...]) -> Any:

@@ -45,7 +45,7 @@ class Trade(_SetsTwo):
     def sample(self, problem: Any, state: Any, rng: Random) -> Quad | None:
         solution, least, most = state.solution, self._least, self._most
         for _ in range(_MOST_TRIES):
-            first = rng.below(len(solution))
+            first = self._first(solution, rng)
             start = self._starts[first]
             second = start + _partner(int(first - start), int(self._sizes[first]), rng)
             one, other = solution[second], solution[first]
@@ -53,6 +53,9 @@ class Trade(_SetsTwo):
             if fits and one != other:
                 return first, one, second, other
         return None
+
+    def _first(self, solution: Solution, rng: Random) -> int:
+        return rng.below(len(solution))
 
 
 @attrs.frozen(eq=False)

@@ -80,6 +80,9 @@ def make(
 def along(lists: Node, measure: Measure) -> Node:
     """`lists` is the node of a `ListVariable`."""
     shape = measure.shape(lists.detail)
+    if not lists.detail.items:
+        figures = np.reshape(measure.figures(lists.detail, lists.detail.tokens), shape)
+        return constant(figures.astype(bool if measure.condition else float))
     least, most = (spread(np.asarray(end, float), shape) for end in measure.bounds(lists.detail))
     return Node("along", (lists,), measure, least, most, measure.whole, measure.condition, _place())
 

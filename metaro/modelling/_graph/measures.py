@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import numbers
 from collections.abc import Callable
 from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
 
+from metaro._base.errors import PluginError, explain
 from metaro.modelling._graph.distances import Distances
+from metaro.modelling._graph.evaluation import name_of
 from metaro.modelling._graph.lists import ListVariable
+from metaro.modelling._graph.node import HUGE
+from metaro.modelling._graph.shop_bounds import least_makespan
 from metaro.modelling._graph.variables import Floats, Integers
 
 NOWHERE = -1
 PUNCTUAL = 1e-11  # of the latest time of a window. Less lateness is only rounding.
+_NUMBERS = float, numbers.Real, np.bool_
 
 
 class Measure:
@@ -196,15 +203,34 @@ class Scan(Measure):
 
     def figures(self, array: ListVariable, tokens: Floats) -> Any:
         found = self.starts.copy()
-        extra = () if self.data is None else (self.data,)
         for row, items in zip(found, array.split(tokens), strict=True):
             path = [-1, *items.tolist(), *[-1] * (self.closed and len(items) > 0)]
-            for previous, item in zip(path, path[1:], strict=False):
-                state = row if self.form == "array" else tuple(row.tolist())
-                row[:] = self.step(
-                    state[0] if self.form == "number" else state, previous, item, *extra
-                )
+            state = row.tolist()
+            for previous, item in itertools.pairwise(path):
+                state = self.stepped(state, previous, item)
+            row[:] = state
         return found
+
+    def stepped(self, parts: list[float], previous: int, item: int) -> list[float]:
+        """What the user's step makes of a state."""
+        state = np.array(parts) if self.form == "array" else tuple(parts)
+        extra, cause = () if self.data is None else (self.data,), None
+        try:
+            given = self.step(parts[0] if self.form == "number" else state, previous, item, *extra)
+        except Exception as error:
+            fault, cause = f"raised {explain(error)}", error
+        else:
+            found = _finite([given] if self.form == "number" else given)
+            if found is not None and len(found) == len(parts):
+                return found
+            wanted = f"{len(parts)} finite numbers" if len(parts) > 1 else "one finite number"
+            within = {"number": "", "tuple": "a tuple of ", "array": "an array of "}[self.form]
+            fault = f"must return {within}{wanted}, but gave {given!r:.60}"
+        shown = parts[0] if self.form == "number" else tuple(parts)
+        raise PluginError(
+            f"{name_of(self.step)}, given to scan, {fault} for the state {shown!r:.200}, previous "
+            f"{previous} and item {item}."
+        ) from cause
 
     def bounds(self, array: ListVariable) -> tuple[Any, Any]:
         return -math.inf, math.inf
@@ -212,6 +238,17 @@ class Scan(Measure):
     @property
     def whole(self) -> bool:
         return False
+
+
+def _finite(given: Any) -> list[float] | None:
+    """The parts of a state, if they are all finite numbers."""
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
+    if isinstance(given, tuple | list) and all(isinstance(one, _NUMBERS) for one in given):
+        return (
+            list(map(float, given)) if all(abs(one) < HUGE for one in map(float, given)) else None
+        )
+    return None
 
 
 @attrs.frozen(eq=False)
@@ -246,7 +283,9 @@ class Makespan(Measure):
         return max(ready)
 
     def bounds(self, array: ListVariable) -> tuple[Any, Any]:
-        return 0, self.duration.sum()
+        least = 0.0 if array.gaps else least_makespan(self.duration, self.machine)
+        slack = 0.0 if self.whole else 1e-12  # as other sums round in other ways
+        return least * (1 - slack), self.duration.sum() * (1 + slack)
 
     @property
     def whole(self) -> bool:
@@ -254,16 +293,20 @@ class Makespan(Measure):
 
 
 @attrs.frozen(eq=False)
-class _OfItems(Measure):
-    """A figure for each item of a variable without repeats."""
+class OfItems(Measure):
+    """A figure for each item of a variable without repeats. `name` is what users call it."""
+
+    name: ClassVar[str]
 
     def shape(self, array: ListVariable) -> tuple[int, ...]:
         return (array.items,)
 
 
 @attrs.frozen(eq=False)
-class Owner(_OfItems):
+class Owner(OfItems):
     """The list that holds the item, or -1."""
+
+    name: ClassVar[str] = "list_of"
 
     def figures(self, array: ListVariable, tokens: Floats) -> Any:
         items, owners = array.listed(tokens)
@@ -276,8 +319,10 @@ class Owner(_OfItems):
 
 
 @attrs.frozen(eq=False)
-class Place(_OfItems):
+class Place(OfItems):
     """How many items come before it in its list, or -1."""
+
+    name: ClassVar[str] = "place_of"
 
     def figures(self, array: ListVariable, tokens: Floats) -> Any:
         items, owners = array.listed(tokens)
@@ -290,7 +335,8 @@ class Place(_OfItems):
 
 
 @attrs.frozen(eq=False)
-class Included(_OfItems):
+class Included(OfItems):
+    name: ClassVar[str] = "included"
     condition: ClassVar[bool] = True
 
     def figures(self, array: ListVariable, tokens: Floats) -> Any:

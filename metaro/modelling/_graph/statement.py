@@ -10,8 +10,10 @@ import attrs
 from metaro._interfaces.captured import captured
 from metaro._interfaces.fingerprint import fingerprint
 from metaro.modelling._graph.labels import Axes
+from metaro.modelling._graph.lists import ListVariable
+from metaro.modelling._graph.measures import Scan
 from metaro.modelling._graph.node import Node, in_order, reduced
-from metaro.modelling._graph.variables import Variables
+from metaro.modelling._graph.variables import NamedArrays, Variable
 
 Sense = Literal["min", "max"]
 Scale = Literal["plain", "log", "log of a whole number"]
@@ -51,7 +53,7 @@ class Statement:
         figures: What results show by name: each objective, and the cost of each soft rule.
     """
 
-    variables: Variables
+    variables: NamedArrays
     rules: tuple[Rule, ...]
     objective: Node
     sense: Sense
@@ -82,14 +84,19 @@ class Statement:
             )
             for node in numbers
         ]
-        arrays = [
-            [one.name, one.kind, one.least, one.most, one.divisor]
-            + [labels and labels.items for labels in (*one.axes, one.options)]
-            for one in self.variables.arrays
-        ]
+        arrays = list(map(_declared, self.variables.arrays))
         senses = [self.sense, *(rank.sense for rank in self.later)]
         roots = [numbers[root] for root in self._roots()]
         return fingerprint([arrays, nodes, roots, senses, len(self.rules)])
+
+
+def _declared(array: Variable) -> list[Any]:
+    said = [array.name, array.kind, array.least, array.most, array.divisor]
+    said += [labels and labels.items for labels in (*array.axes, array.options)]
+    if isinstance(array, ListVariable):
+        said += [array.repeats, array.lists, array.optional, array.single]
+        said += [array.list_labels and array.list_labels.items]
+    return said
 
 
 def _said(node: Node) -> Any:
@@ -98,4 +105,9 @@ def _said(node: Node) -> Any:
         return detail.start
     if node.operator == "combine":
         return [detail.data, detail.indices.astype("int64"), detail.indptr.astype("int64")]
+    if isinstance(detail, Scan):
+        read = captured([detail.step, detail.data])
+        return [detail.step, read, detail.starts, detail.form, detail.closed]
+    if node.operator == "along":
+        return [type(detail).__name__, detail]
     return [detail, captured([detail])] if node.operator == "apply" else detail

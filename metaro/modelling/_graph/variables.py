@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -15,7 +15,7 @@ from metaro._base.arrays import Solution
 from metaro._base.errors import InputError
 from metaro._interfaces.crossover import Crossover
 from metaro._interfaces.neighbourhood import Neighbourhood
-from metaro._interfaces.representation import Choice, Counts
+from metaro._interfaces.representation import Choice, Counts, Representation
 from metaro.modelling._graph.generic import Mingle, Redraw, Trade
 from metaro.modelling._graph.labels import Axes, Labels, element
 
@@ -122,16 +122,19 @@ class Variable:
         return InputError(f"{element(self.name, self.axes, index)} cannot be {shown}: {reason}.")
 
 
-@attrs.frozen(eq=False, repr=False)
-class Variables(Counts):
+class NamedArrays(Representation):
     """Solutions that hold several named arrays, one after the other."""
 
-    arrays: tuple[Variable, ...] = attrs.field(kw_only=True)
+    __slots__ = ()
 
-    @classmethod
-    def of(cls, arrays: tuple[Variable, ...]) -> Variables:
-        least = np.concatenate([array.least.ravel() for array in arrays])
-        return cls(np.concatenate([array.most.ravel() for array in arrays]), least, arrays=arrays)
+    if TYPE_CHECKING:
+
+        @property
+        def arrays(self) -> tuple[Variable, ...]: ...
+        @property
+        def least(self) -> Solution: ...
+        @property
+        def most(self) -> Solution: ...
 
     def __repr__(self) -> str:
         return f"Variables({', '.join(f'{one.name}{list(one.shape)}' for one in self.arrays)})"
@@ -145,6 +148,37 @@ class Variables(Counts):
         name = element(array.name, array.axes, np.unravel_index(at - array.start, array.shape))
         value, least, most = (array.values(one[at]) for one in (solution, self.least, self.most))
         return f"{name} is {value:.15g}, outside {least:.15g} to {most:.15g}"
+
+    def _each(self, values: list[Any]) -> NDArray[Any]:
+        """For each position, the value of its array."""
+        return np.repeat(values, [array.least.size for array in self.arrays])
+
+    def _ordered(self) -> Mask:
+        return self._each([array.kind in ("integer", "real") for array in self.arrays])
+
+    def _named(self, solution: Solution) -> dict[str, Any]:
+        return {array.name: array.value(solution) for array in self.arrays}
+
+    def _unnamed(self, named: Mapping[str, Any]) -> Solution:
+        names = [array.name for array in self.arrays]
+        if set(named) != set(names):
+            raise InputError(
+                f"a solution gives the variables {', '.join(names)}, "
+                f"not {', '.join(map(str, named)) or 'none'}."
+            )
+        return np.concatenate([array.encoded(named[array.name]) for array in self.arrays])
+
+
+@attrs.frozen(eq=False, repr=False)
+class Variables(NamedArrays, Counts):
+    """Named arrays in which each position takes any number between its bounds."""
+
+    arrays: tuple[Variable, ...] = attrs.field(kw_only=True)
+
+    @classmethod
+    def of(cls, arrays: tuple[Variable, ...]) -> Variables:
+        least = np.concatenate([array.least.ravel() for array in arrays])
+        return cls(np.concatenate([array.most.ravel() for array in arrays]), least, arrays=arrays)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
         """Options are changed and swapped, and amounts are stepped. A swap stays in its array."""
@@ -169,25 +203,9 @@ class Variables(Counts):
         named = {name: one for name, one in super().crossovers().items() if name != "blend"}
         return {**named, "blend": Mingle(ordered)} if ordered.any() else named
 
-    def _ordered(self) -> Mask:
-        kinds = [array.kind in ("integer", "real") for array in self.arrays]
-        return np.repeat(kinds, [array.least.size for array in self.arrays])
-
     def _is_one_choice(self) -> bool:
         alone = len(self.arrays) == 1 and self.arrays[0].kind in ("boolean", "choice")
         return alone and not self.least.any() and self.most.sum() <= _MOST_LISTED
-
-    def _named(self, solution: Solution) -> dict[str, NDArray[Any]]:
-        return {array.name: array.value(solution) for array in self.arrays}
-
-    def _unnamed(self, named: Mapping[str, Any]) -> Solution:
-        names = [array.name for array in self.arrays]
-        if set(named) != set(names):
-            raise InputError(
-                f"a solution gives the variables {', '.join(names)}, "
-                f"not {', '.join(map(str, named)) or 'none'}."
-            )
-        return np.concatenate([array.encoded(named[array.name]) for array in self.arrays])
 
 
 def _in_order(values: Any, array: Variable) -> Any:

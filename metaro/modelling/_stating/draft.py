@@ -13,13 +13,15 @@ from metaro._base.errors import InputError, UnsupportedError
 from metaro.modelling._graph import making
 from metaro.modelling._graph.conditions import TOLERANCE, breach, shortfall
 from metaro.modelling._graph.labels import Axes, Labels, labelled
+from metaro.modelling._graph.listed import variables_of
 from metaro.modelling._graph.making import make, placed, total
+from metaro.modelling._graph.measures import Owner
 from metaro.modelling._graph.node import Node, compact, in_order, reduced
 from metaro.modelling._graph.products import logarithm
 from metaro.modelling._graph.shortening import shortened
 from metaro.modelling._graph.statement import Rank, Rule, Scale, Sense, Statement
 from metaro.modelling._graph.undefined import undefined
-from metaro.modelling._graph.variables import Integers, Variable, Variables
+from metaro.modelling._graph.variables import Integers, NamedArrays, Variable
 
 UNDEFINED = "undefined"  # the rule that every operator has a value
 
@@ -50,6 +52,21 @@ class Fixing:
     at: Integers
     numbers: Integers
 
+    @property
+    def array(self) -> Variable:
+        return fixed_array(self.node)
+
+
+def fixed_array(node: Node) -> Variable:
+    """The variables of a node. Where the items of lists are is fixed as if it were variables."""
+    if node.operator == "variable":
+        return node.detail  # type: ignore[no-any-return]
+    lists, measure = node.arguments[0].detail, node.detail
+    options = lists.list_labels if isinstance(measure, Owner) else None
+    ends = node.least.astype(np.int64), node.most.astype(np.int64)
+    name, axes = f"{lists.name}.{measure.name}", (lists.options,)
+    return Variable(name, "integer", lists.start, *ends, axes=axes, options=options)
+
 
 @attrs.define(eq=False)
 class Draft:
@@ -69,12 +86,13 @@ class Draft:
             one.node for one in self.conditions.values()
         ]
 
-    def variables(self) -> Variables:
+    def variables(self) -> NamedArrays:
         if not any(array.least.size for array in self.arrays.values()):
             raise InputError(
-                "the model has no variable. Add some with model.boolean, choice, integer or real."
+                "the model has no variable. Add some with model.boolean, choice, integer, real, "
+                "order or lists."
             )
-        return Variables.of(tuple(self.arrays.values()))
+        return variables_of(tuple(self.arrays.values()))
 
     def statement(self) -> Statement:
         variables, short = self.variables(), shortened(self._roots())
@@ -117,7 +135,7 @@ class Draft:
         """One rule for the pins of each array, and one for what it is forbidden."""
         found = []
         for (relation, name), fixings in self.fixings.items():
-            array = self.arrays[name]
+            array = fixings[0].array
             pairs = np.concatenate([np.stack([one.at, one.numbers]) for one in fixings], axis=1)
             at, numbers = np.unique(pairs, axis=1)
             indices = np.transpose(np.unravel_index(at, array.shape or (1,))).tolist()

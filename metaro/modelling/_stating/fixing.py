@@ -8,19 +8,20 @@ import numpy as np
 
 from metaro._base.errors import InputError
 from metaro.modelling._graph.making import constant, places
+from metaro.modelling._graph.measures import OfItems
 from metaro.modelling._graph.node import spread
 from metaro.modelling._graph.variables import Integers, as_labels
-from metaro.modelling._stating.draft import Fixing
+from metaro.modelling._stating.draft import Fixing, fixed_array
 from metaro.modelling._stating.operand import Operand, aligned, holds_expression, is_pandas
 
 
-def _sources(variables: Operand, use: str) -> tuple[Any, Any]:
+def _sources(variables: Operand, use: str, *also: type) -> tuple[Any, Any]:
     """The variable nodes, and each element's index among all of theirs."""
     node = variables.node
     nodes, at = (
         (node.arguments, node.detail) if node.operator == "gather" else ([node], places(node))
     )
-    if any(one.operator != "variable" for one in nodes):
+    if any(one.operator != "variable" and not isinstance(one.detail, also) for one in nodes):
         raise InputError(
             f"{use} variables or a part of them, such as x[2:], and no other expression."
         )
@@ -38,7 +39,7 @@ def fixings(variables: Operand, values: Any, relation: str) -> list[Fixing]:
     verb = "pin" if relation == "==" else "forbid"
     if not variables.node.size:
         return []
-    nodes, at = _sources(variables, f"model.{verb} takes")
+    nodes, at = _sources(variables, f"model.{verb} takes", OfItems)
     if holds_expression(values):
         raise InputError(f"model.{verb} takes values. Write model.require(x {relation} y, name).")
     axes = tuple(map(as_labels, values.axes)) if is_pandas(values, "Series", "DataFrame") else ()
@@ -54,6 +55,7 @@ def fixings(variables: Operand, values: Any, relation: str) -> list[Fixing]:
     for node in nodes:
         if (own := (at >= start) & (at < start + node.size)).any():
             flat = at[own] - start
-            found.append(Fixing(node, flat, node.detail.numbers(given[own], flat, verb == "pin")))
+            numbers = fixed_array(node).numbers(given[own], flat, verb == "pin")
+            found.append(Fixing(node, flat, numbers))
         start += node.size
     return found

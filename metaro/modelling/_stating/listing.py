@@ -106,6 +106,5 @@ def refuse(wrong: Any, values: Any, axes: Axes, subject: str, wanted: str) -> No
     """Name the first of the values that is wrong."""
     if wrong.any():
         index = np.unravel_index(wrong.argmax(), wrong.shape)
-        raise InputError(
-            f"{subject} is {values[index]:.15g} at {element('', axes, index)}, and must be {wanted}."
-        )
+        place = element("", axes, index)
+        raise InputError(f"{subject} is {values[index]:.15g} at {place}, and must be {wanted}.")

@@ -13,7 +13,7 @@ from metaro._base.errors import InputError
 from metaro.modelling._graph import making
 from metaro.modelling._graph.labels import Labels
 from metaro.modelling._graph.lists import ListVariable
-from metaro.modelling._graph.measures import Included, ItemSum, Measure, Owner, Place, Used
+from metaro.modelling._graph.measures import Included, ItemSum, Measure, OfItems, Owner, Place, Used
 from metaro.modelling._graph.node import Node, compact
 from metaro.modelling._stating import measuring, travelling
 from metaro.modelling._stating.declaring import fitted
@@ -85,17 +85,17 @@ class Lists:
     @property
     def list_of(self) -> Expression:
         """For each item, the list that holds it, or -1 if it is left out."""
-        return self._of_items(Owner(), "list_of", self._array.list_labels)
+        return self._of_items(Owner(), self._array.list_labels)
 
     @property
     def place_of(self) -> Expression:
         """For each item, how many come before it in its list, or -1 if it is left out."""
-        return self._of_items(Place(), "place_of")
+        return self._of_items(Place())
 
     @property
     def included(self) -> Expression:
         """For each item, the condition that it is in a list, and not left out."""
-        return self._of_items(Included(), "included")
+        return self._of_items(Included())
 
     def sum(self, values: Any) -> Expression:
         """Add up the values of each list's items, such as the load of each vehicle.
@@ -174,7 +174,8 @@ class Lists:
         """
         array = self._array
         places = travelling.mapped(array, travel, "`travel` of time_windows")
-        arcs = self._node(travelling.arcs(array, places, depot, end, closed)).detail
+        arcs = travelling.arcs(array, places, depot, end, closed)
+        arcs = self._node(arcs).detail if array.items else arcs
         both = self._of_lists(travelling.windows(array, places, arcs, earliest, latest, service))
         return Timing(both[..., 0], both[..., 1])
 
@@ -232,14 +233,14 @@ class Lists:
         figures = Expression(self._operand.giving(node, axes))
         return figures[0] if self._array.single else figures
 
-    def _of_items(self, measure: Measure, name: str, options: Labels | None = None) -> Expression:
+    def _of_items(self, measure: OfItems, options: Labels | None = None) -> Expression:
         array = self._array
         if array.has_repeats:
             raise InputError(
-                f"{array.name!r} repeats its items, so they have no one `{name}`. Compare the item "
-                "in each place, as in order.items == 3."
+                f"{array.name!r} repeats its items, so they have no one `{measure.name}`. "
+                "Compare the item in each place, as in order.items == 3."
             )
-        node = self._node(measure) if array.items else making.constant(np.zeros(0, bool))
+        node = self._node(measure)
         return Expression(
             attrs.evolve(self._operand.giving(node, [array.options]), options=options)
         )
@@ -255,8 +256,8 @@ class Lists:
         placed = f", or {name}.items for the item in each place" * (array.single > array.optional)
         raise InputError(
             f"{name!r} puts items in order, and is no number or array. Use a figure of it, such as "
-            f"{name}.sum(values), {name}.arcs(costs) or {name}.length{placed}. For its value, solve "
-            f"the model and read result[{name!r}]."
+            f"{name}.sum(values), {name}.arcs(costs) or {name}.length{placed}. For its value, "
+            f"solve the model and read result[{name!r}]."
         )
 
     __array__ = __array_ufunc__ = __array_function__ = __bool__ = __float__ = __index__ = _refuse

@@ -44,8 +44,8 @@ def makespan(array: ListVariable, duration: Any, machine: Any) -> Makespan:
     if machine is None:
         if array.has_repeats:
             raise InputError(
-                f"{array.name!r} has repeats, so makespan needs `machine`: the machine of each task "
-                "of each item. For a flow shop, leave out the repeats."
+                f"{array.name!r} has repeats, so makespan needs `machine`: the machine of each "
+                "task of each item. For a flow shop, leave out the repeats."
             )
         return Makespan(durations, None)
     tasks = durations.shape[1]

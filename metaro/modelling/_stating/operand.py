@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from metaro._base.errors import InputError
+from metaro.modelling._graph.distances import Distances
 from metaro.modelling._graph.labels import Axes, Labels, element
 from metaro.modelling._graph.making import constant, gather, make, places, require_size
 from metaro.modelling._graph.node import HUGE, Node
@@ -91,7 +92,12 @@ def operand_of(value: Any, *, infinite: bool = False) -> Operand:
     if is_sparse(value):
         require_size(math.prod(value.shape), "this sparse matrix, used other than with @,")
         value = value.toarray()
-    axes = tuple(map(as_labels, value.axes)) if is_pandas(value, "Series", "DataFrame") else ()
+    axes: Axes = ()
+    if isinstance(value, Distances):
+        require_size(len(value) ** 2, "the table of these Distances")
+        axes = (value._labels,) * 2 if value._labels else ()
+    elif is_pandas(value, "Series", "DataFrame"):
+        axes = tuple(map(as_labels, value.axes))
     return Operand(constant(checked(value, axes, infinite=infinite)), None, axes)
 
 

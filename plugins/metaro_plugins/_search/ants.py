@@ -57,6 +57,11 @@ class AntSystem(Rebuilding):
     def require(self, problem: Problem) -> None:
         """Raise `UnsupportedError` unless the representation is a `Choice` or narrow `Counts`."""
         shape = problem.representation
+        if shape._orders():
+            raise UnsupportedError(
+                f"{self} gives each variable a value on its own, and so cannot put the lists of "
+                f"{problem.name} in order. Try sa, alns or ga."
+            )
         if not isinstance(shape, Choice | Counts):
             raise UnsupportedError(
                 f"{self} needs a problem whose representation is a Choice or Counts, but that of "

@@ -168,12 +168,17 @@ class _BestElement(_Greedy):
 
 
 @compiled
+@attrs.frozen(eq=False)
 class _BestPlace(_Greedy):
-    """Tries a freed element of a permutation at the places around its own."""
+    """Tries a freed element of an order at the places around its own."""
+
+    _starts: Solution  # for each position, those of its order
+    _stops: Solution
 
     def _options(self, solution: Solution, freed: Solution) -> tuple[int, int]:
-        first = max(min(int(freed[0]) - _MOST_TRIES // 2, len(solution) - _MOST_TRIES), 0)
-        return first, min(first + _MOST_TRIES, len(solution)) - 1
+        start, stop = int(self._starts[freed[0]]), int(self._stops[freed[0]])
+        first = max(min(int(freed[0]) - _MOST_TRIES // 2, stop - _MOST_TRIES), start)
+        return first, min(first + _MOST_TRIES, stop) - 1
 
     def _present(self, solution: Solution, freed: Solution) -> Any:
         return freed[0]
@@ -189,17 +194,62 @@ class _BestPlace(_Greedy):
         freed[0] = new
 
 
+@compiled
+@attrs.frozen(eq=False)
+class _ByKind(Repair):
+    """For a model with lists, whose items may only change places within their own variable."""
+
+    _values: _BestValue
+    _elements: _BestElement
+    _places: _BestPlace
+    _inserts: bool
+
+    def scramble(self, search: Search, solution: Solution, freed: Solution) -> None:
+        for index in range(len(freed)):
+            position = freed[index]
+            if self._places._stops[position] == 0:
+                self._values.scramble(search, solution, freed[index : index + 1])
+            else:
+                fellows = self._fellows(freed[index:])
+                other = fellows[search.rng.below(len(fellows))]
+                solution[position], solution[other] = solution[other], solution[position]
+
+    def place(self, search: Search, solution: Solution, freed: Solution) -> None:
+        if self._places._stops[freed[0]] == 0:
+            self._values.place(search, solution, freed)
+        elif self._inserts:
+            self._places.place(search, solution, freed)
+        else:
+            self._elements.place(search, solution, self._fellows(freed))
+
+    def _fellows(self, freed: Solution) -> Solution:
+        """Those that are in the same variable as the first."""
+        return freed[
+            (freed >= self._places._starts[freed[0]]) & (freed < self._places._stops[freed[0]])
+        ]
+
+
 DESTROYS: dict[str, Destroy] = {"scatter": _Scatter(), "stretch": _Stretch()}
 
 
 def repairs_for(problem: Problem) -> dict[str, Any]:
     """The built-in repairs by name. "greedy" can also `scramble` the freed positions."""
-    shape = problem.representation
+    shape: Any = problem.representation
+    starts, stops = np.zeros((2, len(shape)), np.int64)
+    for span in shape._orders():
+        starts[span], stops[span] = span.start, span.stop
+    if shape._orders():
+        ends, places = (shape.least, shape.most), _BestPlace(0.0, starts, stops)
+        ways = {"greedy": (0.0, False), "blinking": (_BLINK, False), "insertion": (0.0, True)}
+        return {
+            name: _ByKind(_BestValue(blink, *ends), _BestElement(blink), places, inserts)
+            for name, (blink, inserts) in ways.items()
+        }
     if isinstance(shape, Permutation):
         return {
             "greedy": _BestElement(0.0),
             "blinking": _BestElement(_BLINK),
-            "insertion": _BestPlace(0.0),
+            "insertion": _BestPlace(0.0, starts, stops + len(shape)),
         }
     if isinstance(shape, Choice):
         shape = Counts(shape.sizes - 1)

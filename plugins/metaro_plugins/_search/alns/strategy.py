@@ -41,8 +41,9 @@ class DestroyAndRepair(Rebuilding):
             `"stretch"` a run of them. By default both.
         repair: One or more `Repair` objects or names. `"greedy"` takes the best value, or in a
             permutation the best freed element. `"blinking"` does so too, but overlooks each with
-            the chance 0.3. `"insertion"` moves a permutation's element to its best place. Each
-            tries at most 64. By default all that fit the problem.
+            the chance 0.3. `"insertion"` moves a permutation's element to its best place. A
+            model's lists count as permutations. Each tries at most 64. By default all that fit the
+            problem.
         size: The most positions that a round asks its destroy operator for, from 1.
         reaction: The share of the way from its weight to the round's score that an operator's
             weight moves, between 0 and 1.
@@ -62,7 +63,8 @@ class DestroyAndRepair(Rebuilding):
         """Refuse a problem that the operators do not fit.
 
         Raises:
-            UnsupportedError: The representation is not a `Choice`, `Counts` or `Permutation`.
+            UnsupportedError: The representation is not a `Choice`, `Counts` or `Permutation`,
+                nor that of a model.
             InputError: An operator is unknown, or is not one for this representation.
         """
         _look_up(self.destroy, DESTROYS, Destroy)
