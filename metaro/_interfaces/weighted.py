@@ -42,6 +42,12 @@ class WeightedState(State):
         """
         raise NotImplementedError
 
+    def _charge(self, weight: float) -> None:
+        """Learn what a unit of weighted violation costs now, for moves that choose for themselves.
+
+        It is infinite while the search will pay any price to be feasible.
+        """
+
 
 def appraises(neighbourhood: object, state: State) -> bool:
     return isinstance(state, WeightedState) and hasattr(neighbourhood, "appraise")

@@ -203,7 +203,8 @@ class Program:
             layout.members[name] = Member("method", found)
         cls: type = type(source)
         if name in layout.members:
-            self.watch.attribute(cls, name)
+            if name not in layout.packed:
+                self.watch.attribute(cls, name)
         elif packed := _packed_field(source, name, found, self.reads_rows_by_name(found)):
             layout.packed[PACKED + name] = packed
             layout.members[PACKED + name] = Member("array", packed.shared)

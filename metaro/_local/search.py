@@ -44,6 +44,9 @@ class _NoWeights(Part):
     def reweigh(self, problem: Any, growth: float, progress: float) -> None:
         pass
 
+    def _charge(self, weight: float) -> None:
+        pass
+
 
 @compiled
 class Search:
@@ -183,6 +186,8 @@ class Search:
         """
         if self.weighted:
             self._weights.reweigh(self.problem, growth, self.progress)
+            strict = self._penalty.feasible_only or self.best_violation > 0.0
+            self._weights._charge(math.inf if strict else self._penalty.weight)
             self._guide = float(self.state.guide(self.problem)) if self._guided else 0.0
 
     def pace(self, progress: float) -> None:

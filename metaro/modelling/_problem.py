@@ -21,7 +21,7 @@ from metaro.modelling._graph.evaluation import Evaluator
 from metaro.modelling._graph.labels import labelled
 from metaro.modelling._graph.node import in_order
 from metaro.modelling._graph.statement import Rule
-from metaro.modelling._search.problem import DerivedProblem
+from metaro.modelling._derived import DerivedProblem
 from metaro.modelling._stating.draft import UNDEFINED, no_worse
 
 _LAPSES = {

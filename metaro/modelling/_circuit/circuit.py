@@ -13,6 +13,8 @@ from metaro.modelling._graph.node import Node
 from metaro.modelling._graph.statement import Statement
 from metaro.modelling._graph.variables import Floats, Integers, Mask
 
+AMOUNTS = ("integer", "real", "list")  # the kinds of variable that have literals only on demand
+
 
 @attrs.frozen(eq=False)
 class Layer:
@@ -26,6 +28,7 @@ class Layer:
     - `max` and `prod` have up to eight inputs. They also stand for `maximum` and `multiply`.
     - `number` has no input, and gives what the solution holds at the position `detail[i]`. That is
       the element of the node times its variable's `divisor`.
+    - `along` has no input, and gives a figure of the `Measure` that is its `detail`.
     - `pair` has no input. Its `detail` is `(firsts, seconds, tables, kinds)`, and it gives
       `tables[kinds[i], a, b]` for the ranks a and b at the positions `firsts[i]` and `seconds[i]`.
       These two differ, and have literals. A table may be larger than their sizes.
@@ -78,7 +81,7 @@ class Circuit:
         self.names: dict[int, str] = {}
         self.ordered: Mask = np.ones(len(variables), bool)
         for array in variables.arrays:
-            self.ordered[array.span] = array.kind in ("integer", "real")
+            self.ordered[array.span] = array.kind in AMOUNTS
         self.literals_of(np.flatnonzero(~self.ordered))
 
     def literals_of(self, positions: Integers) -> Integers:

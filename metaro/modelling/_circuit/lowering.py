@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from metaro.modelling._circuit.circuit import Circuit
+from metaro.modelling._circuit.circuit import AMOUNTS, Circuit
 from metaro.modelling._circuit.rewriting import flat_index, rewritten
 from metaro.modelling._circuit.sums import Sums
 from metaro.modelling._circuit.tabled import Tabled, compose, grouped, to_sums
@@ -111,7 +111,7 @@ class _Lowering:
         operator, given = node.operator, node.arguments
         if node.is_constant or not node.size or (node.least == node.most).all():
             return Sums.constant(node.least)
-        if operator == "variable" and node.detail.kind in ("integer", "real"):
+        if operator == "variable" and node.detail.kind in AMOUNTS:
             count, positions = node.size, node.detail.positions.ravel()
             atoms = self.circuit.add("number", node, np.arange(count), Sums.constant(()), positions)
             factors = np.full(count, 1 / node.detail.divisor)
@@ -184,7 +184,9 @@ class _Lowering:
             given, detail = given[:1], [_flat(one, node.shape)[elements] for one in given[1:]]
         elif operator == "lookup":
             given, detail = (flat_index(node),), detail.ravel()
-        if operator in ELEMENTWISE:
+        if operator == "along":
+            inputs, width = Sums.constant(()), 0
+        elif operator in ELEMENTWISE:
             parts = []
             for one in given:
                 parts.append((yield from self._broadcast(one, node.shape)))
@@ -211,7 +213,7 @@ class _Lowering:
         """Whether it is made from integers and reals by adding and scaling alone."""
         operator, given = node.operator, node.arguments
         if operator == "variable":
-            return node.detail.kind in ("integer", "real")
+            return node.detail.kind in AMOUNTS
         scales = operator == "multiply" and any(one.is_constant for one in given)
         straight = scales or operator in ("constant", "gather", "add")
         for one in given:

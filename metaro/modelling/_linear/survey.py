@@ -52,6 +52,12 @@ class Survey:
     """
 
     def __init__(self, circuit: Circuit, sense: str) -> None:
+        for array in circuit.variables.arrays:
+            if array.kind == "list":
+                raise UnsupportedError(
+                    f"{array.name!r} puts items in order, which has no linear form. Use a search "
+                    "such as sa or auto."
+                )
         self.circuit, count = circuit, circuit.gate_count
         self.batches = batches_of(circuit)
         self.owners = circuit.owners()

@@ -13,9 +13,10 @@ from metaro._base.errors import UnsupportedError
 from metaro._interfaces.neighbourhood import Neighbourhood
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, seldom_run, unchecked
-from metaro.modelling._search.network import HARD
-from metaro.modelling._search.options import ALLOWED, FAVOURED
-from metaro.modelling._search.proposals import CHANGE, KINDS, Proposals
+from metaro.modelling._graph.variables import Floats
+from metaro.modelling._search.network import HARD, Network
+from metaro.modelling._search.options import ALLOWED, Options
+from metaro.modelling._search.proposals import CHANGE, KINDS
 from metaro.modelling._search.reassignment import Priced
 
 _SLOTS = 256
@@ -25,57 +26,62 @@ _OVERHEAD = 6  # the work of a draw, in entries
 _MEMORY = 0.9
 _MADE = 0.1  # what a move that is made counts for, beside 1 more if it is a gain
 _LEAST_MERIT = 0.03  # of the best kind's
-_WIDE_TURN = 32  # one change in so many looks beyond the favoured numbers
+CURSOR = (1 << 26) - 1
 
 
 @attrs.frozen
 class Derived(Neighbourhood):
-    """The moves of these kinds."""
+    """The moves of these kinds, by default all."""
 
-    kinds: tuple[str, ...] = KINDS
+    kinds: tuple[str, ...] | None = None
 
     def bind(self, problem: Any) -> Neighbourhood:
         if not hasattr(type(problem), "_network"):
             raise UnsupportedError("the moves of a model need a Model to price them.")
-        options, network = problem._derived(), problem._network
-        many = (options.counts[:, ALLOWED] > 2).any()
-        idle = {
-            "repair": not network.cells[:, HARD].any() and not len(network.hard.others),
-            "chain": not len(network.cells),
-            "regroup": not many,
-            "best": not many,
-        }
-        if not (many or options.ordered.any() or len(network.cells) or len(network.hard.others)):
-            # Nothing ties free booleans together, so a larger move is no better than its flips.
-            idle = dict.fromkeys(KINDS[1:], True)
-        kinds = [kind for kind in self.kinds if not idle.get(kind)] or self.kinds
-        return _Drawing(Proposals(options, problem.representation), kinds)
+        drawing: Neighbourhood = problem._drawing(self.kinds)
+        return drawing
+
+
+def useful_kinds(kinds: Sequence[str], options: Options, network: Network) -> list[str]:
+    """Those of `KINDS` among them that can achieve something, or else all of them."""
+    many = (options.counts[options.free, ALLOWED] > 2).any()
+    idle = {
+        "repair": not network.cells[:, HARD].any() and not len(network.hard.others),
+        "chain": not len(network.cells),
+        "regroup": not many,
+        "best": not many,
+    }
+    if not (many or options.ordered.any() or len(network.cells) or len(network.hard.others)):
+        # Nothing ties free booleans together, so a larger move is no better than its flips.
+        idle = dict.fromkeys(KINDS[1:], True)
+    known = [kind for kind in kinds if kind in KINDS and len(options.free)]
+    return [kind for kind in known if not idle.get(kind)] or known
 
 
 @compiled
 @unchecked
-class _Drawing(Priced):
+class Drawing(Priced):
     """A move is a ticket: a seed and a kind, from which the same changes can be drawn again.
 
     One class holds all kinds, so that every model and every choice of them shares one program.
+    `wanted` has each kind's share of the work. The first so many are `adaptive`.
     """
 
-    def __init__(self, proposals: Proposals, kinds: Sequence[str]) -> None:
-        self._proposals = proposals
-        self._wanted = np.array([float(kind in kinds) for kind in KINDS])
-        self._wheel = np.sort(np.resize(np.flatnonzero(self._wanted), _SLOTS))
+    def __init__(self, proposals: Any, wanted: Floats, adaptive: int) -> None:
+        self._proposals, self._wanted, self._adaptive = proposals, wanted, adaptive
+        self._idle = not wanted.any()
+        self._wheel = np.sort(np.resize(np.flatnonzero(wanted), _SLOTS))
         # For each kind, its draws, their work, and what its moves have achieved.
-        self._tallies = np.zeros((len(KINDS), 3))
-        self._shares = np.zeros(len(KINDS))
+        self._tallies = np.zeros((len(wanted), 3))
+        self._shares = np.zeros(len(wanted))
         self._draws = self._cursor = self._lessons = 0
-        self._next_lesson = _LESSON
+        self._next_lesson, self._variety = _LESSON, int(proposals.options.variety)
 
     def size(self, problem: Any, state: Any) -> int:
-        return self._proposals.options.variety
+        return self._variety
 
     def sample(self, problem: Any, state: Any, rng: Random) -> int | None:
-        options = self._proposals.options
-        if len(options.free) == 0:
+        if self._idle:
             return None
         self._draws += 1
         if state._changes.work >= self._next_lesson:
@@ -83,18 +89,20 @@ class _Drawing(Priced):
             self._learn()
         # A few draws in a row are of one kind, which lets the processor foresee its branches.
         kind = self._wheel[self._draws // _BURST * _SCATTER % _SLOTS]
-        seed = rng.below(1 << 32)
-        if kind == CHANGE:
-            # A sweep wastes fewer draws than chance would, and reads memory in order.
-            self._cursor = self._cursor + 1 if self._cursor + 1 < options.lively else 0
-            seed = seed << 26 | self._cursor
+        ticket = int((rng.below(1 << 32) << 26 | self._cursor_for(state, kind, rng)) << 4 | kind)
         before = state._changes.work
         state._changes.work += _OVERHEAD
-        ticket = int(seed << 4 | kind)
         self._stage(problem, state, ticket)
         self._tallies[kind, 0] += 1.0
         self._tallies[kind, 1] += state._changes.work - before
-        return ticket if state._changes.count else None
+        return None if state._is_void() else ticket
+
+    def _cursor_for(self, state: Any, kind: int, rng: Random) -> int:
+        if kind == CHANGE:
+            # A sweep wastes fewer draws than chance would, and reads memory in order.
+            lively = self._proposals.options.lively
+            self._cursor = self._cursor + 1 if self._cursor + 1 < lively else 0
+        return self._cursor
 
     def _stage(self, problem: Any, state: Any, move: int) -> None:
         if state._ticket != move:
@@ -102,16 +110,9 @@ class _Drawing(Priced):
 
     @not_inlined
     def _draw(self, state: Any, ticket: int) -> None:
-        proposals, kind = self._proposals, ticket & 15
         state._changes.count = 0
-        proposals.rng._restart(ticket)
-        if kind == CHANGE:
-            free, index, grade = proposals.options.free, ticket >> 4 & (1 << 26) - 1, FAVOURED
-            if (ticket >> 30) % _WIDE_TURN == 0:
-                index, grade = proposals.rng.below(len(free)), ALLOWED
-            proposals.change(state, free[index], grade)
-        else:
-            proposals.propose(state, kind)
+        self._proposals.rng._restart(ticket)
+        self._proposals.draw(state, ticket & 15, ticket >> 4 & CURSOR, ticket >> 30)
         state._weigh()
         state._ticket = ticket
 
@@ -127,10 +128,11 @@ class _Drawing(Priced):
         for kind in range(len(shares)):
             work = tallies[kind, 1] + _OVERHEAD
             shares[kind] = math.sqrt(tallies[kind, 2] / work)
-            best = max(best, shares[kind])
+            best = max(best, shares[kind] if kind < self._adaptive else 0.0)
         for kind in range(len(shares)):
             work = (tallies[kind, 1] + _OVERHEAD) / (tallies[kind, 0] + 1.0)
-            merit = max(shares[kind] / best, _LEAST_MERIT) if best > 0.0 else 1.0
+            adapts = best > 0.0 and kind < self._adaptive
+            merit = max(shares[kind] / best, _LEAST_MERIT) if adapts else 1.0
             shares[kind] = self._wanted[kind] * merit / work
             total += shares[kind]
             for column in range(3):

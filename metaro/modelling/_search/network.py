@@ -9,20 +9,27 @@ import attrs
 import numpy as np
 
 from metaro._base.arrays import Solution
-from metaro._jit import compiled, not_inlined, unchecked
+from metaro._jit import Part, compiled, not_inlined, unchecked
 from metaro.modelling._graph.node import HUGE
 from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._search.pairs import Pairs
 
 OPERATORS = (
-    *("sum", "number", "excess", "within", "lookup", "floor", "max", "prod", "apply"),
+    *("sum", "along", "number", "excess", "within", "lookup", "floor", "max", "prod", "apply"),
     *("exp", "log", "divide", "power"),
 )
-SUM, NUMBER, EXCESS, WITHIN, LOOKUP, FLOOR, MAX, PROD, APPLY, EXP, LOG, DIVIDE, POWER = range(13)
+SUM, ALONG, NUMBER, EXCESS, WITHIN, LOOKUP, FLOOR, MAX, PROD, APPLY = range(10)
+EXP, LOG, DIVIDE, POWER = range(10, 14)
 # The columns of `cells`. A gate's fill one cache line.
 TOTAL, PENDING, LOWER, UPPER, VALUE, COST, HARD, WEIGHT = range(8)
 # The columns of `gains`: what a literal adds to the cost, and so on.
 TO_COST, TO_VIOLATION, TO_STRAIN, TO_GUIDE = range(4)
+
+
+@compiled
+class _NoLists(Part):
+    def enter(self, solution: Solution, cells: Floats) -> None:
+        """Give the gates of `along` their totals."""
 
 
 @compiled
@@ -71,6 +78,13 @@ class Network:
     base_cost: float
     base_violation: float
     least_breach: float  # of a literal or a pair
+    origins: Integers  # each gate's number in the circuit, or a higher one
+    lists: Any = attrs.field(factory=_NoLists)
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it is nothing but literals and limits on their sums."""
+        return self.bends == len(self.soft.others) == len(self.hard.others) == 0
 
     def literal(self, position: int, number: int) -> int:
         found: int = self.places[4 * position] + self.places[4 * position + 1] * number
@@ -95,6 +109,7 @@ class Network:
             literal = self.literal(position, number)
             for entry in range(self.reader_starts[literal], self.reader_starts[literal + 1]):
                 cells[self.readers[entry], TOTAL] += self.reader_factors[entry]
+        self.lists.enter(solution, cells)
         for gate in range(self.deep):
             total, residue = cells[gate, TOTAL], 0.0
             for entry in range(self.starts[gate], self.starts[gate + 1]):

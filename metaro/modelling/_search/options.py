@@ -117,7 +117,10 @@ class Options:
         liked = np.bincount(owners[listed], favoured[listed], size).astype(np.int64)
         self.starts = starts_of(allowed)
         self.counts = np.column_stack([allowed, allowed, liked])
-        open_ = self.most > self.least
+        self.movable = np.ones(size, bool)  # The positions of lists have moves of their own.
+        for array in circuit.variables.arrays:
+            self.movable[array.span] = array.kind != "list"
+        open_ = (self.most > self.least) & self.movable
         lively = open_ & (self.ordered | (self.counts[:, FAVOURED] > 1))
         self.free = np.concatenate([np.flatnonzero(lively), np.flatnonzero(open_ & ~lively)])
         self.lively = int(lively.sum()) or len(self.free)
@@ -167,4 +170,4 @@ class Options:
         numbers = np.clip(solution, self.least, self.most)
         allowed = self.grades[self._bases + self._strides * numbers] >= ALLOWED
         allowed &= self.ordered | (numbers == solution)
-        return np.where(allowed, numbers, self.drawn(rng))
+        return np.where(self.movable, np.where(allowed, numbers, self.drawn(rng)), solution)

@@ -48,8 +48,7 @@ def _allowance() -> float:
 
 def prices(network: Network, allowed: Mask) -> Prices:
     cells, costs, owners = network.cells, network.gains[:-1, TO_COST], network.owners
-    flat = network.bends == len(network.soft.others) == len(network.hard.others) == 0
-    fits = flat and 0 < len(network.atoms) <= _MOST_ENTRIES and cells[:, HARD].all()
+    fits = network.is_flat and 0 < len(network.atoms) <= _MOST_ENTRIES and cells[:, HARD].all()
     if not (fits and costs.any()):
         return Prices.none(network)
     seconds = _allowance()

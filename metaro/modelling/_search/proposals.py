@@ -29,6 +29,7 @@ KINDS = ("change", "repair", "swap", "chain", "trade", "fill", "slide", "regroup
 CHANGE, REPAIR, SWAP, CHAIN, TRADE, FILL, SLIDE, REGROUP, BEST = range(len(KINDS))
 
 _WIDE = 0.05  # the share of moves that look beyond the favoured numbers
+_WIDE_TURN = 32  # one plain change in so many does
 _FOCUS = 0.25  # the share that begin at a broken rule. More would bias annealing.
 _FURTHER = 0.7  # the chance of each further link of a chain
 _BACK = 0.5  # the chance that a link takes the number which the first gave up
@@ -63,8 +64,18 @@ class Proposals:
         number = self.options.other(position, state.solution[position], grade, self.rng)
         state._changes.put(state.solution, position, number)
 
+    def draw(self, state: Any, kind: int, cursor: int, seed: int) -> None:
+        """A plain change is mostly that of the position at the cursor."""
+        if kind == CHANGE:
+            free, grade = self.options.free, FAVOURED
+            if seed % _WIDE_TURN == 0:
+                cursor, grade = self.rng.below(len(free)), ALLOWED
+            self.change(state, free[cursor], grade)
+        else:
+            self._propose(state, kind)
+
     @not_inlined
-    def propose(self, state: Any, kind: int) -> None:
+    def _propose(self, state: Any, kind: int) -> None:
         """Any kind but the plain change."""
         self._grade = ALLOWED if self.rng.random() < _WIDE else FAVOURED
         if kind == REPAIR:
@@ -110,7 +121,8 @@ class Proposals:
         else:
             hard, arc = state._network.hard, state._partners.clashes.items[drawn - gates]
             end = hard.others[arc if self.rng.below(2) else hard.twins[arc]]
-            self.change(state, end, self._grade)
+            if self.options.movable[end]:
+                self.change(state, end, self._grade)
 
     def _chain(self, state: Any) -> None:
         """One change, and then others that each relieve the sum that is harmed most."""
@@ -168,7 +180,7 @@ class Proposals:
                     entry, left = first + rng.below(end - first), min(end - first, _MOST_SCANNED)
                     stride = self._stride(end - first)
                 continue
-            if number != now and not changes.holds(position):
+            if number != now and options.movable[position] and not changes.holds(position):
                 changes.put(solution, position, number)
                 return
 

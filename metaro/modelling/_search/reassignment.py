@@ -41,15 +41,13 @@ class Priced(Neighbourhood):
 
     def added(self, problem: Any, state: Any, move: Any) -> Sequence[Any]:
         self._stage(problem, state, move)
-        changes = state._changes
-        last = max(changes.count - 1, 0)
-        return (changes.items[0], changes.targets[0]), (changes.items[last], changes.targets[last])
+        found: Sequence[Any] = state._attributes(True)
+        return found
 
     def dropped(self, problem: Any, state: Any, move: Any) -> Sequence[Any]:
         self._stage(problem, state, move)
-        changes = state._changes
-        first, last = changes.items[0], changes.items[max(changes.count - 1, 0)]
-        return (first, state.solution[first]), (last, state.solution[last])
+        found: Sequence[Any] = state._attributes(False)
+        return found
 
 
 class Reassignment(Priced):

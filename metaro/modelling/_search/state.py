@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -149,6 +150,17 @@ class ModelState(WeightedState):
         violation += tabled if tabled > 0.5 * network.least_breach else 0.0
         guide = self._trust * (self._guide + quote.guide)
         return network.sign * quote.cost, violation, guide, quote.strain
+
+    def _is_void(self) -> bool:
+        return self._changes.count == 0
+
+    def _attributes(self, new: bool) -> Sequence[Any]:
+        """The first and the last change, each with its new number or its old."""
+        changes, last = self._changes, max(self._changes.count - 1, 0)
+        one, other = changes.items[0], changes.items[last]
+        if new:
+            return (one, changes.targets[0]), (other, changes.targets[last])
+        return (one, self.solution[one]), (other, self.solution[other])
 
     def _weigh(self) -> None:
         """Price the changes."""

@@ -40,6 +40,11 @@ class Wave:
         self._wake(network, cells, gate)
         self._raise(cells, gate, amount)
 
+    def put(self, network: Network, cells: Floats, gate: int, total: float) -> None:
+        """As `stir`, for a gate that reads nothing."""
+        self._wake(network, cells, gate)
+        cells[gate, TOTAL] = total
+
     def _wake(self, network: Network, cells: Floats, gate: int) -> None:
         if not self._woken.holds(gate):
             saved, slot, level = self._saved, self._woken.count, network.levels[gate]

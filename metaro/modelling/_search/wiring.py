@@ -88,6 +88,7 @@ def wire(circuit: Circuit, sign: float) -> Network:
         bucket_factors=bucket_factors,
         soft=soft,
         hard=hard,
+        origins=labels,
         calls=chain(gates.functions),
         sign=sign,
         base_cost=float(sign * circuit.objective.constants[0] + offset),
@@ -177,6 +178,8 @@ class _Gates:
             detail = self._store(layer.detail)
         elif name == "number":
             inputs, detail = Sums.constant(np.zeros(len(own))), layer.detail[own]
+        elif name == "along":
+            inputs = Sums.constant(np.zeros(len(own)))
         elif name in ("excess", "within"):
             limits = layer.detail[0][own], layer.detail[1][own]
         elif name == "apply":

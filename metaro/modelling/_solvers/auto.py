@@ -15,6 +15,7 @@ from metaro._solving.run import Run
 from metaro._solving.solver import Solver
 from metaro.modelling._graph.labels import element
 from metaro.modelling._linear.deriving import linear_size
+from metaro.modelling._solvers.coolings import Coolings
 from metaro.modelling._solvers.lanes import DEFAULT_SECONDS, Lanes, Task, claim, worth
 from metaro.modelling._solvers.polishing import Polish, fine_positions
 from metaro.modelling._solvers.tightening import Tighten, goal_of
@@ -59,7 +60,7 @@ class Auto(Solver):
         claim(run, least if objective.whole or least == 0 else -math.inf)
         claim(run, problem._relaxation.bound)
         size = run.set_up(lambda: linear_size(problem._circuit, problem.sense))
-        once = _Round(workers=self.workers, size=size)
+        once = Coolings(workers=self.workers) if problem._plan else _Round(workers=self.workers, size=size)
         if run.fraction_used is not None:
             run.stage(once)
         elif not run.has_limit and size <= _PROVABLE * DEFAULT_SECONDS:
@@ -151,7 +152,7 @@ class _Rounds(Solver):
 
     name: ClassVar[str] = "auto"
 
-    once: _Round
+    once: _Round | Coolings
     limited: bool
 
     def default_stop(self, problem: Problem) -> Termination:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import functools
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from metaro._base.arrays import Solution
 from metaro._interfaces.neighbourhood import Neighbourhood
@@ -17,11 +19,15 @@ from metaro.modelling._circuit.circuit import Circuit
 from metaro.modelling._circuit.lowering import lower
 from metaro.modelling._graph.evaluation import Evaluator
 from metaro.modelling._graph.statement import Statement
-from metaro.modelling._search.moves import Derived
+from metaro.modelling._lists.moves import LIST_KINDS, ListDrawing, list_kinds
+from metaro.modelling._lists.plan import Plan, plan
+from metaro.modelling._lists.start import started
+from metaro.modelling._lists.state import ListState
+from metaro.modelling._search.moves import Derived, Drawing, useful_kinds
 from metaro.modelling._search.network import Network
 from metaro.modelling._search.options import Domains, Options, domains
 from metaro.modelling._search.prices import Prices, prices
-from metaro.modelling._search.proposals import KINDS
+from metaro.modelling._search.proposals import KINDS, Proposals
 from metaro.modelling._search.state import ModelState
 from metaro.modelling._search.wiring import wire
 from metaro.modelling._solvers.auto import Auto
@@ -65,8 +71,15 @@ class DerivedProblem(Problem):
         return lower(self.statement)
 
     @functools.cached_property
+    def _plan(self) -> Plan | None:
+        """None if the model has no lists."""
+        if not any(array.kind == "list" for array in self.representation.arrays):
+            return None
+        return plan(self._circuit, wire(self._circuit, sign_of(self)))
+
+    @functools.cached_property
     def _network(self) -> Network:
-        return wire(self._circuit, sign_of(self))
+        return self._plan.network if self._plan else wire(self._circuit, sign_of(self))
 
     @functools.cached_property
     def _domains(self) -> Domains:
@@ -74,6 +87,8 @@ class DerivedProblem(Problem):
 
     @functools.cached_property
     def _relaxation(self) -> Prices:
+        if self._plan:
+            return Prices.none(self._network)
         return prices(self._network, self._domains.allowed)
 
     @functools.cached_property
@@ -94,17 +109,34 @@ class DerivedProblem(Problem):
         return _violation(self, solution)
 
     def neighbourhoods(self) -> Mapping[str, Neighbourhood]:
-        return {"derived": Derived(), **{kind: Derived((kind,)) for kind in KINDS}}
+        arrays = self.representation.arrays
+        kinds = [
+            *(KINDS if any(array.kind != "list" for array in arrays) else ()),
+            *(list_kinds(self.statement) if any(array.kind == "list" for array in arrays) else ()),
+        ]
+        return {"derived": Derived(), **{kind: Derived((kind,)) for kind in kinds}}
+
+    def _drawing(self, wanted: Sequence[str] | None) -> Neighbourhood:
+        options = self._derived()
+        kinds = useful_kinds(wanted or KINDS, options, self._network)
+        if self._plan:
+            proposals = Proposals(options, self.representation) if kinds else None
+            return ListDrawing(self._plan, options, proposals, kinds, wanted or LIST_KINDS)
+        shares = np.isin(KINDS, kinds).astype(float)
+        return Drawing(Proposals(options, self.representation), shares, len(KINDS))
 
     def default_neighbourhood(self) -> Neighbourhood:
         return Derived()
 
     def new_state(self, solution: Solution) -> State:
         self._derived()
+        if self._plan:
+            return ListState(solution, self._plan, self._relaxation)
         return ModelState(solution, self._network, self._relaxation)
 
     def construct(self, rng: Random) -> Solution:
-        return self._derived().drawn(rng)
+        drawn = self._derived().drawn(rng)
+        return started(self._plan, self._relaxation, drawn, rng) if self._plan else drawn
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
@@ -112,9 +144,7 @@ class DerivedProblem(Problem):
 
     def _is_knapsack(self) -> bool:
         """Whether it may be one, which `dp` is then left to find out."""
-        network = self._network
-        flat = network.bends == len(network.soft.others) == len(network.hard.others) == 0
-        return flat and len(network.cells) <= _MOST_LIMITS
+        return self._network.is_flat and len(self._network.cells) <= _MOST_LIMITS
 
     def linear_model(self) -> LinearModel | None:
         from metaro.modelling._linear.deriving import linear_model

@@ -1,0 +1,57 @@
+"""All that is derived once for the lists of a model, and that its states share."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from metaro.modelling._circuit.circuit import Circuit
+from metaro.modelling._graph.lists import ListVariable
+from metaro.modelling._graph.variables import Floats
+from metaro.modelling._lists.figure import Wired
+from metaro.modelling._lists.guide import Guide
+from metaro.modelling._lists.kinds import AllFigures
+from metaro.modelling._lists.layout import Layout
+from metaro.modelling._lists.slopes import Slopes, slopes
+from metaro.modelling._search.network import HARD, LOWER, TOTAL, UPPER, WEIGHT, Network
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    network: Network
+    layout: Layout
+    wired: tuple[Wired, ...]
+    slopes: Slopes
+    guide: Guide
+
+
+def plan(circuit: Circuit, network: Network) -> Plan:
+    """The plan's network is this one, with its lists."""
+    arrays = [one for one in circuit.variables.arrays if isinstance(one, ListVariable)]
+    layout, families = Layout(arrays), {one.name: family for family, one in enumerate(arrays)}
+    places = np.full(max(circuit.gate_count, network.origins.max(initial=0) + 1), -1)
+    places[network.origins] = np.arange(len(network.origins))
+    wired = []
+    for layer in circuit.layers:
+        if layer.operator == "along" and (places[layer.gates] >= 0).any():
+            gates = np.full(layer.node.shape, -1)
+            gates.flat[layer.elements] = places[layer.gates]
+            wired.append(Wired(layer.detail, families[layer.node.arguments[0].detail.name], gates))
+    found = slopes(circuit, network)
+    guide = Guide(layout, wired, found)
+    cells = _weighted(network.cells, found, guide.units)
+    network = attrs.evolve(network, cells=cells, lists=AllFigures(layout, wired))
+    return Plan(network, layout, tuple(wired), found, guide)
+
+
+def _weighted(cells: Floats, found: Slopes, units: Floats) -> Floats:
+    """A limit on figures is first weighed by how much one item changes them."""
+    steps = np.zeros(len(cells))
+    each = np.repeat(units, np.diff(found.starts)[1:])
+    np.maximum.at(steps, found.bends, np.abs(found.factors) * each)
+    limits = np.abs(cells[:, [LOWER, UPPER]] - cells[:, [TOTAL]])
+    limits = np.where(np.isfinite(limits) & (limits > 1e-5), limits, 0.0).max(axis=1, initial=0.0)
+    steps = np.where(steps > 0, steps, np.where(limits > 0, limits / 10, 1.0))
+    cells = cells.copy()
+    cells[found.bends, WEIGHT] = (cells[found.bends, HARD] > 0) / steps[found.bends]
+    return cells

@@ -1,0 +1,95 @@
+"""The cost of going from one node to another, and the nodes that are near each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from metaro._jit import compiled, not_inlined, unchecked
+from metaro.modelling._graph.distances import EARTH, METRICS, NUDGES, Distances
+from metaro.modelling._graph.measures import NOWHERE, Arcs
+from metaro.modelling._graph.variables import Floats, Integers
+from metaro.modelling._lists.layout import Layout
+
+_EUCLIDEAN, _MANHATTAN, _GREAT_CIRCLE, _TABLE = range(4)
+_MOST_TABLED = 400  # points, up to which a table stays in the cache and is quicker than arithmetic
+_MOST_COMPARED = 1_000_000  # entries of a table at a time
+
+
+@compiled
+@unchecked
+class Roads:
+    """A road is one `Arcs` of one family. A leg from or to no place costs nothing."""
+
+    def __init__(self, layout: Layout, roads: Sequence[tuple[int, Arcs]]) -> None:
+        self.places = np.full((len(roads), layout.width), NOWHERE)
+        self._kinds = np.full((len(roads), 3), _TABLE)  # then where its table begins, and its width
+        self._points = np.zeros((len(roads), layout.width, 3))
+        self._rounding = np.zeros((len(roads), 2))
+        tables: dict[int, tuple[int, Floats]] = {}
+        for road, (family, arcs) in enumerate(roads):
+            places, nodes, costs = self.places[road], layout.nodes_of(family), arcs.costs
+            places[nodes] = arcs.rows[layout.items[nodes]]
+            places[layout.lists_of(family, layout.head(0))] = arcs.firsts
+            places[layout.lists_of(family, layout.tail(0))] = arcs.lasts
+            if isinstance(costs, Distances) and len(costs) > _MOST_TABLED:
+                self._kinds[road], self._points[road] = METRICS.index(costs.metric), costs._space[places]
+                if costs.decimals is not None:
+                    self._rounding[road] = 10.0**costs.decimals, NUDGES[costs.rounding]
+                continue
+            if id(costs) not in tables:
+                tables[id(costs)] = sum(one.size for _, one in tables.values()), _whole(costs)
+            self._kinds[road, 1:] = tables[id(costs)][0], len(costs)
+        flat = [table.ravel() for _, table in tables.values()]
+        self._table = flat[0].view() if len(flat) == 1 else np.concatenate([np.zeros(0), *flat])
+        self._table.flags.writeable = False
+
+    def leg(self, road: int, origin: int, target: int) -> float:
+        row, column = self.places[road, origin], self.places[road, target]
+        if row | column < 0:
+            return 0.0
+        kind, points = self._kinds[road, 0], self._points
+        if kind == _TABLE:
+            return float(self._table[self._kinds[road, 1] + row * self._kinds[road, 2] + column])
+        x = points[road, origin, 0] - points[road, target, 0]
+        y = points[road, origin, 1] - points[road, target, 1]
+        z = points[road, origin, 2] - points[road, target, 2]
+        found = math.sqrt(x * x + y * y + z * z) if kind == _EUCLIDEAN else _other(kind, x, y, z)
+        scale = self._rounding[road, 0]
+        return float(np.floor(found * scale + self._rounding[road, 1]) / scale) if scale else found
+
+
+@not_inlined
+def _other(kind: int, x: float, y: float, z: float) -> float:
+    if kind == _MANHATTAN:
+        return abs(x) + abs(y) + abs(z)
+    return 2 * EARTH * math.asin(min(math.sqrt(x * x + y * y + z * z) / 2, 1.0))
+
+
+def _whole(costs: Any) -> Floats:
+    every = np.arange(len(costs))
+    return np.asarray(costs[every[:, None], every] if isinstance(costs, Distances) else costs)
+
+
+def nearest(costs: Floats | Distances, rows: Integers, count: int) -> Integers:
+    """For each of the rows, so many of the others as their indices, the nearest first."""
+    every = np.arange(len(rows))
+    if isinstance(costs, Distances):
+        from scipy.spatial import KDTree
+
+        points = costs._space[rows]
+        norm = 1 if costs.metric == METRICS[_MANHATTAN] else 2
+        found = KDTree(points).query(points, np.arange(1, count + 2), p=norm)[1]
+        order = np.argsort(found == every[:, None], axis=1, kind="stable")[:, :count]
+        return np.take_along_axis(found, order, 1).astype(np.int64)
+    parts = []
+    for some in np.array_split(every, len(rows) ** 2 // _MOST_COMPARED + 1):
+        apart = np.minimum(costs[rows[some, None], rows], costs[rows, rows[some, None]])
+        apart[np.arange(len(some)), some] = math.inf
+        found = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
+        order = np.argsort(np.take_along_axis(apart, found, 1), axis=1, kind="stable")
+        parts.append(np.take_along_axis(found, order, 1))
+    return np.concatenate(parts)

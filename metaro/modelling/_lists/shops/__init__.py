@@ -1,0 +1,1 @@
+"""Makespans: their prices, and the moves and starts that suit them."""

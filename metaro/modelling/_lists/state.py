@@ -1,0 +1,107 @@
+"""The state of a model that has lists."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from metaro._base.arrays import Solution
+from metaro._jit import compiled, not_inlined, unchecked
+from metaro.modelling._lists.edit import Edit
+from metaro.modelling._lists.layout import START, STOP
+from metaro.modelling._lists.plan import Plan
+from metaro.modelling._lists.shuffles import Shuffles
+from metaro.modelling._lists.sketch import DEAR, Sketch
+from metaro.modelling._lists.tour import Tour
+from metaro.modelling._search.network import VALUE
+from metaro.modelling._search.prices import Prices
+from metaro.modelling._search.state import ModelState
+
+_WORK = 12  # of pricing a list, in entries
+
+
+@compiled
+@unchecked
+class ListState(ModelState):
+    """To price a move on lists, put it into `_edit` and call `_weigh_edit`.
+
+    `_weigh` serves a move in `_changes`, which may name the positions of lists too.
+    """
+
+    def __init__(self, solution: Solution, plan: Plan, prices: Prices) -> None:
+        super().__init__(solution, plan.network, prices)
+        layout = self._layout = plan.layout
+        self._figures = plan.network.lists.own()
+        self._tour, self._edit = Tour(layout, len(solution)), Edit(layout)
+        self._dear = DEAR * plan.guide.unit
+        self._sketch = Sketch(layout, plan.slopes, self._cells, self._dear)
+        self._shuffles = Shuffles(layout, len(solution))
+        # The families whose positions are read as variables.
+        numbered = (plan.network.strides > 0) | (plan.network.numbers >= 0)
+        self._numbered = np.array([numbered[slice(*span[[START, STOP]])].any() for span in layout.spans])
+        self._size += 20 * layout.count
+
+    @not_inlined
+    def refresh(self, problem: Any) -> None:
+        super().refresh(problem)
+        self._tour.read(self.solution)
+        self._edit.count = self._sketch.stale.count = 0
+        for number in range(self._layout.lists):
+            self._figures.mark(self._tour, number, 0, 0)
+            self._sketch.outdate(number)
+
+    def _charge(self, weight: float) -> None:
+        self._sketch.fine = min(weight, self._dear)
+
+    def _figure(self, gate: int, value: float) -> None:
+        """The move in hand gives a figure this value. The gate may be -1."""
+        if gate >= 0 and value != self._cells[gate, VALUE]:
+            self._wave.put(self._network, self._cells, gate, value)
+
+    def _is_void(self) -> bool:
+        return self._changes.count + self._edit.count == 0
+
+    def _weigh(self) -> None:
+        self._edit.count = 0
+        self._shuffles.read(self._changes, self.solution, self._tour, self._edit)
+        self._weigh_both()
+
+    def _weigh_edit(self) -> None:
+        edit, tour = self._edit, self._tour
+        if edit.count and self._numbered[self._layout.kin[edit.lists[0]]]:
+            self._shuffles.write(self._changes, self.solution, tour, edit)
+        self._weigh_both()
+
+    @not_inlined
+    def _weigh_both(self) -> None:
+        for slot in range(self._edit.count):
+            self._figures.price(self, self._tour, self._edit, slot)
+        self._changes.work += _WORK * self._edit.count
+        super()._weigh()
+
+    @not_inlined
+    def _make(self) -> None:
+        super()._make()
+        edit, tour = self._edit, self._tour
+        if edit.count:
+            tour.apply(self.solution, edit)
+        for slot in range(edit.count):
+            self._figures.mark(tour, edit.lists[slot], tour.fronts[slot], tour.backs[slot])
+            self._sketch.outdate(edit.lists[slot])
+
+    def _attributes(self, new: bool) -> Sequence[Any]:
+        """Those of an edit are the first arc that it makes, or breaks, in its first and last list."""
+        if self._edit.count == 0:
+            return super()._attributes(new)
+        return self._arc(0, new), self._arc(self._edit.count - 1, new)
+
+    def _arc(self, slot: int, new: bool) -> tuple[int, int]:
+        edit, tour = self._edit, self._tour
+        number, front = edit.lists[slot], tour.front(edit, slot)
+        position, tail = tour.begins[number] + front, self._layout.tail(number)
+        before = tour.nodes[position - 1] if front else self._layout.head(number)
+        if new and front < edit.sizes[slot]:
+            return ~before, tour.nodes[edit.firsts[edit.starts[slot] + (front > 0)]]
+        return ~before, tail if new or position == tour.ends[number] else tour.nodes[position]
