@@ -16,12 +16,12 @@ from metaro._interfaces.breach import Breach
 from metaro._interfaces.table import Table
 from metaro._jit import compiled
 from metaro.modelling import _tables
+from metaro.modelling._derived import DerivedProblem
 from metaro.modelling._graph.conditions import shortfall
 from metaro.modelling._graph.evaluation import Evaluator
 from metaro.modelling._graph.labels import labelled
 from metaro.modelling._graph.node import in_order
 from metaro.modelling._graph.statement import Rule
-from metaro.modelling._derived import DerivedProblem
 from metaro.modelling._stating.draft import UNDEFINED, no_worse
 
 _LAPSES = {

@@ -112,7 +112,9 @@ class ArcFigures(Figures):
                 cost += sketch.worth(self._gates[number, road], rise)
         return cost
 
-    def _round(self, sketch: Any, road: int, number: int, before: int, node: int, after: int) -> float:
+    def _round(
+        self, sketch: Any, road: int, number: int, before: int, node: int, after: int
+    ) -> float:
         """What a node adds at either end of a cycle."""
         count, roads = self._layout.count, self._roads
         if min(before, after) >= count:

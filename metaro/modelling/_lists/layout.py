@@ -85,7 +85,9 @@ class Layout:
                 if solution[position] == GAP and number < last:
                     nodes[position], ends[number], begins[number + 1] = GAP, position, position + 1
                     number += 1
-                elif solution[position] >= 0 and self.firsts[row] + seen[row] < self.firsts[row + 1]:
+                elif (
+                    solution[position] >= 0 and self.firsts[row] + seen[row] < self.firsts[row + 1]
+                ):
                     nodes[position] = self.firsts[row] + seen[row]
                     seen[row] += 1
                 else:

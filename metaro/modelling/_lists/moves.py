@@ -45,7 +45,9 @@ class _NoProposals(Part):
 class ListDrawing(Drawing):
     """A kind draws its node from those of the families that it suits, which are in `_nodes`."""
 
-    def __init__(self, plan: Plan, options: Any, proposals: Any, own: Sequence[str], kinds: Sequence[str]) -> None:
+    def __init__(
+        self, plan: Plan, options: Any, proposals: Any, own: Sequence[str], kinds: Sequence[str]
+    ) -> None:
         """`own` has the kinds for the other variables, and `kinds` all that are wanted."""
         layout, guide = plan.layout, plan.guide
         several = np.array([array.gaps > 0 for array in layout.arrays])
@@ -55,7 +57,10 @@ class ListDrawing(Drawing):
         self._counts = np.zeros(len(LIST_KINDS), np.int64)
         for index, kind in enumerate(LIST_KINDS):
             nodes = np.flatnonzero((suited.get(kind, True) & lively)[layout.families])
-            self._nodes[index, : len(nodes)], self._counts[index] = nodes, len(nodes) * (kind in kinds)
+            self._nodes[index, : len(nodes)], self._counts[index] = (
+                nodes,
+                len(nodes) * (kind in kinds),
+            )
         shares = np.multiply(SHARES, self._counts)
         rest = np.isin(KINDS, own) * len(options.free) / max(len(own), 1)
         shares *= self._counts.max() / (shares.sum() or 1.0)

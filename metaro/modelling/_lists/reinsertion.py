@@ -12,7 +12,7 @@ import numpy as np
 
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
-from metaro.modelling._lists.guide import KEYS, Guide
+from metaro.modelling._lists.guide import Guide
 from metaro.modelling._lists.layout import (
     BENCH,
     END_LIST,
@@ -42,7 +42,10 @@ class Reinsertion:
         self._least, self._list, self._before = 0.0, 0, 0
         # What has been worked out for the node in hand bears its stamp.
         self._stamp = 0
-        self._tried, self._rated = np.zeros(layout.width, np.int64), np.zeros(layout.lists, np.int64)
+        self._tried, self._rated = (
+            np.zeros(layout.width, np.int64),
+            np.zeros(layout.lists, np.int64),
+        )
         self._bases = np.zeros(layout.lists)
         self._until_blink = 0
 
@@ -146,7 +149,9 @@ class Reinsertion:
         bench, broken = layout.spans[family, BENCH], 1e-3 * sketch.fine
         if bench >= 0:
             self._list, self._before = bench, sketch.befores[layout.tail(bench)]
-            self._least = state._figures.spots.rate(sketch, bench, self._before, node, layout.tail(bench))
+            self._least = state._figures.spots.rate(
+                sketch, bench, self._before, node, layout.tail(bench)
+            )
             self._least += broken * forced
         for index in range(min(int(self._k[_TRIED]), guide.reach[family] or 1000)):
             other = self._neighbour(state, node, index, rng)
@@ -210,7 +215,9 @@ class Reinsertion:
             self._rated[number] = self._stamp
             self._bases[number] = state._figures.sums.rate(state._sketch, number, 0, node, 0)
             state._sketch.work += 5
-        return bool(self._bases[number] - self._guide.savings[self._layout.kin[number]] < self._least)
+        return bool(
+            self._bases[number] - self._guide.savings[self._layout.kin[number]] < self._least
+        )
 
     def _try(self, state: Any, number: int, before: int, node: int, rng: Random) -> None:
         """The dearer figures are asked only if the cheaper ones leave the place a chance."""
@@ -225,7 +232,9 @@ class Reinsertion:
             self._finish(state, number, before, node, cost, rng)
 
     @not_inlined
-    def _finish(self, state: Any, number: int, before: int, node: int, cost: float, rng: Random) -> None:
+    def _finish(
+        self, state: Any, number: int, before: int, node: int, cost: float, rng: Random
+    ) -> None:
         sketch, figures, after = state._sketch, state._figures, state._sketch.afters[before]
         cost += figures.windows.rate(sketch, number, before, node, after)
         if cost < self._least:

@@ -36,7 +36,10 @@ class Roads:
             places[layout.lists_of(family, layout.head(0))] = arcs.firsts
             places[layout.lists_of(family, layout.tail(0))] = arcs.lasts
             if isinstance(costs, Distances) and len(costs) > _MOST_TABLED:
-                self._kinds[road], self._points[road] = METRICS.index(costs.metric), costs._space[places]
+                self._kinds[road], self._points[road] = (
+                    METRICS.index(costs.metric),
+                    costs._space[places],
+                )
                 if costs.decimals is not None:
                     self._rounding[road] = 10.0**costs.decimals, NUDGES[costs.rounding]
                 continue

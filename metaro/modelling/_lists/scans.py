@@ -155,7 +155,9 @@ def _caller(form: str, parts: int, with_data: bool) -> Any:
     if form == "array":
         body = f"found = {stepped}\n    for index in range(len(row)): row[index] = found[index]"
     names: dict[str, Any] = {"__name__": __name__}
-    exec(compile(f"def call(step, row, previous, item, data):\n    {body}", __file__, "exec"), names)
+    exec(
+        compile(f"def call(step, row, previous, item, data):\n    {body}", __file__, "exec"), names
+    )
     return names["call"]
 
 

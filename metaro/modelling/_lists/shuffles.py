@@ -63,7 +63,9 @@ class Shuffles:
             if high >= 0:
                 self._rewrite(changes, tour, edit, family, low, high)
 
-    def _rewrite(self, changes: Changes, tour: Tour, edit: Edit, family: int, low: int, high: int) -> None:
+    def _rewrite(
+        self, changes: Changes, tour: Tour, edit: Edit, family: int, low: int, high: int
+    ) -> None:
         number = self._layout.spans[family, FIRST_LIST]
         while tour.ends[number] < low:
             number += 1

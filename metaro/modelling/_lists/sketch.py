@@ -34,7 +34,10 @@ class Sketch:
 
     def __init__(self, layout: Layout, slopes: Slopes, cells: Floats, fine: float) -> None:
         self._layout, self._slopes, self._cells = layout, slopes, cells
-        self.afters, self.befores = np.zeros(layout.width, np.int64), np.zeros(layout.width, np.int64)
+        self.afters, self.befores = (
+            np.zeros(layout.width, np.int64),
+            np.zeros(layout.width, np.int64),
+        )
         self.homes, self.sizes = np.zeros(layout.count, np.int64), np.zeros(layout.lists, np.int64)
         self.stale, self._bent = Members(layout.lists), Members(len(cells))
         self._deferred = np.zeros(len(cells), np.int64)
@@ -54,7 +57,11 @@ class Sketch:
                 self.afters[last], self.befores[node], self.homes[node] = node, last, number
                 last = node
             tail = self._layout.tail(number)
-            self.afters[last], self.befores[tail], self.sizes[number] = tail, last, tour.size(number)
+            self.afters[last], self.befores[tail], self.sizes[number] = (
+                tail,
+                last,
+                tour.size(number),
+            )
             figures.copy(self, tour, number)
             self.work += 2 * tour.size(number)
         self.stale.count = 0
@@ -85,7 +92,11 @@ class Sketch:
         for entry in range(slopes.starts[gate + 1], slopes.starts[gate + 2]):
             bend = slopes.bends[entry]
             old = cells[bend, TOTAL] + cells[bend, PENDING]
-            new, lower, upper = old + slopes.factors[entry] * amount, cells[bend, LOWER], cells[bend, UPPER]
+            new, lower, upper = (
+                old + slopes.factors[entry] * amount,
+                cells[bend, LOWER],
+                cells[bend, UPPER],
+            )
             rise = max(lower - new, new - upper, 0.0) - max(lower - old, old - upper, 0.0)
             rise *= self._deferred[bend] < 2
             cost += rise * (slopes.slopes[bend + 1] + self.fine * cells[bend, WEIGHT])

@@ -39,9 +39,13 @@ def slopes(circuit: Circuit, network: Network) -> Slopes:
     for layer in circuit.layers:
         figures[layer.gates] = layer.operator == "along"
         with np.errstate(invalid="ignore"):
-            middles[layer.gates] = np.nan_to_num(np.add(*layer.bounds) / 2, nan=1, posinf=1, neginf=-1)
+            middles[layer.gates] = np.nan_to_num(
+                np.add(*layer.bounds) / 2, nan=1, posinf=1, neginf=-1
+            )
     objective = circuit.objective
-    found[~objective.atoms[objective.atoms < 0]] = network.sign * objective.factors[objective.atoms < 0]
+    found[~objective.atoms[objective.atoms < 0]] = (
+        network.sign * objective.factors[objective.atoms < 0]
+    )
     for layer in reversed(circuit.layers):
         inputs = layer.inputs
         if layer.operator not in _FLAT and len(inputs) and found[layer.gates].any():

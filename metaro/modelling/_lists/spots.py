@@ -61,7 +61,9 @@ class SpotFigures(Figures):
             stays = tour.owners[tour.nodes[first]] == number
             still = stays and step > 0 and first - tour.begins[number] == place
             for index in range(len(self._kinds)):
-                if still or (stays and (self._kinds[index] != _PLACE or self._layout.is_bench(number))):
+                if still or (
+                    stays and (self._kinds[index] != _PLACE or self._layout.is_bench(number))
+                ):
                     continue
                 for offset in range(size):
                     gate = self._gates[tour.nodes[first + step * offset], index]

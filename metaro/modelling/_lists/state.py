@@ -40,7 +40,9 @@ class ListState(ModelState):
         self._shuffles = Shuffles(layout, len(solution))
         # The families whose positions are read as variables.
         numbered = (plan.network.strides > 0) | (plan.network.numbers >= 0)
-        self._numbered = np.array([numbered[slice(*span[[START, STOP]])].any() for span in layout.spans])
+        self._numbered = np.array(
+            [numbered[slice(*span[[START, STOP]])].any() for span in layout.spans]
+        )
         self._size += 20 * layout.count
 
     @not_inlined

@@ -31,7 +31,12 @@ class Steps:
         # With `follows`, the node is to come after the cut's near node, and otherwise before it.
         follows, turned = bits & 1, bits >> 1 & 3 == 0
         other, cut = self._cut(tour, node, follows, bits >> 3 & _AFAR - 1 == 0, rng)
-        begin, end, first, last = tour.begins[own], tour.ends[own], tour.begins[other], tour.ends[other]
+        begin, end, first, last = (
+            tour.begins[own],
+            tour.ends[own],
+            tour.begins[other],
+            tour.ends[other],
+        )
         if kind == REVERSE or (kind == TAILS and own == other):
             if own == other:
                 _reverse(tour, edit, own, position + follows, cut)
@@ -87,11 +92,21 @@ class Steps:
 def _length(bits: int, rng: Random) -> int:
     """Mostly 1, and seldom more than 3."""
     draw = bits & 31
-    return 1 if draw < 18 else 2 if draw < 25 else 3 if draw < 29 else 4 + rng.below(2 << rng.below(5))
+    return (
+        1 if draw < 18 else 2 if draw < 25 else 3 if draw < 29 else 4 + rng.below(2 << rng.below(5))
+    )
 
 
 def _exchange(
-    tour: Tour, edit: Edit, own: int, low: int, high: int, other: int, first: int, last: int, turned: bool
+    tour: Tour,
+    edit: Edit,
+    own: int,
+    low: int,
+    high: int,
+    other: int,
+    first: int,
+    last: int,
+    turned: bool,
 ) -> None:
     """Two stretches, which may be empty, trade places. The first may be reversed."""
     ends = (high - 1, low) if turned else (low, high - 1)

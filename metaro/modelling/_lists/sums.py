@@ -27,7 +27,9 @@ class SumFigures(Figures):
     def __init__(self, layout: Layout, wired: Sequence[Wired]) -> None:
         sums = [one for one in wired if not isinstance(one.measure, Used)]
         self._uses, self._gates = (
-            np.array([one.by_list(layout) for one in some], np.int64).reshape(-1, layout.lists).T.copy()
+            np.array([one.by_list(layout) for one in some], np.int64)
+            .reshape(-1, layout.lists)
+            .T.copy()
             for some in ([one for one in wired if isinstance(one.measure, Used)], sums)
         )
         self._rows = np.zeros((layout.lists, len(sums)), np.int64)
@@ -77,7 +79,9 @@ class SumFigures(Figures):
                 high = max(edit.firsts[piece], edit.lasts[piece])
                 first = nodes[low]
                 if self._rows[tour.owners[first], index] == row:
-                    total += marks[index, nodes[high]] - marks[index, first] + self._weights[row, first]
+                    total += (
+                        marks[index, nodes[high]] - marks[index, first] + self._weights[row, first]
+                    )
                 else:
                     total += self._added(row, nodes, low, high + 1)
             state._figure(self._gates[number, index], total)

@@ -80,7 +80,10 @@ class Tour:
             begin = self.begins[number] + alone * self.fronts[slot]
             end = self.ends[number] - alone * self.backs[slot]
             for position in range(begin, end):
-                nodes[position], solution[position] = buffer[filled], self.layout.items[buffer[filled]]
+                nodes[position], solution[position] = (
+                    buffer[filled],
+                    self.layout.items[buffer[filled]],
+                )
                 filled += 1
             if self.ends[number] < self.layout.spans[self.layout.kin[number], STOP]:
                 nodes[self.ends[number]] = solution[self.ends[number]] = GAP

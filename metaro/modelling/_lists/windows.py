@@ -54,7 +54,9 @@ class WindowFigures(Figures):
         self._families = np.array([one.family for one in wired], np.int64)
         self._noise = np.array([one.measure.noise for one in wired])
         self._times = np.zeros((len(wired), layout.width, 3))
-        for times, places, (measure, _, _) in zip(self._times, self._roads.places, wired, strict=True):
+        for times, places, (measure, _, _) in zip(
+            self._times, self._roads.places, wired, strict=True
+        ):
             times[:] = np.column_stack([measure.earliest, measure.latest, measure.service])[places]
             times[places == NOWHERE] = -math.inf, math.inf, 0.0
         self._marks = np.zeros((len(wired), layout.count, 8))
@@ -65,11 +67,21 @@ class WindowFigures(Figures):
 
     def _alone(self, road: int, node: int) -> _Timing:
         times = self._times
-        return 0.0, times[road, node, _SERVICE], times[road, node, _EARLIEST], times[road, node, _LATEST]
+        return (
+            0.0,
+            times[road, node, _SERVICE],
+            times[road, node, _EARLIEST],
+            times[road, node, _LATEST],
+        )
 
     def _marked(self, road: int, node: int, at: int) -> _Timing:
         marks = self._marks
-        return marks[road, node, at], marks[road, node, at + 1], marks[road, node, at + 2], marks[road, node, at + 3]
+        return (
+            marks[road, node, at],
+            marks[road, node, at + 1],
+            marks[road, node, at + 2],
+            marks[road, node, at + 3],
+        )
 
     def _closed(self, road: int, number: int, timing: _Timing, last: int) -> tuple[float, float]:
         tail = self._layout.tail(number)
@@ -135,7 +147,9 @@ class WindowFigures(Figures):
                     timing, last = _joined(timing, leg, part), nodes[position]
                     position += step
                     state._changes.work += 3
-            late, span = self._closed(road, number, timing, last) if edit.sizes[slot] else (0.0, 0.0)
+            late, span = (
+                self._closed(road, number, timing, last) if edit.sizes[slot] else (0.0, 0.0)
+            )
             state._figure(self._gates[road, number, 0], late)
             state._figure(self._gates[road, number, 1], span)
 
@@ -148,7 +162,9 @@ class WindowFigures(Figures):
                 while node != tail:
                     clocks[road, node, _LEG] = self._roads.leg(road, node, sketch.afters[node])
                     node = sketch.afters[node]
-                clocks[road, head, _LEAVES] = times[road, head, _EARLIEST] + times[road, head, _SERVICE]
+                clocks[road, head, _LEAVES] = (
+                    times[road, head, _EARLIEST] + times[road, head, _SERVICE]
+                )
                 clocks[road, tail, _DUE] = times[road, tail, _LATEST]
                 self._spread(sketch, road, head, tail, True)
 
@@ -163,7 +179,9 @@ class WindowFigures(Figures):
                     cost += sketch.worth(self._gates[road, number, 0], late)
         return cost
 
-    def _added(self, road: int, before: int, node: int, after: int, to: float, on: float) -> tuple[float, float]:
+    def _added(
+        self, road: int, before: int, node: int, after: int, to: float, on: float
+    ) -> tuple[float, float]:
         """The lateness that a node adds between two others, and the time if nobody waits."""
         clocks, times = self._clocks, self._times
         leaves, due, span = clocks[road, before, _LEAVES], clocks[road, after, _DUE], 0.0

@@ -60,7 +60,11 @@ class Auto(Solver):
         claim(run, least if objective.whole or least == 0 else -math.inf)
         claim(run, problem._relaxation.bound)
         size = run.set_up(lambda: linear_size(problem._circuit, problem.sense))
-        once = Coolings(workers=self.workers) if problem._plan else _Round(workers=self.workers, size=size)
+        once = (
+            Coolings(workers=self.workers)
+            if problem._plan
+            else _Round(workers=self.workers, size=size)
+        )
         if run.fraction_used is not None:
             run.stage(once)
         elif not run.has_limit and size <= _PROVABLE * DEFAULT_SECONDS:
