@@ -11,13 +11,19 @@ from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
+from tests.benchmarks import _list_judges
+
 
 def judge(family, instance, solution):
-    return globals()[family](solution, **instance)
+    return _named(family)(solution, **instance)
 
 
 def read(family, path):
-    return globals()[f"read_{family}"](Path(path))
+    return _named(f"read_{family}")(Path(path))
+
+
+def _named(name):
+    return globals().get(name) or getattr(_list_judges, name)
 
 
 def _take(numbers, count):
