@@ -180,7 +180,8 @@ class Program:
         """Add the methods of packed objects that are in reach, and tell whether there were any."""
         known = len(self._lines)
         for number, (cls, members) in enumerate(list(self.classes.items())):
-            for name in sorted(_class_members(cls).intersection(self._names) - members.keys()):
+            names = {*self._names, "__getitem__"}  # Square brackets do not mention it.
+            for name in sorted((_class_members(cls) & names) - members.keys()):
                 found = inspect.getattr_static(cls, name)
                 kind = {property: "property", staticmethod: "function"}.get(type(found), "method")
                 function = getattr(found, "fget", getattr(cls, name))

@@ -320,6 +320,8 @@ def _getitem(source: Any, key: Any) -> Any:
     def items(source: Any, key: Any) -> Any:
         return list(source)[key]
 
+    if isinstance(source, Record) and "__getitem__" in source.members:
+        return lambda source, key: source.__getitem__(key)
     if _is(source, "list") and isinstance(key, types.Integer | types.Boolean | types.SliceType):
         return items if isinstance(key, types.SliceType) else item
     return value if _is(source, "dict") else None

@@ -127,7 +127,9 @@ class _Ruled(Grouped):
             figure, index, value = rules[row, 1], rules[row, 2], rules[row, 3]
             broken[row] = (figures[figure, index] == value) != rules[row, 4]
             if broken[row] and rules[row, 4] and figure == 0:  # How far the item is leads a search.
-                broken[row] = np.abs(np.flatnonzero(figures[0] == value) - index).min()
+                broken[row] = min(
+                    abs(n - index) for n, item in enumerate(figures[0]) if item == value
+                )
         return broken
 
     def breaches(self, solution: Solution) -> Sequence[Breach]:
@@ -171,11 +173,12 @@ def _figures(tokens: Solution, lists: int) -> Integers:
 
 def _split(tokens: Solution, lists: int) -> list[Solution]:
     """As `ListVariable.split`, in a way that can be compiled."""
-    ends = np.flatnonzero(tokens == GAP)
-    return [
-        tokens[ends[at - 1] + 1 if at else 0 : ends[at] if at < len(ends) else len(tokens)]
-        for at in range(lists)
-    ]
+    found, begin = [], 0
+    for end in range(len(tokens) + 1):
+        if len(found) < lists and (end == len(tokens) or tokens[end] == GAP):
+            found.append(tokens[begin:end])
+            begin = end + 1
+    return found
 
 
 def _form(array: Variable) -> str:

@@ -17,7 +17,7 @@ from metaro._base.arrays import frozen_array
 from metaro._base.errors import UnsupportedError
 from metaro.modelling._graph.bounds import bounds
 from metaro.modelling._graph.evaluation import operate
-from metaro.modelling._graph.measures import Measure
+from metaro.modelling._graph.measures import ROUNDING, Measure
 from metaro.modelling._graph.node import ELEMENTWISE, Node, compact, spread
 from metaro.modelling._graph.variables import Variable
 
@@ -83,8 +83,11 @@ def along(lists: Node, measure: Measure) -> Node:
     if not lists.detail.items:
         figures = np.reshape(measure.figures(lists.detail, lists.detail.tokens), shape)
         return constant(figures.astype(bool if measure.condition else float))
-    least, most = (spread(np.asarray(end, float), shape) for end in measure.bounds(lists.detail))
-    return Node("along", (lists,), measure, least, most, measure.whole, measure.condition, _place())
+    whole, (least, most) = measure.whole, measure.bounds(lists.detail)
+    if not whole:
+        least, most = least - ROUNDING * np.abs(least), most + ROUNDING * np.abs(most)
+    least, most = (spread(np.asarray(end, float), shape) for end in (least, most))
+    return Node("along", (lists,), measure, least, most, whole, measure.condition, _place())
 
 
 def narrowed(node: Node, least: Any, most: Any) -> Node:

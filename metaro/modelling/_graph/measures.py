@@ -21,6 +21,7 @@ from metaro.modelling._graph.variables import Floats, Integers
 
 NOWHERE = -1
 PUNCTUAL = 1e-11  # of the latest time of a window. Less lateness is only rounding.
+ROUNDING = 1e-12  # of a sum, by which it may differ if its terms are added in another order
 _NUMBERS = float, numbers.Real, np.bool_
 
 
@@ -62,7 +63,8 @@ class ItemSum(Measure):
     def bounds(self, array: ListVariable) -> tuple[Any, Any]:
         terms = self.weights * array.repeats
         if not array.gaps:
-            return terms.sum(1), terms.sum(1)
+            slack = 0 if self.whole else ROUNDING * np.abs(terms).sum(1)
+            return terms.sum(1) - slack, terms.sum(1) + slack
         return np.minimum(terms, 0).sum(1), np.maximum(terms, 0).sum(1)
 
     @property
@@ -242,12 +244,11 @@ class Scan(Measure):
 
 def _finite(given: Any) -> list[float] | None:
     """The parts of a state, if they are all finite numbers."""
-    if isinstance(given, np.ndarray):
-        given = given.tolist()
-    if isinstance(given, tuple | list) and all(isinstance(one, _NUMBERS) for one in given):
-        return (
-            list(map(float, given)) if all(abs(one) < HUGE for one in map(float, given)) else None
-        )
+    if not isinstance(given, tuple | list) and not (isinstance(given, np.ndarray) and given.ndim):
+        return None
+    parts = [one[()] if isinstance(one, np.ndarray) else one for one in given]
+    if all(isinstance(one, _NUMBERS) and -HUGE < float(one) < HUGE for one in parts):
+        return list(map(float, parts))
     return None
 
 
@@ -283,9 +284,7 @@ class Makespan(Measure):
         return max(ready)
 
     def bounds(self, array: ListVariable) -> tuple[Any, Any]:
-        least = 0.0 if array.gaps else least_makespan(self.duration, self.machine)
-        slack = 0.0 if self.whole else 1e-12  # as other sums round in other ways
-        return least * (1 - slack), self.duration.sum() * (1 + slack)
+        return 0 if array.gaps else least_makespan(self.duration, self.machine), self.duration.sum()
 
     @property
     def whole(self) -> bool:

@@ -28,6 +28,9 @@ class Timing(NamedTuple):
     lateness: Expression
     duration: Expression
 
+    def __le__(self, limit: Any) -> NoReturn:
+        raise InputError("time_windows gives two figures. Compare its .lateness or its .duration.")
+
 
 class Lists:
     """Items in order, in one list or in several. `Model.order` and `Model.lists` make them.
@@ -248,6 +251,9 @@ class Lists:
     def __getitem__(self, index: Any) -> Expression:
         return self.items[index]
 
+    def __len__(self) -> int:
+        return len(self.items)
+
     def __iter__(self) -> Iterator[Expression]:
         return iter(self.items)
 
@@ -261,7 +267,7 @@ class Lists:
         )
 
     __array__ = __array_ufunc__ = __array_function__ = __bool__ = __float__ = __index__ = _refuse
-    __add__ = __sub__ = __mul__ = __truediv__ = __matmul__ = __pow__ = __neg__ = __len__ = _refuse
+    __add__ = __sub__ = __mul__ = __truediv__ = __matmul__ = __pow__ = __neg__ = _refuse
     __radd__ = __rsub__ = __rmul__ = __rtruediv__ = __rmatmul__ = __abs__ = _refuse
     __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
 

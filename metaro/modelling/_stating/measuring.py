@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 from typing import Any
 
 import numpy as np
 
 from metaro._base.errors import InputError
+from metaro.modelling._graph.evaluation import name_of
 from metaro.modelling._graph.lists import ListVariable
 from metaro.modelling._graph.measures import Makespan, Scan
 from metaro.modelling._graph.variables import Floats
@@ -23,18 +25,33 @@ def scan(array: ListVariable, step: Any, start: Any, data: Any, closed: Any) -> 
         raise InputError(f"`closed` is True or False, not {closed!r:.40}.")
     if holds_expression(data):
         raise InputError("`data` of scan must be plain data, such as an array, and no expression.")
+    _require_parameters(step, data)
     subject, axes = "`start` of scan", (array.list_labels,)
     if isinstance(start, tuple):
         parts = [numbers_for(one, (array.lists,), axes, subject, "one a list") for one in start]
         starts, form = np.reshape(parts, (len(parts), array.lists)).T.copy(), "tuple"
     else:
         given = data_of(start, subject)
-        shape, wanted = (array.lists, *(given.shape[-1:] or [1])), "a vector, or one a list"
+        shape, wanted = (array.lists, *(given.shape[-1:] or [1])), "a vector, or a row a list"
         starts = numbers_for(given, shape, (*axes, None), subject, wanted)
         form = "array" if given.ndim else "number"
     if not starts.size:
         raise InputError(f"{subject} is empty. Give a number for each part of the state.")
     return Scan(step, starts, form, data, bool(closed))  # type: ignore[arg-type]
+
+
+def _require_parameters(step: Any, data: Any) -> None:
+    try:
+        signature = inspect.signature(step, follow_wrapped=False)
+    except (TypeError, ValueError):  # some built-in functions have none
+        return
+    try:
+        signature.bind(*range(3 if data is None else 4))
+    except TypeError:
+        raise InputError(
+            f"{name_of(step)}, given to scan, takes ({', '.join(signature.parameters)}). It must "
+            "take (state, previous, item), and a fourth argument only if scan is given `data`."
+        ) from None
 
 
 def makespan(array: ListVariable, duration: Any, machine: Any) -> Makespan:
@@ -49,7 +66,7 @@ def makespan(array: ListVariable, duration: Any, machine: Any) -> Makespan:
             )
         return Makespan(durations, None)
     tasks = durations.shape[1]
-    if array.gaps or (array.repeats > tasks).any() or (tasks > 1 and not array.has_repeats):
+    if array.gaps or (array.items and array.repeats.max() != tasks):
         raise InputError(
             f"with `machine`, each item appears once for each of its tasks, of which `duration` "
             f"has {tasks}. Write model.order({array.name!r}, items, repeats={tasks})."

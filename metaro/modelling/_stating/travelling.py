@@ -20,7 +20,14 @@ from metaro.modelling._graph.node import HUGE
 from metaro.modelling._graph.variables import Floats, Integers, as_labels
 from metaro.modelling._stating.declaring import fitted
 from metaro.modelling._stating.listing import data_of, numbers_for, refuse
-from metaro.modelling._stating.operand import Holder, Operand, is_pandas, is_sparse, matching
+from metaro.modelling._stating.operand import (
+    Holder,
+    Operand,
+    holds_expression,
+    is_pandas,
+    is_sparse,
+    matching,
+)
 
 # Our copy of each table that a model holds, by its checksum, so that equal tables are one.
 _TABLES = weakref.WeakValueDictionary[int, Floats]()
@@ -39,12 +46,10 @@ def mapped(array: ListVariable, given: Any, subject: str) -> Map:
     if isinstance(given, Distances):
         return Map(given, given._labels, subject)
     table, labels = _square(given, subject)
-    sound = (table > -HUGE) & (table < HUGE)
-    unused = np.flatnonzero(~sound.diagonal() & ~array.has_repeats)
-    sound[unused, unused] = True
+    if not array.has_repeats:
+        np.fill_diagonal(table, 0.0)
     wanted = "a finite number. For an arc that must not be taken, give a high cost"
-    refuse(~sound, table, (labels, labels), subject, wanted)
-    table[unused, unused] = 0.0
+    refuse(~((table > -HUGE) & (table < HUGE)), table, (labels, labels), subject, wanted)
     key = zlib.crc32(table)
     if not np.array_equal(known := _TABLES.setdefault(key, table), table):
         known = _TABLES[key] = table
@@ -71,13 +76,11 @@ def _square(given: Any, subject: str) -> tuple[Floats, Labels | None]:
     if rows is None or columns is None:
         return table, rows or columns
     # A file gives the headings as texts, also where the rows are numbered.
-    rows_said, columns_said = (Labels(tuple(map(str, one.items))) for one in (rows, columns))
-    if rows_said.places.keys() == columns_said.places.keys() or not rows.is_plain:
-        plain = columns.is_plain and rows_said.places.keys() != columns_said.places.keys()
-        if not plain and (order := _paired(columns_said, rows_said, subject)) is not None:
-            table = table.take(order, axis=1)
-        return table, rows
-    return table, columns
+    own, lead = (Labels(tuple(map(str, one.items))) for one in (columns, rows))
+    if own.places.keys() != lead.places.keys() and (rows.is_plain or columns.is_plain):
+        return table, columns if rows.is_plain else rows
+    order = _paired(own, lead, subject)
+    return table if order is None else table.take(order, axis=1), rows
 
 
 def _paired(own: Labels, lead: Labels, subject: str) -> list[int] | None:
@@ -119,15 +122,31 @@ def _depots(array: ListVariable, places: Map, given: Any, role: str) -> Integers
     """The row of each list."""
     if given is None:
         return np.full(array.lists, NOWHERE)
-    if isinstance(given, Holder):
+    if holds_expression(given):
         raise InputError(f"`{role}` must be a row of {places.subject}, and no expression.")
     names = np.array(given, object)
-    rows = np.reshape([_row(places, one, role) for one in names.flat], names.shape)
+    rows = np.reshape(_rows(array, places, names.ravel().tolist(), role), names.shape)
     own = (as_labels(given.index),) if is_pandas(given, "Series") else ()
     axes = (array.list_labels,) if array.list_labels else ()
     advice = " Give one row, or one for each list."
     found = fitted(Operand(constant(rows), None, own), (array.lists,), axes, f"`{role}`", advice)
     return np.array(found, np.int64)
+
+
+def _rows(array: ListVariable, places: Map, names: list[Any], role: str) -> list[int]:
+    """Numbers are rows, unless the labels of the items show that they are labels too."""
+    known = {} if places.labels is None else places.labels.places
+    if names and all(isinstance(one, numbers.Real) and one in known for one in names):
+        rows = [known[one] for one in names]
+        if array.options is not None and array.options.places.keys() <= known.keys() - set(names):
+            return rows
+        if rows != names and array.options is None:
+            raise InputError(
+                f"`{role}` {names!r:.40} can be read in two ways: a number means a row from 0, but "
+                f"{places.subject} has such labels in the rows {rows!r:.40}. Give the items their "
+                "labels too, or leave the labels out with .to_numpy()."
+            )
+    return [_row(places, one, role) for one in names]
 
 
 def _row(places: Map, given: Any, role: str) -> int:

@@ -224,9 +224,11 @@ class _ByKind(Repair):
 
     def _fellows(self, freed: Solution) -> Solution:
         """Those that are in the same variable as the first."""
-        return freed[
-            (freed >= self._places._starts[freed[0]]) & (freed < self._places._stops[freed[0]])
-        ]
+        found, count, stops = freed.copy(), 0, self._places._stops
+        for position in freed:
+            if stops[position] == stops[freed[0]]:
+                found[count], count = position, count + 1
+        return found[:count]
 
 
 DESTROYS: dict[str, Destroy] = {"scatter": _Scatter(), "stretch": _Stretch()}
