@@ -111,6 +111,8 @@ class _Ruled(Grouped):
     and 1 for a pin or else 0.
     """
 
+    if TYPE_CHECKING:
+        representation: NamedArrays
     _rules: Integers = attrs.field(kw_only=True)
 
     def violation(self, solution: Solution) -> float:
@@ -137,7 +139,7 @@ class _Ruled(Grouped):
         for at, figure, index, _, pinned, amount in rows[rows[:, -1] > 0].tolist():
             array = self.representation.arrays[at]
             name = f"{'pinned' if pinned else 'forbidden'} {array.name}{_FIGURES[figure]}"
-            place = labelled([array.options if figure else None], [index])
+            place = labelled((array.options if figure else None,), [index])
             found.append(Breach(name, place, amount))
         return [*found, *super().breaches(solution)]
 
@@ -173,7 +175,8 @@ def _figures(tokens: Solution, lists: int) -> Integers:
 
 def _split(tokens: Solution, lists: int) -> list[Solution]:
     """As `ListVariable.split`, in a way that can be compiled."""
-    found, begin = [], 0
+    found: list[Solution] = []
+    begin = 0
     for end in range(len(tokens) + 1):
         if len(found) < lists and (end == len(tokens) or tokens[end] == GAP):
             found.append(tokens[begin:end])
@@ -244,7 +247,8 @@ def grouped(draft: Draft, given: tuple[Any, ...], marked: bool) -> Grouped:
         if array.kind != "list"
     ]
     rows = np.unique(np.concatenate([np.zeros((0, 2), np.int64), *forbidden]), axis=0)
-    stated, rows = (variables_of(arrays), *given), np.ascontiguousarray(rows)
+    stated: tuple[Any, ...] = (variables_of(arrays), *given)
+    rows = np.ascontiguousarray(rows)
     if len(rules := _rules(draft)):
         return (_RuledCompiled if marked else _Ruled)(*stated, forbidden=rows, rules=rules)
     return (_GroupedCompiled if marked else Grouped)(*stated, forbidden=rows)

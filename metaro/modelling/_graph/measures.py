@@ -103,8 +103,8 @@ class Arcs(Measure):
         """The places that a list with items passes."""
         rows = self.rows[items]
         last = rows[0] if self.cycle and len(rows) > 1 else self.lasts[number]
-        path = np.concatenate([[self.firsts[number]], rows, [last]])
-        return path[path != NOWHERE]
+        path: Integers = np.concatenate([[self.firsts[number]], rows, [last]])
+        return np.compress(path != NOWHERE, path)
 
     def figures(self, array: ListVariable, tokens: Floats) -> Any:
         items, owners = array.listed(tokens)

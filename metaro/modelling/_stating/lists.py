@@ -18,7 +18,7 @@ from metaro.modelling._graph.node import Node, compact
 from metaro.modelling._stating import measuring, travelling
 from metaro.modelling._stating.declaring import fitted
 from metaro.modelling._stating.expression import Expression
-from metaro.modelling._stating.operand import Operand, aligned, operand_of
+from metaro.modelling._stating.operand import Operand, operand_of
 from metaro.modelling._stating.operators import sum_by
 
 
@@ -118,15 +118,18 @@ class Lists:
             rows = len(weights) if weights.ndim == 2 else 1
             return self._of_lists(ItemSum(np.broadcast_to(weights, (rows, array.items)).copy()))
         fitted(Operand(making.constant(operand.node.least)), shape, (), subject, advice)
-        if array.has_repeats:
-            counts = Operand(making.constant(array.repeats), None, (array.options,))
-            return (Expression(aligned([counts, operand])[0][0]) * values).sum()
-        if array.single:
-            return (self.included * values).sum()
-        if operand.ndim < 2:
+        if operand.ndim < 2 and not array.single:
             return sum_by(self.list_of, values, groups=array.lists)
-        each = Operand(making.constant(np.arange(array.lists)[:, None]), None, (axes[0], None))
-        return ((self.list_of == Expression(each)) * values).sum(-1)
+        times: Expression  # that each item is in each list
+        if array.has_repeats:
+            times = Expression(Operand(making.constant(array.repeats), None, (array.options,)))
+        elif array.single:
+            times = self.included
+        else:
+            numbers = making.constant(np.arange(array.lists)[:, None])
+            times = self.list_of == Expression(Operand(numbers, None, (array.list_labels, None)))
+        terms: Expression = times * values
+        return terms.sum(None if array.single else -1)
 
     def arcs(
         self, costs: Any, depot: Any = None, end: Any = None, closed: bool | None = None

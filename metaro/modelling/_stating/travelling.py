@@ -12,7 +12,7 @@ import numpy as np
 
 from metaro._base.errors import InputError
 from metaro.modelling._graph.distances import Distances
-from metaro.modelling._graph.labels import Labels, element
+from metaro.modelling._graph.labels import Axes, Labels, element
 from metaro.modelling._graph.lists import ListVariable
 from metaro.modelling._graph.making import constant
 from metaro.modelling._graph.measures import NOWHERE, Arcs, Windows
@@ -50,7 +50,7 @@ def mapped(array: ListVariable, given: Any, subject: str) -> Map:
         np.fill_diagonal(table, 0.0)
     wanted = "a finite number. For an arc that must not be taken, give a high cost"
     refuse(~((table > -HUGE) & (table < HUGE)), table, (labels, labels), subject, wanted)
-    key = zlib.crc32(table)
+    key = zlib.crc32(table.data)
     if not np.array_equal(known := _TABLES.setdefault(key, table), table):
         known = _TABLES[key] = table
     return Map(known, labels, subject)
@@ -58,7 +58,9 @@ def mapped(array: ListVariable, given: Any, subject: str) -> Map:
 
 def _square(given: Any, subject: str) -> tuple[Floats, Labels | None]:
     """A copy of the table, with its columns in the order of its rows."""
-    axes = tuple(map(as_labels, given.axes)) if is_pandas(given, "DataFrame") else (None, None)
+    axes: Axes = (
+        tuple(map(as_labels, given.axes)) if is_pandas(given, "DataFrame") else (None, None)
+    )
     if isinstance(given, Holder) or is_sparse(given) or isinstance(given, np.ma.MaskedArray):
         operand = data_of(given, subject, infinite=True)
         given, axes = operand.node.detail, operand.each_axis
