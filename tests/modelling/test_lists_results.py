@@ -208,3 +208,14 @@ def test_a_run_goes_on_from_a_checkpoint_or_from_lists_by_name(tmp_path):
     )
     again = metaro.solve(deliveries(), "sa", stop=stop, checkpoint=path)
     assert first.design == again.design == {"routes": [[], [], [2]]}
+
+
+@pytest.mark.parametrize("solver", ["ga", "alns"])
+def test_strategies_that_rebuild_solutions_take_lists_beside_other_variables(solver):
+    model = Model()
+    routes, size = model.lists("routes", 4, 2), model.integer("size", 2, most=9)
+    model.require(routes.sum([1, 2, 3, 4]) <= size, "load")
+    model.minimise(routes.arcs(Distances([[0], [1], [2], [-1], [-2]]), 0).sum() + size.max())
+    stop = metaro.Target(15) | metaro.Evaluations(3000)
+    result = metaro.solve(model, solver, seed=1, stop=stop)
+    assert (result.objective, result.feasible) == (4 + 4 + 7, True)
