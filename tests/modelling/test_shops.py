@@ -1,6 +1,7 @@
 """Makespans: their deltas against the full evaluation, their own moves, and their starts."""
 
 import itertools
+import operator
 
 import numpy as np
 import pytest
@@ -132,12 +133,31 @@ def test_a_search_finds_what_brute_force_does(make, jobs):
     assert result.objective == pytest.approx(least(problem))
 
 
-def test_a_compiled_search_takes_the_path_of_an_interpreted_one():
-    # The engine also raises if the summed deltas differ from the full evaluation.
-    model, stop = several(np.random.default_rng(1)), metaro.Iterations(500)
-    fast, slow = (metaro.solve(model, "sa", stop=stop, seed=1, compiled=on) for on in (True, False))
-    assert fast.solution.tolist() == slow.solution.tolist()
-    assert fast.evaluations == slow.evaluations
+def wander(shop, tour, edit, solution, rng):
+    """Make the shop's own moves. Give the last price, and the makespan worked out afresh."""
+    price = 0.0
+    for draws in range(200):
+        edit.count = 0
+        shop.propose(tour, edit, shop.aim(draws, rng), rng)
+        if edit.count:
+            price = shop.price(tour, edit, 0)
+            tour.apply(solution, edit)
+            shop.mark(tour, 0, tour.fronts[0], tour.backs[0])
+    return price, shop.measure(tour.nodes, 0, len(solution))
+
+
+@pytest.mark.parametrize("make", [flow_shop, job_shop])
+def test_a_compiled_shop_takes_the_path_of_an_interpreted_one(make):
+    # A whole search would take several times as long to compile.
+    problem, ends = make(np.random.default_rng(1), 9)._settled(), []
+    for call in metaro.run_compiled, operator.call:
+        state = problem.new_state(problem.representation.draw(metaro.Random(1)))
+        state.refresh(problem)
+        parts = state._figures.shops._shop, state._tour, state._edit, state.solution
+        spans = call(wander, *parts, metaro.Random(2))
+        assert spans == pytest.approx([problem.objective(state.solution)] * 2)
+        ends.append(state.solution.tolist())
+    assert ends[0] == ends[1]
 
 
 @pytest.mark.usefixtures("interpreted")
