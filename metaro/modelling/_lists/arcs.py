@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from metaro._jit import compiled, unchecked
+from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._graph.distances import Distances
 from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._lists.edit import Edit
@@ -100,18 +100,21 @@ class ArcFigures(Figures):
             self._legs[road, head] = self._roads.leg(road, head, first)
             self._legs[road, last] = self._roads.leg(road, last, tail)
 
-    def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
-        cost = 0.0
+    def rate_all(self, sketch: Any, node: int, offers: Any) -> None:
+        """Add what `rate` would give to the cost of each offer."""
+        roads = self._roads
         for road in range(len(self._families)):
-            if self._gates[number, road] >= 0:
+            served = self._families[road] == self._layout.families[node]
+            for index in range(offers.count if served else 0):
+                number, before = offers.lists[index], offers.befores[index]
+                after = sketch.afters[before]
+                rise = roads.leg(road, before, node) + roads.leg(road, node, after)
+                rise -= self._legs[road, before]
                 if self._cycles[road] and max(before, after) >= self._layout.count:
                     rise = self._round(sketch, road, number, before, node, after)
-                else:
-                    rise = self._roads.leg(road, before, node) + self._roads.leg(road, node, after)
-                    rise -= self._legs[road, before]
-                cost += sketch.worth(self._gates[number, road], rise)
-        return cost
+                offers.costs[index] += sketch.worth(self._gates[number, road], rise)
 
+    @not_inlined
     def _round(
         self, sketch: Any, road: int, number: int, before: int, node: int, after: int
     ) -> float:

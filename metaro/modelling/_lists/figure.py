@@ -57,6 +57,10 @@ class Figures(Part):
     def copy(self, sketch: Any, tour: Tour, number: int) -> None:
         """The sketch has laid out a list anew."""
 
+    def admits(self, number: int, before: int, node: int, after: int) -> bool:
+        """False if it is plain at a glance that a node between two others would break a rule."""
+        return True
+
     def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
         """About what it would cost to put a node between two others in the sketch."""
         return 0.0

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from metaro._jit import compiled
+from metaro._interfaces.random import Random
+from metaro._jit import compiled, unchecked
 from metaro.modelling._graph.distances import Distances
 from metaro.modelling._graph.measures import (
     NOWHERE,
@@ -22,9 +23,10 @@ from metaro.modelling._graph.measures import (
 )
 from metaro.modelling._graph.variables import Floats
 from metaro.modelling._lists.figure import Wired
-from metaro.modelling._lists.layout import Layout
-from metaro.modelling._lists.roads import nearest
+from metaro.modelling._lists.layout import END_NODE, FIRST_NODE, Layout
+from metaro.modelling._lists.nearness import neighbours
 from metaro.modelling._lists.slopes import Slopes
+from metaro.modelling._lists.tour import Tour
 
 MOST_NEAR = 64
 KEYS = 5  # by which to sort nodes that are put back
@@ -34,6 +36,7 @@ _MOST_MATES = 3
 
 
 @compiled
+@unchecked
 class Guide:
     """Tables by node, unless they say otherwise.
 
@@ -66,6 +69,17 @@ class Guide:
         self.unit = float(np.median(costs[costs > 0])) if costs.any() else 1.0
         self.units = self.units[1:]
 
+    def neighbour(self, tour: Tour, node: int, index: int, rng: Random) -> int:
+        """With no arcs to go by, it is in turn any node and one that stands ever further away."""
+        family, spans = tour.layout.families[node], tour.layout.spans
+        if self.reach[family]:
+            return int(self.near[node, index])
+        first, end, number = spans[family, FIRST_NODE], spans[family, END_NODE], tour.owners[node]
+        position = tour.position(node) + (index // 4 + 1) * (1 if index & 2 else -1)
+        if index & 1 and tour.begins[number] <= position < tour.ends[number]:
+            return int(tour.nodes[position])
+        return int(first + rng.below(end - first))
+
     def _survey(self, layout: Layout, family: int, wired: Sequence[Wired], slopes: Slopes) -> None:
         nodes, array = layout.nodes_of(family), layout.arrays[family]
         items = layout.items[nodes]
@@ -79,7 +93,8 @@ class Guide:
         if roads and count > 0:
             road = max(roads, key=lambda one: one[0])[1]
             rows = road.rows[items]
-            near = nearest(road.costs, rows, count)
+            windows = next((one.measure for one in wired if isinstance(one.measure, Windows)), None)
+            near = neighbours(road, windows, items, count)
             self.near[nodes, :count], self.reach[family] = near + nodes.start, count
             if road.firsts[0] != NOWHERE:
                 away = road.costs[np.full_like(rows, road.firsts[0]), rows]

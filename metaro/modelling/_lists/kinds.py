@@ -10,7 +10,7 @@ import numpy as np
 from metaro._base.arrays import Solution
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._graph.measures import Arcs, ItemSum, Makespan, Scan, Used, Windows
-from metaro.modelling._graph.variables import Floats
+from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._lists.arcs import ArcFigures
 from metaro.modelling._lists.edit import Edit
 from metaro.modelling._lists.figure import Figures, Wired
@@ -30,14 +30,14 @@ class AllFigures(Figures):
 
     _private = ("sums", "arcs", "windows", "spots", "scans", "shops")
 
-    def __init__(self, layout: Layout, wired: Sequence[Wired]) -> None:
+    def __init__(self, layout: Layout, wired: Sequence[Wired], zeros: Integers) -> None:
         def of(*kinds: type) -> list[Wired]:
             return [one for one in wired if isinstance(one.measure, kinds)]
 
         self.layout = layout
         self.sums = SumFigures(layout, of(ItemSum, Used))
         self.arcs = ArcFigures(layout, of(Arcs))
-        self.windows = WindowFigures(layout, of(Windows)) if of(Windows) else Figures()
+        self.windows = WindowFigures(layout, of(Windows), zeros) if of(Windows) else Figures()
         self.spots = SpotFigures(layout, of(*SPOTS)) if of(*SPOTS) else Figures()
         self.scans = chain(layout, of(Scan))
         self.shops = shops(layout, of(Makespan))

@@ -7,13 +7,15 @@ import numpy as np
 
 from metaro.modelling._circuit.circuit import Circuit
 from metaro.modelling._graph.lists import ListVariable
-from metaro.modelling._graph.variables import Floats
+from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._lists.figure import Wired
 from metaro.modelling._lists.guide import Guide
 from metaro.modelling._lists.kinds import AllFigures
 from metaro.modelling._lists.layout import Layout
 from metaro.modelling._lists.slopes import Slopes, slopes
 from metaro.modelling._search.network import HARD, LOWER, TOTAL, UPPER, WEIGHT, Network
+
+_NIL = 1e-5  # below which a limit is 0 with the slack of a comparison
 
 
 @attrs.frozen(eq=False)
@@ -40,8 +42,16 @@ def plan(circuit: Circuit, network: Network) -> Plan:
     found = slopes(circuit, network)
     guide = Guide(layout, wired, found)
     cells = _weighted(network.cells, found, guide.units)
-    network = attrs.evolve(network, cells=cells, lists=AllFigures(layout, wired))
+    network = attrs.evolve(network, cells=cells, lists=AllFigures(layout, wired, _zeros(cells, found)))
     return Plan(network, layout, tuple(wired), found, guide)
+
+
+def _zeros(cells: Floats, found: Slopes) -> Integers:
+    """The figures that a hard rule keeps from rising above 0, if the others in it are 0."""
+    gates = np.repeat(np.arange(len(cells)), np.diff(found.starts)[1:])
+    bends = cells[found.bends]
+    tight = (bends[:, HARD] > 0) & (bends[:, UPPER] - bends[:, TOTAL] < _NIL) & (found.factors > 0)
+    return gates[tight]
 
 
 def _weighted(cells: Floats, found: Slopes, units: Floats) -> Floats:
@@ -50,7 +60,7 @@ def _weighted(cells: Floats, found: Slopes, units: Floats) -> Floats:
     each = np.repeat(units, np.diff(found.starts)[1:])
     np.maximum.at(steps, found.bends, np.abs(found.factors) * each)
     limits = np.abs(cells[:, [LOWER, UPPER]] - cells[:, [TOTAL]])
-    limits = np.where(np.isfinite(limits) & (limits > 1e-5), limits, 0.0).max(axis=1, initial=0.0)
+    limits = np.where(np.isfinite(limits) & (limits > _NIL), limits, 0.0).max(axis=1, initial=0.0)
     steps = np.where(steps > 0, steps, np.where(limits > 0, limits / 10, 1.0))
     cells = cells.copy()
     cells[found.bends, WEIGHT] = (cells[found.bends, HARD] > 0) / steps[found.bends]

@@ -1,4 +1,4 @@
-"""The cost of going from one node to another, and the nodes that are near each."""
+"""The cost of going from one node to another."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from metaro.modelling._lists.layout import Layout
 
 _EUCLIDEAN, _MANHATTAN, _GREAT_CIRCLE, _TABLE = range(4)
 _MOST_TABLED = 400  # points, up to which a table stays in the cache and is quicker than arithmetic
-_MOST_COMPARED = 1_000_000  # entries of a table at a time
 
 
 @compiled
@@ -75,24 +74,3 @@ def _other(kind: int, x: float, y: float, z: float) -> float:
 def _whole(costs: Any) -> Floats:
     every = np.arange(len(costs))
     return np.asarray(costs[every[:, None], every] if isinstance(costs, Distances) else costs)
-
-
-def nearest(costs: Floats | Distances, rows: Integers, count: int) -> Integers:
-    """For each of the rows, so many of the others as their indices, the nearest first."""
-    every = np.arange(len(rows))
-    if isinstance(costs, Distances):
-        from scipy.spatial import KDTree
-
-        points = costs._space[rows]
-        norm = 1 if costs.metric == METRICS[_MANHATTAN] else 2
-        found = KDTree(points).query(points, np.arange(1, count + 2), p=norm)[1]
-        order = np.argsort(found == every[:, None], axis=1, kind="stable")[:, :count]
-        return np.take_along_axis(found, order, 1).astype(np.int64)
-    parts = []
-    for some in np.array_split(every, len(rows) ** 2 // _MOST_COMPARED + 1):
-        apart = np.minimum(costs[rows[some, None], rows], costs[rows, rows[some, None]])
-        apart[np.arange(len(some)), some] = math.inf
-        found = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
-        order = np.argsort(np.take_along_axis(apart, found, 1), axis=1, kind="stable")
-        parts.append(np.take_along_axis(found, order, 1))
-    return np.concatenate(parts)

@@ -15,7 +15,7 @@ from metaro.modelling._lists.tour import Tour
 from metaro.modelling._search.network import LOWER, PENDING, TOTAL, UPPER, VALUE, WEIGHT
 from metaro.modelling._search.sets import Members
 
-DEAR = 1e12  # what a unit of strain costs if no rule may be broken, in usual changes of the cost
+_DEAR, _HARM = 1e13, 1e7  # in usual changes of the cost
 OUT = -1
 
 
@@ -29,10 +29,11 @@ class Sketch:
 
     Attributes:
         stale: The lists that may differ from the state's.
-        fine: The cost of a unit of strain.
+        fine: The cost of a unit of strain. It is `dear` while no rule may be broken.
+        harm: A cost that only a broken rule can then reach.
     """
 
-    def __init__(self, layout: Layout, slopes: Slopes, cells: Floats, fine: float) -> None:
+    def __init__(self, layout: Layout, slopes: Slopes, cells: Floats, unit: float) -> None:
         self._layout, self._slopes, self._cells = layout, slopes, cells
         self.afters, self.befores = (
             np.zeros(layout.width, np.int64),
@@ -41,7 +42,8 @@ class Sketch:
         self.homes, self.sizes = np.zeros(layout.count, np.int64), np.zeros(layout.lists, np.int64)
         self.stale, self._bent = Members(layout.lists), Members(len(cells))
         self._deferred = np.zeros(len(cells), np.int64)
-        self.fine, self.work = fine, 0
+        self.fine = self.dear = _DEAR * unit
+        self.harm, self.work = _HARM * unit, 0
 
     def outdate(self, number: int) -> None:
         if not self.stale.holds(number):

@@ -13,7 +13,7 @@ from metaro.modelling._graph.lists import GAP
 from metaro.modelling._graph.measures import Owner, Place, Scan
 from metaro.modelling._graph.variables import Integers
 from metaro.modelling._lists.plan import Plan
-from metaro.modelling._lists.reinsertion import Reinsertion
+from metaro.modelling._lists.insertion import Insertion
 from metaro.modelling._lists.state import ListState
 from metaro.modelling._search.network import VALUE
 from metaro.modelling._search.prices import Prices
@@ -29,13 +29,13 @@ def started(plan: Plan, prices: Prices, solution: Solution, rng: Random) -> Solu
         solution[array.span] = generator.permutation(array.tokens) if own is None else own
     if not guide.sketched.any():
         return solution
-    state, reinsertion = ListState(solution.copy(), plan, prices), Reinsertion(layout, guide)
+    state, insertion = ListState(solution.copy(), plan, prices), Insertion(layout, guide)
     run_compiled(_refresh, state)
     _empty(plan, state)
     for family in np.flatnonzero(guide.sketched).tolist():
         nodes = _in_turn(plan, family, generator)
         for first in range(0, len(nodes), _BATCH):
-            run_compiled(_insert, state, reinsertion, nodes[first : first + _BATCH], rng)
+            run_compiled(_insert, state, insertion, nodes[first : first + _BATCH], rng)
         solution[layout.arrays[family].span] = _tokens(plan, family, state._sketch.afters.tolist())
     return solution
 
@@ -69,12 +69,12 @@ def _in_turn(plan: Plan, family: int, generator: np.random.Generator) -> Integer
 
 
 @seldom_run
-def _insert(state: Any, reinsertion: Reinsertion, nodes: Integers, rng: Random) -> None:
+def _insert(state: Any, insertion: Insertion, nodes: Integers, rng: Random) -> None:
     sketch, tour, layout = state._sketch, state._tour, state._layout
     sketch.update(tour, state._figures)
     for node in nodes:
-        reinsertion.find_spares(state, layout.families[node], rng)
-        reinsertion.insert(state, node, True, rng)
+        insertion.find_spares(state, layout.families[node], rng)
+        insertion.insert(state, node, True, rng)
         number = sketch.homes[node]
         sketch.stale.count, tour.ends[number] = 0, tour.begins[number] + 1
         if not (tour.used.holds(number) or layout.is_bench(number)):

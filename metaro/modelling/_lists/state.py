@@ -13,7 +13,7 @@ from metaro.modelling._lists.edit import Edit
 from metaro.modelling._lists.layout import START, STOP
 from metaro.modelling._lists.plan import Plan
 from metaro.modelling._lists.shuffles import Shuffles
-from metaro.modelling._lists.sketch import DEAR, Sketch
+from metaro.modelling._lists.sketch import Sketch
 from metaro.modelling._lists.tour import Tour
 from metaro.modelling._search.network import VALUE
 from metaro.modelling._search.prices import Prices
@@ -35,8 +35,7 @@ class ListState(ModelState):
         layout = self._layout = plan.layout
         self._figures = plan.network.lists.own()
         self._tour, self._edit = Tour(layout, len(solution)), Edit(layout)
-        self._dear = DEAR * plan.guide.unit
-        self._sketch = Sketch(layout, plan.slopes, self._cells, self._dear)
+        self._sketch = Sketch(layout, plan.slopes, self._cells, plan.guide.unit)
         self._shuffles = Shuffles(layout, len(solution))
         # The families whose positions are read as variables.
         numbered = (plan.network.strides > 0) | (plan.network.numbers >= 0)
@@ -55,7 +54,7 @@ class ListState(ModelState):
             self._sketch.outdate(number)
 
     def _charge(self, weight: float) -> None:
-        self._sketch.fine = min(weight, self._dear)
+        self._sketch.fine = min(weight, self._sketch.dear)
 
     def _figure(self, gate: int, value: float) -> None:
         """The move in hand gives a figure this value. The gate may be -1."""

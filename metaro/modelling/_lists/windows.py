@@ -47,7 +47,8 @@ class WindowFigures(Figures):
 
     _private = ("_marks", "_clocks")
 
-    def __init__(self, layout: Layout, wired: Sequence[Wired]) -> None:
+    def __init__(self, layout: Layout, wired: Sequence[Wired], zeros: Integers) -> None:
+        """`zeros` has the gates that a rule keeps at 0."""
         self._layout = layout
         self._roads = Roads(layout, [(one.family, one.measure.travel) for one in wired])
         self._gates = np.array([one.by_list(layout) for one in wired], np.int64)
@@ -59,6 +60,7 @@ class WindowFigures(Figures):
         ):
             times[:] = np.column_stack([measure.earliest, measure.latest, measure.service])[places]
             times[places == NOWHERE] = -math.inf, math.inf, 0.0
+        self._lenient = ~np.isin(self._gates[0, :, 0], zeros)
         self._marks = np.zeros((len(wired), layout.count, 8))
         self._clocks = np.zeros((len(wired), layout.width, 3))
 
@@ -167,6 +169,13 @@ class WindowFigures(Figures):
                 )
                 clocks[road, tail, _DUE] = times[road, tail, _LATEST]
                 self._spread(sketch, road, head, tail, True)
+
+    def admits(self, number: int, before: int, node: int, after: int) -> bool:
+        """Only the first windows are asked, and only where their lateness is bound to be 0."""
+        clocks, times = self._clocks, self._times
+        soon = clocks[0, before, _LEAVES] <= times[0, node, _LATEST]
+        leaves = max(times[0, node, _EARLIEST], clocks[0, before, _LEAVES]) + times[0, node, _SERVICE]
+        return bool(soon & (leaves <= clocks[0, after, _DUE]) | self._lenient[number])
 
     def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
         cost = 0.0

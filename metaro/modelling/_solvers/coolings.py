@@ -30,7 +30,7 @@ class Coolings(Solver):
         shops = problem._network.lists.shops
         searcher, count = "sa:constraints=feasible", 1
         if ends := shops.temperatures():
-            searcher += f",initial_temperature={ends[0]},final_temperature={ends[1]}"
+            searcher += f":initial_temperature={ends[0]}:final_temperature={ends[1]}"
         glance = Task(searcher, _GLANCE_SHARE).do(run, self.listed, Evaluations(_GLANCE))
         if shops.cooling() and glance is not None:
             left = run.seconds_left * glance.iterations / max(glance.seconds, 1e-3)

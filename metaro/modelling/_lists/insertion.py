@@ -1,0 +1,162 @@
+"""Puts a node into a sketch where it costs least."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from metaro._interfaces.random import Random
+from metaro._jit import compiled, not_inlined, unchecked
+from metaro.modelling._lists.guide import Guide
+from metaro.modelling._lists.layout import BENCH, END_LIST, FIRST_LIST, Layout
+from metaro.modelling._lists.sketch import OUT
+
+KNOBS = np.array([10.0, 10.0, 0.5, 0.01, 20.0, 12.0, 50.0, 0.5, 64.0, 0, 0, 0])
+_MEAN_REMOVED, _LONGEST, _SPLIT, _BLINK, _TRIED, _SHORT, _MOST_SEARCHED, _FORCED, _WIDE = range(9)
+_MOST_CHANGED = 50  # lists
+
+
+@compiled
+@unchecked
+class Insertion:
+    """Places are gathered as *offers*, near ones first, and are then priced together.
+
+    `_least` is the cost of the best so far, which is after `_before` in `_list`. While the search
+    is `strict`, a place that would plainly break a rule is offered only if there is no other.
+    """
+
+    def __init__(self, layout: Layout, guide: Guide) -> None:
+        self._layout, self._guide, self._k = layout, guide, KNOBS
+        self.count, self.costs = 0, np.zeros(layout.width)
+        self.befores, self.lists = np.zeros(layout.width, np.int64), np.zeros(layout.width, np.int64)
+        self._spares = np.zeros(2, np.int64)
+        self._least, self._list, self._before = 0.0, 0, 0
+        self._limit, self._strict = 0.0, False
+        # What has been worked out for the node in hand bears its stamp.
+        self._stamp = 0
+        self._offered = np.zeros(layout.width, np.int64)
+        self._rated, self._bases = np.zeros(layout.lists, np.int64), np.zeros(layout.lists)
+
+    def find_spares(self, state: Any, family: int, rng: Random) -> None:
+        """Lists may differ, so besides the first empty one, one from anywhere is on offer."""
+        spans = self._layout.spans
+        self._spares[0] = self._spares[1] = state._tour.spare(family, 0)
+        if self._spares[0] >= 0:
+            skipped = rng.below(spans[family, END_LIST] - spans[family, FIRST_LIST])
+            self._spares[1] = state._tour.spare(family, skipped)
+
+    @not_inlined
+    def insert(self, state: Any, node: int, forced: bool, rng: Random) -> None:
+        """A node that is `forced` is left out only if it would break a rule."""
+        sketch, layout = state._sketch, self._layout
+        family = layout.families[node]
+        bench, harm = layout.spans[family, BENCH], sketch.harm
+        self._least, self._list, self._strict = math.inf, OUT, sketch.fine >= sketch.dear
+        if bench >= 0:
+            tail = layout.tail(bench)
+            self._list, self._before = bench, sketch.befores[tail]
+            self._least = state._figures.spots.rate(sketch, bench, self._before, node, tail)
+            self._least += harm * forced
+        for attempt in range(3):
+            self._stamp += attempt != 1
+            self._strict &= attempt < 2
+            self._limit = self._least + self._guide.savings[family]
+            self._limit = min(self._limit, harm / 2) if self._strict else self._limit
+            self.count = 0
+            if attempt == 1:
+                self._offer_others(state, family, node, rng)
+            else:
+                self._offer_near(state, family, node, rng)
+            self._choose(state, node, rng)
+            opens = self._list == OUT or (sketch.sizes[self._list] == 0 and self._list != bench)
+            if self._least < harm / 2 and (attempt or not opens):
+                break
+        if self._list == OUT:
+            self._list = layout.spans[family, FIRST_LIST]
+            self._before = layout.head(self._list)
+        sketch.move(state._figures, node, self._list, self._before)
+        if self._list == self._spares[0]:
+            self._spares[0] = self._next_spare(sketch, family, self._list)
+
+    def _next_spare(self, sketch: Any, family: int, taken: int) -> int:
+        for number in range(taken + 1, self._layout.spans[family, END_LIST]):
+            if sketch.sizes[number] == 0:
+                return number
+        return -1
+
+    def _offer_near(self, state: Any, family: int, node: int, rng: Random) -> None:
+        """Beside its neighbours, in the lists that have changed, and in the spare ones."""
+        sketch, bench = state._sketch, self._layout.spans[family, BENCH]
+        reach = self._guide.reach[family] or 1000
+        for index in range(min(int(self._k[_WIDE]), reach)):
+            if index >= int(self._k[_TRIED]) and self.count >= self._k[9]:
+                break
+            other = self._guide.neighbour(state._tour, node, index, rng)
+            number = sketch.homes[other]
+            if number != OUT and number != bench and self._is_open(state, number, node):
+                self._offer(state, number, sketch.befores[other], node)
+                self._offer(state, number, other, node)
+            sketch.work += 2
+        changed = min(sketch.stale.count, _MOST_CHANGED)
+        for slot in range(changed + 2):
+            number = sketch.stale.items[slot] if slot < changed else self._spares[slot - changed]
+            if number >= 0 and number != bench and self._layout.kin[number] == family:
+                self._offer_list(state, number, node, int(self._k[_SHORT]))
+
+    def _offer_others(self, state: Any, family: int, node: int, rng: Random) -> None:
+        """In the lists that are used, from any one on, until there are enough offers."""
+        used, most = state._tour.used, int(self._k[_MOST_SEARCHED])
+        slot, until = rng.below(used.count), state._sketch.work + 40 * most
+        for _ in range(used.count):
+            slot = slot + 1 if slot + 1 < used.count else 0
+            if self._layout.kin[used.items[slot]] == family:
+                self._offer_list(state, used.items[slot], node, 8 * most)
+            if self.count > most or state._sketch.work > until:
+                break
+
+    @not_inlined
+    def _offer_list(self, state: Any, number: int, node: int, longest: int) -> None:
+        """All its places, or only its two ends if it is longer than this."""
+        sketch, layout = state._sketch, self._layout
+        if self._is_open(state, number, node):
+            before, tail = layout.head(number), layout.tail(number)
+            while before != tail:
+                self._offer(state, number, before, node)
+                skips = before >= layout.count and sketch.sizes[number] > longest
+                before = sketch.befores[tail] if skips else sketch.afters[before]
+                sketch.work += 2
+
+    def _is_open(self, state: Any, number: int, node: int) -> bool:
+        """Whether the sums over the list's items leave it a chance."""
+        if self._rated[number] != self._stamp:
+            self._rated[number] = self._stamp
+            self._bases[number] = state._figures.sums.rate(state._sketch, number, 0, node, 0)
+            state._sketch.work += 5
+        return bool(self._bases[number] < self._limit)
+
+    def _offer(self, state: Any, number: int, before: int, node: int) -> None:
+        """It has no branch, as the processor could not foresee one."""
+        index, after = self.count, state._sketch.afters[before]
+        self.befores[index], self.lists[index] = before, number
+        self.costs[index] = self._bases[number]
+        fits = state._figures.windows.admits(number, before, node, after) | (not self._strict)
+        self.count += fits & (self._offered[before] != self._stamp)
+        self._offered[before] = self._stamp
+
+    def _choose(self, state: Any, node: int, rng: Random) -> None:
+        """The dearer figures are asked only if the cheaper ones leave an offer a chance."""
+        sketch, figures = state._sketch, state._figures
+        figures.arcs.rate_all(sketch, node, self)
+        sketch.work += 6 * self.count
+        for index in range(self.count):
+            number, before = self.lists[index], self.befores[index]
+            after = sketch.afters[before]
+            cost = self.costs[index] + figures.spots.rate(sketch, number, before, node, after)
+            if cost < self._least:
+                cost += figures.windows.rate(sketch, number, before, node, after)
+            if cost < self._least:
+                cost += figures.scans.rate(sketch, number, before, node, after)
+            if cost < self._least and (self._list == OUT or rng.random() >= self._k[_BLINK]):
+                self._least, self._list, self._before = cost, number, before
