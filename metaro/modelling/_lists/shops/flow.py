@@ -43,6 +43,8 @@ class FlowShop:
         spread = float(duration.std(axis=0).mean())
         # Few jobs have few ways out of a valley, and many have far to go. Both need more heat.
         heat = min(max(50 / len(duration), 1.0, (len(duration) / 100) ** 0.4), 3.0)
+        # Heat lengthens every list, so with more of them the longest is further from its best.
+        spread /= max(layout.arrays[family].lists / 2, 1)
         self.temperatures = 0.1 * heat * spread, 0.035 * spread
         self.cooling = 600.0 * len(duration) ** 2
 
@@ -158,19 +160,30 @@ class FlowShop:
     def _transfer(
         self, tour: Tour, edit: Edit, position: int, home: int, number: int, rng: Random
     ) -> None:
-        """Move a job to the best of some places in another list."""
+        """Move a job to the best of some places in another list, or exchange it for one there."""
         size, least, best = tour.size(number), math.inf, 0
-        first = rng.below(size + 1)
-        for rank in range(max(first - _REACH // 2, 0), min(first + _REACH // 2, size) + 1):
-            row = self._after(tour, number, _HEADS, rank)
-            self._advance(_HEADS, row, tour.nodes[position], self._spare)
-            span = self._joined(self._spare, self._after(tour, number, _TAILS, size - rank))
+        first, swap = rng.below(size + 1), min(rng.below(2), size)
+        job, weighed = tour.nodes[position], swap > 0 and not tour.layout.is_bench(home)
+        for rank in range(max(first - _REACH // 2, 0), min(first + _REACH // 2, size - swap) + 1):
+            place = tour.begins[number] + rank
+            span = self._with(tour, number, place, swap, job)
+            if weighed and span < least:
+                span = max(span, self._with(tour, home, position, 1, tour.nodes[place]))
             if span < least:
-                least, best = span, tour.begins[number] + rank
+                least, best = span, place
         edit.open(home)
         edit.take(tour.begins[home], position)
+        edit.take(best, best + swap)
         edit.take(position + 1, tour.ends[home])
         edit.open(number)
         edit.take(tour.begins[number], best)
         edit.take(position, position + 1)
-        edit.take(best, tour.ends[number])
+        edit.take(best + swap, tour.ends[number])
+
+    @not_inlined
+    def _with(self, tour: Tour, number: int, position: int, replaced: int, job: int) -> float:
+        """The makespan of a list with a job at this position, in the place of so many."""
+        head = self._after(tour, number, _HEADS, position - tour.begins[number])
+        tail = self._after(tour, number, _TAILS, tour.ends[number] - position - replaced)
+        self._advance(_HEADS, head, job, self._spare)
+        return self._joined(self._spare, tail)
