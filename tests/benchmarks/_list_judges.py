@@ -96,3 +96,44 @@ read_flowshop = read_jobshop
 
 def flowshop(solution, jobs):
     return jobshop({"order": [job for job in solution["order"] for _ in jobs[job]]}, jobs)
+
+
+def haulage(solution, points, demand, capacity):
+    """A leg costs its length, and half as much again for a vehicle that is full."""
+    cost, fits = cvrp(solution, points, demand, capacity)
+    for route in solution["routes"]:
+        aboard = sum(demand[customer + 1] for customer in route)
+        for one, other in legs(route):
+            cost += 0.5 * aboard / capacity * rounded(points, one, other)
+            aboard -= demand[other]
+    return cost, fits
+
+
+def prizes(solution, points, demand, prize, capacity, vehicles):
+    routes = list(filter(None, solution["routes"]))
+    missed = set(range(len(points) - 1)).difference(*routes)
+    assert _once_each([*routes, missed], len(points) - 1)
+    cost = sum(rounded(points, *leg) for route in routes for leg in legs(route))
+    cost += sum(prize[customer + 1] for customer in missed)
+    return cost, len(routes) <= vehicles and _fits(routes, demand, capacity)
+
+
+def shipments(solution, points, amount, capacity, longest, vehicles):
+    routes = list(filter(None, solution["routes"]))
+    assert _once_each(routes, len(points) - 1)
+    lengths = [sum(rounded(points, *leg) for leg in legs(route)) for route in routes]
+    feasible = len(routes) <= vehicles and max(lengths) <= longest
+    for route in routes:
+        aboard = set()
+        for shipment, delivers in (divmod(customer, 2) for customer in route):
+            feasible &= (shipment in aboard) == delivers
+            aboard ^= {shipment}
+            feasible &= sum(amount[one] for one in aboard) <= capacity
+    return sum(lengths), feasible
+
+
+def tardiness(solution, duration, weight, due):
+    order = solution["order"]
+    assert _once_each([order], len(duration))
+    ends = zip(order, itertools.accumulate(duration[job] for job in order), strict=True)
+    return sum(weight[job] * max(end - due[job], 0) for job, end in ends), True

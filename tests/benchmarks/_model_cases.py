@@ -62,7 +62,11 @@ def published():
 
 
 def unseen():
-    for family, (model, generate, sizes) in _unseen.FAMILIES.items():
+    return generated(_unseen.FAMILIES)
+
+
+def generated(families):
+    for family, (model, generate, sizes) in families.items():
         for size in sizes:
             instance = functools.partial(generate, *size)
             name = f"{family}-{'x'.join(map(str, size))}"

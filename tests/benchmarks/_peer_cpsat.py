@@ -1,4 +1,4 @@
-"""The families of the benchmark `models`, for OR-Tools' CP-SAT.
+"""The families of the benchmarks `models` and `lists`, for OR-Tools' CP-SAT.
 
 This is a script for a Python that has OR-Tools. It reads one job as JSON, and prints the outcome.
 The models use Booleans and clauses where they can. For packing and colouring, a greedy solution
@@ -10,6 +10,7 @@ import itertools
 import json
 import math
 import sys
+import time
 
 from ortools.sat.python import cp_model
 
@@ -210,6 +211,44 @@ def exams(model, periods, seats, sizes, pairs, strain):
     return {"period": period, "room": room}
 
 
+def timed(model, durations, horizon):
+    """The start of each task, and its interval."""
+    starts = [model.new_int_var(0, horizon - duration, "") for duration in durations]
+    pairs = zip(starts, durations, strict=True)
+    return starts, [model.new_fixed_size_interval_var(*pair, "") for pair in pairs]
+
+
+def jobshop(model, jobs):
+    horizon = sum(duration for tasks in jobs for _, duration in tasks)
+    makespan, machines, starts = model.new_int_var(0, horizon, ""), {}, []
+    for tasks in jobs:
+        begins, intervals = timed(model, [duration for _, duration in tasks], horizon)
+        starts.append(begins)
+        for (machine, _), interval in zip(tasks, intervals, strict=True):
+            machines.setdefault(machine, []).append(interval)
+        for interval, later in zip(intervals, [*begins[1:], makespan], strict=True):
+            model.add(interval.end_expr() <= later)
+    for intervals in machines.values():
+        model.add_no_overlap(intervals)
+    model.minimize(makespan)
+    return {"starts": starts}
+
+
+def tardiness(model, duration, weight, due):
+    starts, intervals = timed(model, duration, sum(duration))
+    model.add_no_overlap(intervals)
+    late = [model.new_int_var(0, sum(duration), "") for _ in due]
+    for interval, amount, date in zip(intervals, late, due, strict=True):
+        model.add_max_equality(amount, [interval.end_expr() - date, 0])
+    model.minimize(weighted(late, weight))
+    return {"starts": [[start] for start in starts]}
+
+
+def ordered(starts):
+    """The jobs in the order in which their tasks start. The judge then closes any idle time."""
+    return [job for _, job in sorted((at, job) for job, times in enumerate(starts) for at in times)]
+
+
 def values(solver, nested):
     return [values(solver, one) if isinstance(one, list) else solver.value(one) for one in nested]
 
@@ -220,7 +259,9 @@ def solve(family, instance, seconds, seed, workers):
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.random_seed = seed
     solver.parameters.num_workers = workers
+    busy = time.process_time()
     status = solver.status_name(solver.solve(model)).lower()
+    busy = time.process_time() - busy
     assert status != "model_invalid", model.validate()
     found, spent = status in ("optimal", "feasible"), solver.wall_time
     bound = solver.best_objective_bound if found else None
@@ -229,12 +270,16 @@ def solve(family, instance, seconds, seed, workers):
         solver.parameters.fix_variables_to_their_hinted_value = True
         assert solver.solve(model) == cp_model.OPTIMAL
         status, found = "feasible", True
+    solution = {name: values(solver, variables[name]) for name in variables if found}
     return {
         "status": status,
         "seconds": spent,
+        "busy": busy,
         "objective": solver.objective_value if found else None,
         "bound": bound,
-        "solution": {name: values(solver, variables[name]) for name in variables if found} or None,
+        "solution": {"order": ordered(solution["starts"])}
+        if "starts" in solution
+        else solution or None,
     }
 
 

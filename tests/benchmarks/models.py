@@ -16,35 +16,45 @@ import math
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import metaro
-from tests.benchmarks import _model_cases, _unseen
+from tests.benchmarks import _model_cases
 from tests.benchmarks._common import print_table
 from tests.benchmarks._judges import judge
 
 PEER = os.environ.get("METARO_ORTOOLS_PYTHON")
-SIDES = "metaro", "cpsat"
 COLUMNS = (
     *("family", "instance", "best known", "target", "metaro", "all seeds", "gap, %", "on target"),
     *("bound", "s", "CP-SAT", "gap, %", "bound", "s", "no worse"),
 )
 
 
-def with_metaro(case, seconds, seed, workers):
-    result = metaro.solve(case.model(), seed=seed, stop=metaro.Seconds(seconds), workers=workers)
+def with_metaro(case, seconds, seed, workers, solver="auto"):
+    model, stop = case.model(), metaro.Seconds(seconds)
+    wall, busy = time.perf_counter(), time.process_time()
+    result = metaro.solve(model, solver, seed=seed, stop=stop, workers=workers)
+    cores = (time.process_time() - busy) / (time.perf_counter() - wall)
     if result.interrupted:
         raise KeyboardInterrupt
     keys = "status", "seconds", "objective", "bound", "solution"
     document = result.to_dict()
-    return {key: document[key] for key in keys}
+    spent = {"busy": cores * result.seconds, "evaluations": result.evaluations}
+    return {key: document[key] for key in keys} | spent
+
+
+def ask(script, job):
+    command = [PEER, Path(__file__).with_name(script)]
+    return json.loads(subprocess.check_output(command, input=json.dumps(job), text=True))
 
 
 def with_cpsat(case, seconds, seed, workers):
     job = {"family": case.family, "instance": case.instance()}
-    job |= {"seconds": seconds, "seed": seed, "workers": workers}
-    command = [PEER, Path(__file__).with_name("_peer_cpsat.py")]
-    return json.loads(subprocess.check_output(command, input=json.dumps(job), text=True))
+    return ask("_peer_cpsat.py", job | {"seconds": seconds, "seed": seed, "workers": workers})
+
+
+SOLVERS = {"metaro": with_metaro, "cpsat": with_cpsat}
 
 
 def verified(case, side, run):
@@ -74,14 +84,14 @@ def median(runs):
 class Runs:
     """Makes each run, unless the file of `--keep` has it."""
 
-    def __init__(self, options):
-        self.options, self.kept = options, {}
+    def __init__(self, options, solvers):
+        self.options, self.solvers, self.kept = options, solvers, {}
         if options.keep and options.keep.exists():
             self.kept = json.loads(options.keep.read_text())["runs"]
 
     def of(self, case, side):
         """The side's runs, with the number of workers that has the best median."""
-        counts = [self.options.workers] if side == "metaro" else self.options.cpsat_workers
+        counts = self.options.cpsat_workers if side == "cpsat" else [self.options.workers]
         tried = filter(None, (self.with_workers(case, side, workers) for workers in counts))
         return min(tried, key=lambda runs: standing(case, median(runs)), default=[])
 
@@ -93,12 +103,11 @@ class Runs:
         for seed in range(1, options.seeds + 1):
             key = f"{side}, {case.name}, {options.seconds:g} s, {workers} workers, seed {seed}"
             if may_run and (key not in self.kept or options.again == side):
-                solve = with_metaro if side == "metaro" else with_cpsat
-                self.kept[key] = solve(case, options.seconds, seed, workers)
+                self.kept[key] = self.solvers[side](case, options.seconds, seed, workers)
                 self.save()
             if key not in self.kept:
                 return []
-            runs.append(verified(case, side, self.kept[key]))
+            runs.append(verified(case, side, self.kept[key]) | {"workers": workers})
         return sorted(runs, key=lambda run: standing(case, run))
 
     def save(self):
@@ -131,7 +140,7 @@ def verdict(tally, case, run, wanted):
 
 def rows(cases, runs, on_target, no_worse):
     for case in cases:
-        both = [runs.of(case, side) for side in SIDES]
+        both = [runs.of(case, side) for side in SOLVERS]
         ours, theirs = map(median, both)
         objective, gap, *rest = cells(case, ours)
         yield (
@@ -145,14 +154,14 @@ def rows(cases, runs, on_target, no_worse):
         )
 
 
-def chosen(names):
+def chosen(names, published, generated):
     """The cases that the names ask for. The generated ones need no folder of instances."""
-    names = {*names, *(_unseen.FAMILIES if "unseen" in names else ())} - {"unseen"}
+    cases = list(generated)
+    names = {*names, *(case.family for case in cases if "unseen" in names)} - {"unseen"}
     if not names:
-        return list(_model_cases.published())
-    cases = list(_model_cases.unseen())
+        return list(published())
     if names - {word for case in cases for word in case[:2]}:
-        cases = [*_model_cases.published(), *cases]
+        cases = [*published(), *cases]
     if unknown := names - {word for case in cases for word in case[:2]}:
         sys.exit(f"there is no family or instance called {', '.join(sorted(unknown))}.")
     return [case for case in cases if names & {case.family, case.name}]
@@ -162,31 +171,45 @@ def numbers(text):
     return [int(word) for word in text.split(",")]
 
 
-def main():
+def parsed(description, sides, cpsat_workers):
+    """The options. This process and its peers are then held to one core for each worker."""
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=3, help="how many")
     parser.add_argument("--workers", type=int, default=2, help="metaro's, and the cores of both")
     parser.add_argument(
-        "--cpsat-workers", type=numbers, default=[2], help="of several, as in 2,8, the best counts"
+        "--cpsat-workers",
+        type=numbers,
+        default=cpsat_workers,
+        help="of several, as in 2,8, the best counts",
     )
-    parser.add_argument("--only", choices=SIDES, help="the other side shows only its kept runs")
+    parser.add_argument("--only", choices=sides, help="the other side shows only its kept runs")
     parser.add_argument("--keep", type=Path, help="a JSON file of runs, which are not made twice")
-    parser.add_argument("--again", choices=SIDES, help="replace this side's kept runs")
+    parser.add_argument("--again", choices=sides, help="replace this side's kept runs")
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.workers])
+    return options
+
+
+def print_tallies(tallies):
+    print()
+    for words, tally in tallies.items():
+        if tally:
+            print(f"{words}: {sum(tally)} of {len(tally)} instances.")
+
+
+def main():
+    options = parsed(__doc__, SOLVERS, cpsat_workers=[2])
     if not PEER and options.only != "metaro":
         print("CP-SAT does not run: set METARO_ORTOOLS_PYTHON to a Python that has OR-Tools.")
     on_target, no_worse = [], []
-    print_table(COLUMNS, rows(chosen(options.names), Runs(options), on_target, no_worse))
-    print()
-    for words, tally in ("On target", on_target), ("No worse than CP-SAT", no_worse):
-        if tally:
-            print(f"{words}: {sum(tally)} of {len(tally)} instances.")
+    cases = chosen(options.names, _model_cases.published, _model_cases.unseen())
+    print_table(COLUMNS, rows(cases, Runs(options, SOLVERS), on_target, no_worse))
+    print_tallies({"On target": on_target, "No worse than CP-SAT": no_worse})
 
 
 if __name__ == "__main__":
