@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import gzip
+import io
 import os
 import re
 import stat
 import unicodedata
 import warnings
+import zlib
 from typing import Any
 
 import attrs
@@ -16,6 +19,7 @@ from metaro._base.errors import InputError
 
 MAX_BYTES = 512 * 2**20
 
+_GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -87,8 +91,32 @@ class InputFile:
             raise InputError(f"{name} is larger than the limit of {MAX_BYTES // 2**20} MB.")
         return cls(name, data)
 
+    def unpacked(self) -> InputFile:
+        """Return what the file holds if it is compressed with gzip, and otherwise the file itself.
+
+        Raises:
+            InputError: It is damaged, or unpacks to more than 512 MB.
+        """
+        if not self.data.startswith(_GZIP):
+            return self
+        packed, data = gzip.GzipFile(fileobj=io.BytesIO(self.data)), bytearray()
+        try:
+            while len(data) <= MAX_BYTES and (piece := packed.read(2**20)):
+                data += piece
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(
+                f"{self.name} is a damaged gzip file ({error}). Copy it again."
+            ) from None
+        if len(data) > MAX_BYTES:
+            raise InputError(
+                f"{self.name} unpacks to more than the limit of {MAX_BYTES // 2**20} MB."
+            )
+        return InputFile(self.name, bytes(data))
+
     def text(self, encoding: str | None = None) -> str:
         """Return the text, without a byte-order mark, and with a bare line feed ending each line.
+
+        A file that is compressed with gzip is unpacked first.
 
         Args:
             encoding: The name of the encoding. Without it, UTF-8, UTF-16 and UTF-32 are recognised,
@@ -97,7 +125,7 @@ class InputFile:
         Raises:
             InputError: The bytes are not text in that encoding, or the encoding cannot be told.
         """
-        data = self.data
+        data = self.unpacked().data
         marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
         codec = marked or encoding or _unmarked_utf16(data) or "utf-8"
         try:

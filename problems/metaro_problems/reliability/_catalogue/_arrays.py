@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import name_of
+from metaro_problems._tables.cells import name_of
 from metaro_problems.reliability._catalogue._headers import distinct_keys
 from metaro_problems.reliability._catalogue._resource import Floats, Integers, Resource, on_grid
 from metaro_problems.reliability._catalogue._survival import complement, logarithm

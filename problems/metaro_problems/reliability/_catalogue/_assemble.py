@@ -8,7 +8,11 @@ from typing import Any
 import numpy as np
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import looks_numeric, number_names, shown
+from metaro_problems._tables.cells import looks_numeric, number_names, shown
+from metaro_problems._tables.notation import Notation
+from metaro_problems._tables.table import filled
+from metaro_problems._tables.units import same_unit
+from metaro_problems.reliability._catalogue._entries import Column, Entries
 from metaro_problems.reliability._catalogue._headers import (
     STRICT,
     SURVIVAL,
@@ -17,12 +21,9 @@ from metaro_problems.reliability._catalogue._headers import (
     spelt_out,
 )
 from metaro_problems.reliability._catalogue._lifetimes import Mission, survival
-from metaro_problems.reliability._catalogue._notation import Notation
 from metaro_problems.reliability._catalogue._numbers import Numbers, empty_cell, parse
 from metaro_problems.reliability._catalogue._resource import Integers, Resource, on_grid
 from metaro_problems.reliability._catalogue._settings import read_settings
-from metaro_problems.reliability._catalogue._table import Column, Entries, filled
-from metaro_problems.reliability._catalogue._units import same_unit
 
 
 def assemble(entries: Entries, mission_time: float | None, decimal: str | None) -> dict[str, Any]:

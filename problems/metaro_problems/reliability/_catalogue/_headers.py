@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
-from metaro_problems.reliability._catalogue._units import CURRENCIES, MEASURES
+from metaro_problems._tables.units import CURRENCIES, MEASURES
 
 NAMES = ("subsystem", "alternative")
 SURVIVAL = ("reliability", "failure_rate", "mtbf")

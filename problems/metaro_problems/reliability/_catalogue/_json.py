@@ -13,8 +13,8 @@ from typing import Any
 import attrs
 
 from metaro import InputError
+from metaro_problems._tables.table import Table, check_cells, check_size, tabulate
 from metaro_problems.reliability._catalogue._headers import SURVIVAL, column_keys, normalise
-from metaro_problems.reliability._catalogue._table import Table, check_cells, check_size, tabulate
 
 Record = dict[str, Any]
 _NESTED = (list, dict)

@@ -8,10 +8,12 @@ from collections.abc import Callable
 from functools import partial
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import shown
+from metaro_problems._tables.cells import shown
+from metaro_problems._tables.table import HEAD_ROWS, Sought, Table
+from metaro_problems.reliability._catalogue._entries import Entries
 from metaro_problems.reliability._catalogue._headers import NAMES, SURVIVAL, column_keys
+from metaro_problems.reliability._catalogue._json import read_json
 from metaro_problems.reliability._catalogue._long import find_header, read_long
-from metaro_problems.reliability._catalogue._table import HEAD_ROWS, Entries, Sought, Table
 from metaro_problems.reliability._catalogue._wide import find_labels, read_wide
 
 
@@ -56,4 +58,4 @@ def explain(table: Table) -> InputError:
     )
 
 
-CATALOGUE = Sought("catalogue", find_header, find_layout, explain)
+CATALOGUE = Sought("catalogue", find_header, find_layout, explain, read_json)

@@ -9,12 +9,12 @@ import attrs
 import numpy as np
 
 from metaro import InputError
+from metaro_problems._tables.units import time_unit
+from metaro_problems.reliability._catalogue._entries import Column
 from metaro_problems.reliability._catalogue._headers import normalise
 from metaro_problems.reliability._catalogue._numbers import Numbers, empty_cell
 from metaro_problems.reliability._catalogue._resource import EXACT, Floats
 from metaro_problems.reliability._catalogue._survival import complement, hundredth, logarithm
-from metaro_problems.reliability._catalogue._table import Column
-from metaro_problems.reliability._catalogue._units import time_unit
 
 # Failures expected in one mission, from which a reliability is below 1 %.
 _HOPELESS = 5

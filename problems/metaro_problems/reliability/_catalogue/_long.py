@@ -9,13 +9,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import (
-    MISSING,
-    looks_numeric,
-    name_of,
-    number_names,
-    shown,
+from metaro_problems._tables.cells import MISSING, looks_numeric, name_of, number_names, shown
+from metaro_problems._tables.rows import (
+    is_remark,
+    is_total,
+    refuse_error_values,
+    refuse_extra_fields,
 )
+from metaro_problems._tables.table import HEAD_ROWS, Mask, Table, among, filled
+from metaro_problems.reliability._catalogue._entries import Column, Entries
 from metaro_problems.reliability._catalogue._headers import (
     NAMES,
     SETTINGS,
@@ -25,23 +27,8 @@ from metaro_problems.reliability._catalogue._headers import (
     normalise,
 )
 from metaro_problems.reliability._catalogue._resource import Integers
-from metaro_problems.reliability._catalogue._rows import (
-    carry_down,
-    is_remark,
-    is_total,
-    refuse_error_values,
-    refuse_extra_fields,
-)
+from metaro_problems.reliability._catalogue._rows import carry_down
 from metaro_problems.reliability._catalogue._split import check_split_numbers
-from metaro_problems.reliability._catalogue._table import (
-    HEAD_ROWS,
-    Column,
-    Entries,
-    Mask,
-    Table,
-    among,
-    filled,
-)
 
 _REDUNDANCY = re.compile(r"(?i)((cold|warm|hot).?)?stand.?by|k.?(out.?)?of.?n")
 

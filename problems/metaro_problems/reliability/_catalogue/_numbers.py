@@ -8,14 +8,13 @@ import attrs
 import numpy as np
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import Formatted, shown
+from metaro_problems._tables.cells import Formatted, shown
+from metaro_problems._tables.notation import Notation, Written
+from metaro_problems._tables.numbers import affixes_of, plain_texts
+from metaro_problems._tables.table import Mask
+from metaro_problems._tables.units import CURRENCIES, MEASURES, same_unit, time_unit
+from metaro_problems.reliability._catalogue._entries import Column
 from metaro_problems.reliability._catalogue._headers import PROBABILITIES, STRICT, SURVIVAL
-from metaro_problems.reliability._catalogue._notation import (
-    OTHER_MARK,
-    Notation,
-    Written,
-    match_shape,
-)
 from metaro_problems.reliability._catalogue._resource import Floats
 from metaro_problems.reliability._catalogue._shown_units import (
     common_unit,
@@ -23,10 +22,6 @@ from metaro_problems.reliability._catalogue._shown_units import (
     warn_of_unknown_formats,
 )
 from metaro_problems.reliability._catalogue._survival import hundredth
-from metaro_problems.reliability._catalogue._table import Column, Mask
-from metaro_problems.reliability._catalogue._units import CURRENCIES, MEASURES, same_unit, time_unit
-
-_MARK_NAMES = {".": "point", ",": "comma"}
 
 
 @attrs.frozen(eq=False)
@@ -61,11 +56,11 @@ def parse(column: Column, notation: Notation) -> Numbers:
     unit, long_texts = "", {}
     if written.shapes:
         mark = notation.mark(written)
-        affixes = _affixes(written, mark)
-        unit = _unit(written, affixes)
+        affixes = affixes_of(written, mark, lambda match: _is_sound(match, column.key))
+        unit = _unit(column.take(written.is_text), written, affixes)
         if unit == "%":
             is_percentage[written.is_text] = ["%" in cell for cell in written.text.split("\n")]
-        texts = _plain(written.text, affixes, mark).split("\n")
+        texts = plain_texts(written, affixes, mark)
         values[written.is_text] = np.fromiter(map(float, texts), np.float64, len(texts))
         if column.key in PROBABILITIES and max(map(len, written.shapes)) > 16:
             long_texts = dict(zip(np.flatnonzero(written.is_text).tolist(), texts, strict=True))
@@ -107,32 +102,9 @@ def _with_formats(numbers: Numbers, written: Written, written_unit: str) -> Numb
     return attrs.evolve(numbers, unit=unit)
 
 
-def _plain(text: str, affixes: dict[str, str], mark: str) -> str:
-    """The numbers as Python writes them."""
-    for affix in sorted(affixes, key=len, reverse=True):
-        text = text.replace(affix, "e-2" if affix == "%" else "")
-    for separator in OTHER_MARK[mark], " ", "'":
-        text = text.replace(separator, "")
-    return text.replace(mark, ".")
-
-
-def _affixes(written: Written, mark: str) -> dict[str, str]:
-    """Check every cell. Returns each sign or unit beside a number, with its first shape."""
-    affixes: dict[str, str] = {}
-    for shape in written.shapes:
-        match = match_shape(shape, mark)
-        if not match or not _is_sound(match, written.column.key):
-            raise _not_a_number(written.column, written.entry_of(shape), shape, mark)
-        affixes.setdefault(match["before"] or match["after"], shape)
-    if (entry := written.leading_zero(OTHER_MARK[mark])) is not None:
-        raise _other_mark(written.column, entry, mark)
-    return affixes
-
-
 def _is_sound(match: re.Match[str], key: str) -> bool:
     before, after = match["before"].casefold(), match["after"].casefold()
-    signs = len(re.findall(r"(?<!9[eE])(?<!9[.,][eE])[-+]", match[0]))
-    if signs > 1 or (before and (after or before not in CURRENCIES)):
+    if before and (after or before not in CURRENCIES):
         return False
     if after == "%":
         return not match["exponent"] and key not in STRICT
@@ -141,9 +113,8 @@ def _is_sound(match: re.Match[str], key: str) -> bool:
     return not after or after in CURRENCIES or after in MEASURES
 
 
-def _unit(written: Written, affixes: dict[str, str]) -> str:
+def _unit(column: Column, written: Written, affixes: dict[str, str]) -> str:
     """The one unit that stands beside the numbers, or "" if none does."""
-    column = written.column
     some_bare = "" in affixes or written.is_number.any()
     units = {affix.casefold(): shape for affix, shape in affixes.items() if affix}
     if list(units) == ["%"] and (column.key in PROBABILITIES or not some_bare):
@@ -161,24 +132,3 @@ def _unit(written: Written, affixes: dict[str, str]) -> str:
         entry = written.entry_of(shape)
         raise column.error(entry, f"{shown(column.cells[entry])} {fault}. Use one unit throughout.")
     return next(iter(units), "")
-
-
-def _other_mark(column: Column, entry: int, mark: str) -> InputError:
-    return column.error(
-        entry,
-        f"{shown(column.cells[entry])} is not a number with a decimal {_MARK_NAMES[mark]}. "
-        "Write every number with the same decimal mark, or name it with --decimal.",
-    )
-
-
-def _not_a_number(column: Column, entry: int, shape: str, mark: str) -> InputError:
-    if match_shape(shape, OTHER_MARK[mark]) and not match_shape(shape, mark):
-        return _other_mark(column, entry, mark)
-    hint = ""
-    if shape.startswith("="):
-        hint = " but a formula with no saved value. Open the file in a spreadsheet and save it"
-    elif re.fullmatch(r"\(.*9.*\)", shape[:50]):
-        hint = ": brackets mean a negative amount"
-    elif shape.startswith("9999-99-99"):
-        hint = " but a date. Format the column as numbers and type it again"
-    return column.error(entry, f"{shown(column.cells[entry])} is not a number{hint}.")

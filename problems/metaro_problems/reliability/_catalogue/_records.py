@@ -6,12 +6,13 @@ import os
 from collections.abc import Sequence
 
 from metaro import InputError, InputFile
-from metaro_problems.reliability._catalogue._cells import name_of
-from metaro_problems.reliability._catalogue._formats import read_table
+from metaro_problems._tables.cells import name_of
+from metaro_problems._tables.formats import read_table
+from metaro_problems._tables.rows import refuse_extra_fields
+from metaro_problems._tables.table import HEAD_ROWS, Sought, Table
 from metaro_problems.reliability._catalogue._headers import NAMES, column_keys
+from metaro_problems.reliability._catalogue._json import read_json
 from metaro_problems.reliability._catalogue._long import refuse_rivals
-from metaro_problems.reliability._catalogue._rows import refuse_extra_fields
-from metaro_problems.reliability._catalogue._table import HEAD_ROWS, Sought, Table
 
 _COUNTS = ("count", "counts", "units", "quantity", "qty", "number_of_units", "n", "수량", "anzahl")
 
@@ -22,7 +23,7 @@ def read_records(path: str | os.PathLike[str], keys: Sequence[str]) -> list[dict
     The table must have the columns subsystem and alternative. Any other key that it lacks is
     left out.
     """
-    table = read_table(InputFile.read(path), _DESIGN)
+    table = read_table(InputFile.read(path).unpacked(), _DESIGN)
     row = _find_header(table)
     if row is None:
         raise _explain(table)
@@ -50,4 +51,4 @@ def _explain(table: Table) -> InputError:
     )
 
 
-_DESIGN = Sought("design", _find_header, _find_header, _explain)
+_DESIGN = Sought("design", _find_header, _find_header, _explain, read_json)

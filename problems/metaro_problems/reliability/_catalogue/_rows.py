@@ -1,4 +1,4 @@
-"""What both layouts meet among their rows: totals, notes, extra fields and names given once."""
+"""Subsystems' names, which both layouts may give once for several rows."""
 
 from __future__ import annotations
 
@@ -8,40 +8,12 @@ import warnings
 
 import numpy as np
 
-from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import Cell, number_names, shown
+from metaro_problems._tables.cells import number_names, shown
+from metaro_problems._tables.rows import refuse_error_values
+from metaro_problems.reliability._catalogue._entries import Column
 from metaro_problems.reliability._catalogue._resource import Integers
-from metaro_problems.reliability._catalogue._table import Column, Table
 
-_TOTAL = re.compile(
-    r"(?i)(.* |sub-?)?(totals?|합계|소계|총계)( cost)?:?|(sum|summe|gesamt|average|mean|계):?"
-)
-_REMARK = re.compile(r"(?i)#(?!\d)|[*※`]|//|[-=_:]{3}|(notes?|source|remarks?|주|비고|출처)\s*[:)]")
-_ERROR_VALUES = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}
 _DITTO = ("", '"', "〃")
-
-
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
-
-
-def is_remark(cell: Cell) -> bool:
-    """Whether a cell is marked as a comment, a footnote or a ruled line."""
-    return isinstance(cell, str) and bool(_REMARK.match(cell))
-
-
-def refuse_extra_fields(body: Table, header_width: int) -> None:
-    """A separator inside an unquoted cell shifts the rest of its row into the wrong columns."""
-    if body.separator is None:
-        return
-    beyond = body.cells[:, header_width:] != ""
-    for row in np.flatnonzero(beyond.any(axis=1)).tolist():
-        column = header_width + int(beyond[row].argmax())
-        raise InputError(
-            f"{body.place(row)}, column {column + 1}: {shown(body.cells[row, column])} lies beyond "
-            f"the header's {header_width} columns. Put a cell that contains {body.separator!r} in "
-            "quotation marks, or give the column a header."
-        )
 
 
 def carry_down(column: Column) -> tuple[list[str], Integers, Integers]:
@@ -59,11 +31,6 @@ def carry_down(column: Column) -> tuple[list[str], Integers, Integers]:
     _refuse_commented_rows(column, names, owners)
     _warn_of_lookalikes(column, names, owners)
     return names, owners, np.flatnonzero(~named)
-
-
-def refuse_error_values(column: Column, names: list[str]) -> None:
-    for value in sorted(_ERROR_VALUES.intersection(names)):
-        raise column.error((column.cells == value).argmax(), f"{value} is an error, not a name.")
 
 
 def _refuse_commented_rows(column: Column, names: list[str], owners: Integers) -> None:

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from metaro_problems.reliability._catalogue._cells import number_names, shown
+from metaro_problems._tables.cells import number_names, shown
+from metaro_problems._tables.notation import Notation
+from metaro_problems._tables.table import filled
+from metaro_problems.reliability._catalogue._entries import Column, Entries
 from metaro_problems.reliability._catalogue._headers import SETTINGS
 from metaro_problems.reliability._catalogue._lifetimes import probabilities
-from metaro_problems.reliability._catalogue._notation import Notation
 from metaro_problems.reliability._catalogue._numbers import parse
 from metaro_problems.reliability._catalogue._survival import complement
-from metaro_problems.reliability._catalogue._table import Column, Entries, filled
 
 _MOST_UNITS = 10**9
 

@@ -1,76 +1,14 @@
-"""The units that a workbook shows beside its numbers, which are in the cells' formats."""
+"""Holds the units in a workbook's formats against each other, and against the header."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
 import warnings
 
-from metaro_problems.reliability._catalogue._cells import Formatted, formatted, shown
-from metaro_problems.reliability._catalogue._table import Column
-from metaro_problems.reliability._catalogue._units import (
-    CURRENCIES,
-    MEASURES,
-    TIMES,
-    same_unit,
-    time_unit,
-)
-
-# A currency with its locale, another bracket, a quoted or escaped text, padding, or one character.
-_TOKEN = re.compile(r'\[\$([^\]-]*)-?([^\]]*)\]|\[[^\]]*\]|"([^"]*)"|\\(.)|[_*].|General|(.)', re.I)
-# Where several currencies share a sign, the format's locale tells them apart.
-_BY_LOCALE = {
-    ("$", spelling): code
-    for code, spellings in {
-        "usd": "409 en-us",
-        "cad": "1009 c0c en-ca fr-ca",
-        "aud": "c09 en-au",
-        "nzd": "1409 en-nz",
-        "sgd": "4809 1004 en-sg",
-        "mxn": "80a es-mx",
-    }.items()
-    for spelling in spellings.split()
-} | {
-    ("¥", "411"): "jpy",
-    ("¥", "ja-jp"): "jpy",
-    ("¥", "804"): "cny",
-    ("¥", "zh-cn"): "cny",
-    ("kr", "41d"): "sek",
-    ("kr", "414"): "nok",
-    ("kr", "406"): "dkk",
-}
-
-
-def kind_of_format(code: str) -> type[Formatted] | None:
-    """What an xlsx number format, such as `#,##0 [$€-407]`, shows beside a positive number."""
-    text, pattern = "", ""
-    for currency, locale, quoted, escaped, bare in _TOKEN.findall(code):
-        if sign := _plain(currency):
-            return formatted(_BY_LOCALE.get((sign, locale.casefold().lstrip("0")), sign))
-        if bare == ";":
-            break
-        if bare in tuple("0#?.,+-()eE%"):
-            pattern += bare
-        else:
-            text += quoted or escaped or bare
-    if "%" in pattern:
-        return _kind_of_label(text) or formatted("%", is_label=False)
-    # A comma after the last digit shows thousands, so the unit is not that of the stored number.
-    return _kind_of_label(text) if not pattern.endswith(",") or _is_money(_plain(text)) else None
-
-
-def _kind_of_label(text: str) -> type[Formatted] | None:
-    unit = _plain(text)
-    known = _is_money(unit) or unit in MEASURES or time_unit(unit) not in (None, (0, ""))
-    return formatted(unit) if known else None
-
-
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold().strip(" .-()\u200e\u200f")
-
-
-def _is_money(unit: str) -> bool:
-    return unit in CURRENCIES or any(unicodedata.category(sign) == "Sc" for sign in unit)
+from metaro_problems._tables.cells import Formatted, shown
+from metaro_problems._tables.shown_units import is_money
+from metaro_problems._tables.units import CURRENCIES, TIMES, same_unit
+from metaro_problems.reliability._catalogue._entries import Column
 
 
 def formats_in(column: Column) -> list[type[Formatted]]:
@@ -94,7 +32,7 @@ def common_unit(column: Column, kinds: list[type[Formatted]], written: str) -> s
     words = re.findall(r"[^\W_]+|[^\w\s]", column.unit)
     stated = next((word for word in words if word in CURRENCIES), "")
     # A spreadsheet puts its own currency on any amount, so the header may well be right.
-    if kinds and stated and _is_money(units[-1]) and not same_unit(units[-1], stated):
+    if kinds and stated and is_money(units[-1]) and not same_unit(units[-1], stated):
         message = (
             f"the cells are formatted as {units[-1]}, but are read as {stated}, by the header."
         )

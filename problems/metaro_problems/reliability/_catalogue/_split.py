@@ -8,9 +8,9 @@ import warnings
 import numpy as np
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import Cell, looks_numeric
+from metaro_problems._tables.cells import Cell, looks_numeric
+from metaro_problems._tables.table import Mask, Table, among
 from metaro_problems.reliability._catalogue._headers import NAMES, SETTINGS, is_note
-from metaro_problems.reliability._catalogue._table import Mask, Table, among
 
 _THOUSANDS = re.compile(r"\W?[1-9]\d{0,2},\d{3}(\.\d*)?")
 _DECIMALS = re.compile(r"\W?\d+,\d+")

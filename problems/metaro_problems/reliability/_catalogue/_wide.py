@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import (
-    looks_numeric,
-    number_names,
-    shown,
-)
+from metaro_problems._tables.cells import looks_numeric, number_names, shown
+from metaro_problems._tables.rows import is_remark, is_total, refuse_extra_fields
+from metaro_problems._tables.table import HEAD_ROWS, Cells, Table, filled
+from metaro_problems.reliability._catalogue._entries import Column, Entries
 from metaro_problems.reliability._catalogue._headers import (
     SETTINGS,
     STRICT,
@@ -20,20 +19,7 @@ from metaro_problems.reliability._catalogue._headers import (
     normalise,
 )
 from metaro_problems.reliability._catalogue._resource import Integers
-from metaro_problems.reliability._catalogue._rows import (
-    carry_down,
-    is_remark,
-    is_total,
-    refuse_extra_fields,
-)
-from metaro_problems.reliability._catalogue._table import (
-    HEAD_ROWS,
-    Cells,
-    Column,
-    Entries,
-    Table,
-    filled,
-)
+from metaro_problems.reliability._catalogue._rows import carry_down
 
 
 def find_labels(table: Table) -> tuple[int, int] | None:

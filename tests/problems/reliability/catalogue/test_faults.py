@@ -72,7 +72,7 @@ def refused(message):
         ('{"a": [{"reliability": NaN}]}', "record 1, column reliability"),
         ("[" * 100_000, "nested too deeply"),
         (b"%PDF-1.7", "parts is a PDF"),
-        (gzip.compress(CLEAN.encode()), "compressed with gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged gzip file"),
         ("<html><table>", "parts is HTML or XML"),
         (b"PK\x03\x04 cut short", "parts cannot be read as a workbook"),
     ],

@@ -14,8 +14,7 @@ from functools import cached_property
 import attrs
 import numpy as np
 
-from metaro_problems.reliability._catalogue._headers import PROBABILITIES
-from metaro_problems.reliability._catalogue._table import Column, Mask, filled
+from metaro_problems._tables.table import Column, Mask, filled
 
 OTHER_MARK = {".": ",", ",": "."}
 
@@ -103,14 +102,14 @@ class Written:
 
     def ambiguous_entry(self) -> int | None:
         """The first entry such as 1,200, which is a number under either mark."""
-        if self.column.key not in PROBABILITIES:
+        if not self.column.is_small:
             for shape in self.shapes:
                 if re.search("[.,]", shape) and match_shape(shape, ".") and match_shape(shape, ","):
                     return self.entry_of(shape)
         return None
 
     def _proves(self, mark: str) -> bool:
-        if self.column.key in PROBABILITIES:  # No probability has thousands.
+        if self.column.is_small:
             return mark in self.text
         other = OTHER_MARK[mark]
         return (

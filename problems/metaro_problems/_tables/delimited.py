@@ -13,8 +13,8 @@ import attrs
 import numpy as np
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import looks_numeric
-from metaro_problems.reliability._catalogue._table import (
+from metaro_problems._tables.cells import looks_numeric
+from metaro_problems._tables.table import (
     HEAD_ROWS,
     Sought,
     Table,

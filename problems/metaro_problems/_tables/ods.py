@@ -5,8 +5,8 @@ from __future__ import annotations
 import itertools
 import zipfile
 
-from metaro_problems.reliability._catalogue._cells import formatted
-from metaro_problems.reliability._catalogue._hidden import Hidden, walk
+from metaro_problems._tables.cells import formatted
+from metaro_problems._tables.hidden import Hidden, walk
 
 _CELLS = ("table-cell", "covered-table-cell")
 

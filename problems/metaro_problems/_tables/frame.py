@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from metaro_problems.reliability._catalogue._table import Table, check_size, tabulate
+from metaro_problems._tables.table import Table, check_size, tabulate
 
 _SOURCE = "the DataFrame"
 _NARROW = ("float16", "float32")

@@ -14,10 +14,10 @@ import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._hidden import Hidden
-from metaro_problems.reliability._catalogue._ods import look_into_ods
-from metaro_problems.reliability._catalogue._table import Sought, Table, check_size, tabulate
-from metaro_problems.reliability._catalogue._xlsx import check_archive, look_into_xlsx
+from metaro_problems._tables.hidden import Hidden
+from metaro_problems._tables.ods import look_into_ods
+from metaro_problems._tables.table import Sought, Table, check_size, tabulate
+from metaro_problems._tables.xlsx import check_archive, look_into_xlsx
 
 
 def read_workbook(data: bytes, source: str, sheet: str | int | None, sought: Sought) -> Table:

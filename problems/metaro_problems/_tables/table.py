@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence, Set
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import MISSING, Cell, as_cell, name_of
-from metaro_problems.reliability._catalogue._headers import meaning
-from metaro_problems.reliability._catalogue._resource import Integers
+from metaro_problems._tables.cells import MISSING, Cell, as_cell, name_of
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 50_000_000
@@ -25,6 +23,7 @@ _SAMPLE_ROWS = 50
 
 Cells = NDArray[np.object_]
 Mask = NDArray[np.bool_]
+Integers = NDArray[np.int64]
 
 
 @attrs.frozen(eq=False)
@@ -70,10 +69,11 @@ class Column:
     under: Cells | None = None  # In the wide layout, the header above each cell.
 
     @property
-    def unit(self) -> str:
-        return meaning(self.header)[1]
+    def is_small(self) -> bool:
+        """Whether the quantity is never in the thousands, so that any mark is a decimal one."""
+        return False
 
-    def take(self, entries: Mask | Integers) -> Column:
+    def take(self, entries: Mask | Integers) -> Self:
         under = None if self.under is None else self.under[entries]
         return attrs.evolve(self, cells=self.cells[entries], rows=self.rows[entries], under=under)
 
@@ -86,19 +86,6 @@ class Column:
         return InputError(f"{self.table.place(self.rows[entry])}, column {header}: {message}")
 
 
-@attrs.frozen(eq=False)
-class Entries:
-    """A table's alternatives in the order of the source, with their cells still unparsed."""
-
-    table: Table
-    subsystems: list[str]
-    owners: Integers  # Each entry's index in `subsystems`.
-    alternatives: Cells
-    columns: list[Column]
-    # Each with the subsystem of every cell: a setting may stand on a row that is no alternative.
-    settings: list[tuple[Column, Integers]]
-
-
 @attrs.frozen
 class Sought:
     """A kind of table. What fits it settles a text's separator and a workbook's sheet."""
@@ -108,6 +95,7 @@ class Sought:
     find_header: Callable[[Table], object]
     find: Callable[[Table], object]
     explain: Callable[[Table], InputError]  # Why `find` gave None.
+    read_json: Callable[[str, str], Table] | None = None  # From a text and its source.
 
 
 def among(cells: Cells, wanted: Set[Cell]) -> Mask:

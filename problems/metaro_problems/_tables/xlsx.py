@@ -10,9 +10,9 @@ import zipfile
 from xml.etree import ElementTree
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue._cells import Formatted
-from metaro_problems.reliability._catalogue._hidden import Hidden, walk
-from metaro_problems.reliability._catalogue._shown_units import kind_of_format
+from metaro_problems._tables.cells import Formatted
+from metaro_problems._tables.hidden import Hidden, walk
+from metaro_problems._tables.shown_units import kind_of_format
 
 MAX_UNPACKED_BYTES = 2**30
 

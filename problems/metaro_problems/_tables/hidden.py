@@ -14,8 +14,8 @@ from xml.parsers import expat
 
 import numpy as np
 
-from metaro_problems.reliability._catalogue._cells import Formatted
-from metaro_problems.reliability._catalogue._table import Table, check_size
+from metaro_problems._tables.cells import Formatted
+from metaro_problems._tables.table import Table, check_size
 
 
 class Hidden:
