@@ -18,6 +18,7 @@ from metaro._interfaces.contract import require_methods, require_result
 from metaro._interfaces.crossover import Crossover
 from metaro._interfaces.fingerprint import instance_fingerprint
 from metaro._interfaces.neighbourhood import Mix, Neighbourhood
+from metaro._interfaces.picture import Picture
 from metaro._interfaces.random import Random
 from metaro._interfaces.representation import Representation
 from metaro._interfaces.table import Table
@@ -289,6 +290,10 @@ class Problem(Part):
     def _read_table(self, rows: Sequence[Sequence[Any]]) -> Solution | None:
         """Undo `table`, given its headings and rows, or None to leave that to the usual guesses."""
         return None
+
+    def _pictures(self, solution: Solution) -> Sequence[Picture]:
+        """What plots and reports draw of the solution."""
+        return ()
 
     def _has_objective(self) -> bool:
         """False if `objective` is the same for all solutions, so that any feasible one will do."""

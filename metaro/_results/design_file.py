@@ -25,7 +25,7 @@ _PICTURES_AND_PAGES = (b"<!doctype html", b"<?xml", b"\x89png", b"%pdf")
 
 def read_solution(problem: Problem, path: str | os.PathLike[str]) -> Solution:
     """The file need not be of this very instance: a design can be tried under another budget."""
-    file = InputFile.read(path)
+    file = InputFile.read(path).unpacked()
     if document := Document.within(file):
         _require_one_solution(document.kind, file.name)
         return document.solution(problem)

@@ -13,9 +13,10 @@ import numpy as np
 
 from metaro._base.arrays import Solution
 from metaro._interfaces.breach import Breach
+from metaro._interfaces.picture import Picture
 from metaro._interfaces.table import Table
 from metaro._jit import compiled
-from metaro.modelling import _tables
+from metaro.modelling import _picture, _tables
 from metaro.modelling._derived import DerivedProblem
 from metaro.modelling._graph.conditions import shortfall
 from metaro.modelling._graph.evaluation import Evaluator
@@ -61,6 +62,9 @@ class ModelProblem(DerivedProblem):
 
     def table(self, solution: Solution) -> Table:
         return _tables.table(self.representation, solution)
+
+    def _pictures(self, solution: Solution) -> Sequence[Picture]:
+        return _picture.pictures(self.statement, solution)
 
     def read_solution(self, path: str | os.PathLike[str]) -> Solution:
         found = _tables.read(self.representation, path)

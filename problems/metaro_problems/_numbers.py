@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from metaro import InputError, read_text
+from metaro import InputError, InputFile
 from metaro_problems._time_limit import awaited
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -36,9 +36,13 @@ class Passage:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], encoding: str | None = None) -> Passage:
+        return cls.of(InputFile.read(path), encoding)
+
+    @classmethod
+    def of(cls, file: InputFile, encoding: str | None = None) -> Passage:
         """A whole file, with the lines that start with # left blank."""
-        text = read_text(path, encoding=encoding)
-        return cls(os.fsdecode(path), _REMARK.sub("", text) if "#" in text else text)
+        text = file.text(encoding)
+        return cls(file.name, _REMARK.sub("", text) if "#" in text else text)
 
     def part(self, start: int, end: int) -> Passage:
         return Passage(self.source, self.text[start:end], self._line_at(start))

@@ -1,7 +1,8 @@
-"""Charts of shares, convergence and frontiers."""
+"""Charts of shares, convergence and frontiers, and the figure that holds them."""
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from matplotlib.figure import Figure
 
 from metaro._base.errors import InputError
 from metaro._interfaces.problem import Problem
+from metaro._results.render import pictures
 from metaro._results.render.look import (
     ACCENT,
     COLOURS,
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
 
 _MOST_BARS, _MOST_DOTS, _MOST_STEPS = 12, 60, 1500
 _FLAT = 1e-13
-_PANEL_INCHES = (5.4, 3.3)
+_PANEL_INCHES, _PICTURE_INCHES = (5.4, 3.3), (7.2, 5.4)
 
 Panel = Callable[[Axes, View], None]
 
@@ -39,6 +41,9 @@ Panel = Callable[[Axes, View], None]
 def panels(view: View) -> dict[str, Panel]:
     """The charts that there is something to draw in, by title."""
     found: dict[str, Panel] = {}
+    if view.solution is not None:
+        for one in view.problem._pictures(view.solution):
+            found[one.title] = functools.partial(pictures.draw, one)
     if view.table is not None and view.shares(1)[0]:
         found[f"{view.table.shares} by {view.table.columns[0]}"] = shares
     trace = view.result.trace if view.result and view.problem._has_objective() else ()
@@ -55,18 +60,27 @@ def plot(view: View, figure: Figure | None = None) -> Figure:
     """All panels side by side."""
     if not (drawn := panels(view)):
         raise InputError(f"there is nothing to plot in this {view.kind}.")
+    widths, heights = zip(*map(_inches, drawn.values()), strict=True)
     with style():
         if figure is None:
-            width, height = _PANEL_INCHES
-            size = (width * len(drawn), height + 0.5) if len(drawn) > 1 else (7.2, 4.4)
+            size = (max(sum(widths), 7.2), max(max(heights) + 0.5, 4.4 * (len(drawn) == 1)))
             figure = ShownFigure(size, layout="constrained")
-        row = figure.subplots(1, len(drawn), squeeze=False)[0]
+        row = figure.subplots(1, len(drawn), squeeze=False, width_ratios=widths)[0]
         for axes, (title, draw) in zip(row, drawn.items(), strict=True):
             draw(axes, view)
             axes.set_title(label(title[:1].upper() + title[1:], 60), loc="left", fontsize=10.5)
         if view.title:
             figure.suptitle(label(view.title, 60), x=0.01, ha="left", fontweight="bold")
     return figure
+
+
+def _is_picture(draw: Panel) -> bool:
+    """Whether the panel shows the solution itself, which takes more room than a chart."""
+    return isinstance(draw, functools.partial)
+
+
+def _inches(draw: Panel) -> tuple[float, float]:
+    return _PICTURE_INCHES if _is_picture(draw) else _PANEL_INCHES
 
 
 def picture(view: View, ending: str) -> bytes:
@@ -76,7 +90,7 @@ def picture(view: View, ending: str) -> bytes:
 def inline_svg(view: View, draw: Panel) -> str:
     """One panel, for a page."""
     with style():
-        figure = Figure(_PANEL_INCHES, layout="constrained")
+        figure = Figure(_inches(draw), layout="constrained")
         draw(figure.subplots(), view)
     svg = rendered(figure, "svg").decode()
     return svg[svg.index("<svg") :]

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from metaro._base.escaping import printable, shortened
 
-_INK, MUTED, _RULE, ACCENT, MARK = "#1c2733", "#5d6b7a", "#e4e8ed", "#2563a8", "#d9622b"
+INK, MUTED, _RULE, ACCENT, MARK = "#1c2733", "#5d6b7a", "#e4e8ed", "#2563a8", "#d9622b"
 COLOURS = (ACCENT, MARK, "#1f8a70", "#8a56ac", "#b8901a", "#c2456e")
 # Matplotlib's own font has no Chinese, Japanese or Korean.
 _MORE_FONTS = (
@@ -66,7 +66,7 @@ def _settings() -> Any:
         "axes.formatter.use_mathtext": False,
         "font.family": ["DejaVu Sans", *(name for name in _MORE_FONTS if name in installed)],
         "font.size": 9,
-        "text.color": _INK,
+        "text.color": INK,
         "axes.labelcolor": MUTED,
         "axes.edgecolor": "#b9c2cc",
         "axes.grid": True,

@@ -22,7 +22,7 @@ def read_table(
     """The content decides the format, since pipes have no extension and exports the wrong one."""
     source = file.name
     formats = "CSV, xlsx or JSON" if sought.read_json else "CSV or xlsx"
-    if file.data.startswith(_WORKBOOKS):
+    if is_workbook(file):
         from metaro_problems._tables.workbook import read_workbook
 
         return read_workbook(file.data, source, sheet, sought)
@@ -40,6 +40,10 @@ def read_table(
             raise InputError(f"{source} is JSON. Give the {sought.name} as {formats}.")
         return sought.read_json(text, source)
     return read_delimited(text, source, sought)
+
+
+def is_workbook(file: InputFile) -> bool:
+    return file.data.startswith(_WORKBOOKS)
 
 
 def opened(source: Any) -> InputFile | None:

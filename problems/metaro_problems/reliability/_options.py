@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from metaro import Option, Problem
+from metaro_problems._tables import TABLE_OPTIONS
 
 GOALS = ("budget", "limit", "min_reliability")
 
@@ -22,8 +23,7 @@ OPTIONS = (
         "mission_time", "turns failure rates and MTBFs into reliabilities", type=float, metavar="T"
     ),
     Option("encoding", "the file's encoding, where that is not clear", metavar="NAME"),
-    Option("decimal", "the file's decimal mark, where that is not clear: . or ,", metavar="MARK"),
-    Option("sheet", "the workbook's sheet, by name or by number from 1", metavar="SHEET"),
+    *TABLE_OPTIONS,
 )
 
 

@@ -1,4 +1,4 @@
-"""The symmetric travelling salesman problem, from TSPLIB files, coordinates or a matrix."""
+"""The travelling salesman problem, from tables, TSPLIB files, coordinates or a matrix."""
 
 from metaro_problems.tsp._problem import TravellingSalesman
 

@@ -5,15 +5,18 @@ The rounding rules are those of TSPLIB (Reinelt, 1991).
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 from metaro import InputError, Part, compiled
+from metaro._interfaces.picture import Layout
 from metaro_problems._numbers import (
     EXACT_LIMIT,
     Floats,
+    first_alike,
     read_only,
     require_finite,
     to_square,
@@ -23,23 +26,31 @@ from metaro_problems._numbers import (
 MAX_CITIES = 2_000_000
 MAX_MATRIX_CITIES = 5_000
 
-METRICS = ("euclidean", "EUC_2D", "CEIL_2D", "ATT", "GEO")
+TSPLIB_METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO")
+METRICS = ("euclidean", *TSPLIB_METRICS, "great-circle")
+ON_GLOBE = ("GEO", "great-circle")
+MOST_DEGREES = {"latitude": 90, "longitude": 180}
 _UNROUNDED, _NEAREST, _UPWARD, _PSEUDO = range(4)
 
 # TSPLIB's published lengths rest on these very digits.
 _PI = 3.141592
 _EARTH_RADIUS = 6378.388
+_MEAN_RADIUS = 6371.0088
+# Two in five decimal fractions are 0.6 or more. Fewer than this share are taken for slips.
+_MOST_BAD_MINUTES = 0.05
 
 
 class Distances(Part):
     """The distances among `size` cities, numbered from 0.
 
-    If `spatial`, the `places` are points, and nearer points are nearer cities.
+    If `spatial`, the `places` are points, and nearer points are nearer cities. If `directed`, a
+    distance may differ from that of the way back.
     """
 
     __slots__ = ()
 
     spatial: ClassVar[bool] = True
+    directed: ClassVar[bool] = False
 
     @property
     def size(self) -> int:
@@ -51,6 +62,10 @@ class Distances(Part):
 
     def places(self) -> Floats:
         """A row for each city. Equal rows are twins: cities at one spot."""
+        raise NotImplementedError
+
+    def layout(self) -> tuple[Layout, Floats]:
+        """What a picture is drawn from."""
         raise NotImplementedError
 
 
@@ -77,6 +92,9 @@ class _Plane(Distances):
     def places(self) -> Floats:
         return np.column_stack((self._x, self._y))
 
+    def layout(self) -> tuple[Layout, Floats]:
+        return "plane", self.places()
+
 
 @compiled
 @attrs.frozen(eq=False)
@@ -99,6 +117,22 @@ class _Globe(Distances):
     def places(self) -> Floats:
         return np.column_stack((self._x, self._y, self._z))
 
+    def layout(self) -> tuple[Layout, Floats]:
+        angles = np.arctan2(self._z, np.hypot(self._x, self._y)), np.arctan2(self._y, self._x)
+        return "globe", np.degrees(np.column_stack(angles))
+
+
+@compiled
+@attrs.frozen(eq=False)
+class GreatCircles(_Globe):
+    """Unrounded kilometres. The chord keeps the digits of a short way, which a cosine loses."""
+
+    def between(self, first: Any, second: Any) -> Any:
+        x = self._x[first] - self._x[second]
+        y = self._y[first] - self._y[second]
+        z = self._z[first] - self._z[second]
+        return 2 * _MEAN_RADIUS * np.arcsin(np.minimum(np.sqrt(x * x + y * y + z * z) / 2, 1.0))
+
 
 @compiled
 @attrs.frozen(eq=False)
@@ -118,10 +152,35 @@ class _Matrix(Distances):
     def places(self) -> Floats:
         return self._entries.reshape(self._size, self._size)
 
+    def layout(self) -> tuple[Layout, Floats]:
+        return "table", self._entries.reshape(self._size, self._size)
 
-def of_coordinates(coordinates: Any, metric: str) -> Distances:
+
+@compiled
+@attrs.frozen(eq=False)
+class _DirectedMatrix(_Matrix):
+    directed: ClassVar[bool] = True
+
+    def places(self) -> Floats:
+        """Twins are alike both in the ways out and in the ways in. Raises TimeUpError."""
+        matrix = super().places()
+        return np.column_stack((first_alike(matrix), first_alike(matrix.T))).astype(np.float64)
+
+
+def require_metric(metric: str) -> None:
     if not isinstance(metric, str) or metric not in METRICS:
         raise InputError(f"the metric is one of {', '.join(METRICS)}, not {metric!r}.")
+
+
+def refuse_metric(metric: str | None, source: str) -> None:
+    if metric is not None:
+        raise InputError(
+            f"{source} holds distances and no coordinates, so --metric does not apply."
+        )
+
+
+def of_coordinates(coordinates: Any, metric: str) -> Distances:
+    require_metric(metric)
     points = to_table(coordinates, "the coordinates", MAX_CITIES)
     if points.shape[1] != 2:
         raise InputError(
@@ -130,14 +189,42 @@ def of_coordinates(coordinates: Any, metric: str) -> Distances:
         )
     require_finite(points, "coordinates")
     _require_exact(float(np.abs(points).max()), "coordinate", 3 * len(points))
-    if metric != "GEO":
+    if metric not in ON_GLOBE:
         x, y = map(read_only, points.T)
         return _Plane(x, y, METRICS.index(metric))
-    degrees = np.trunc(points)
-    latitude, longitude = (_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0).T
+    if metric == "GEO":
+        _doubt_minutes(points)
+        degrees = np.trunc(points)
+        return _Globe(*_on_ball(_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0))
+    for (what, most), angles in zip(MOST_DEGREES.items(), points.T, strict=True):
+        for city in np.flatnonzero(np.abs(angles) > most):
+            raise InputError(
+                f"city {city + 1} has the {what} {angles[city]:.15g}, which is not between -{most} "
+                f"and {most}. Give decimal degrees, with the latitude first."
+            )
+    return GreatCircles(*_on_ball(np.radians(points)))
+
+
+def _on_ball(radians: Floats) -> list[Floats]:
+    latitude, longitude = radians.T
     ring = np.cos(latitude)
     axes = ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)
-    return _Globe(*map(read_only, axes))
+    return list(map(read_only, axes))
+
+
+def _doubt_minutes(points: Floats) -> None:
+    """Warn if what follows the decimal point does not look like whole minutes."""
+    minutes = np.round(np.abs(points) % 1 * 100, 2) % 100  # 32-bit floats blur the later digits
+    for odd, sign in (minutes >= 60, "60 minutes or more"), (minutes % 1 > 0, "further decimals"):
+        if odd.mean() > _MOST_BAD_MINUTES:
+            warnings.warn(
+                f"the coordinates look like decimal degrees: {points[odd][0]:.15g} has {sign}. "
+                "GEO reads 38.24 as 38 degrees and 24 minutes, and rounds each distance up to a "
+                "whole kilometre, so the lengths will be wrong. For decimal degrees use the metric "
+                'great-circle: --metric great-circle, or metric="great-circle" in Python.',
+                stacklevel=4,
+            )
+            return
 
 
 def of_matrix(distances: Any) -> Distances:
@@ -148,12 +235,7 @@ def of_matrix(distances: Any) -> Distances:
     # A computed matrix may differ from its transpose in the last digits.
     lopsided = np.abs(matrix - matrix.T) > np.minimum(1e-9 * np.abs(matrix), 0.5)
     if lopsided.any():
-        one, other = np.argwhere(lopsided)[0]
-        raise InputError(
-            f"the distance from city {one + 1} to city {other + 1} is {matrix[one, other]:.15g}, "
-            f"but {matrix[other, one]:.15g} the other way. Asymmetric problems (ATSP) are not "
-            "supported."
-        )
+        return _DirectedMatrix(read_only(matrix.ravel()), len(matrix))
     return _Matrix(read_only(np.minimum(matrix, matrix.T).ravel()), len(matrix))
 
 

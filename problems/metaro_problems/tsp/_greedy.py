@@ -46,6 +46,18 @@ def greedy_tour(
     return tour
 
 
+def nearest_first(distances: Distances, rng: Random) -> Solution:
+    """For a directed matrix: from a random city, always on to the nearest that is left."""
+    tour = np.roll(np.arange(distances.size), rng.below(distances.size))
+    for place in range(1, len(tour)):
+        nearest = place + distances.between(tour[place - 1], tour[place:]).argmin()
+        tour[place], tour[nearest] = tour[nearest], tour[place]
+    following = np.roll(tour, -1)
+    if distances.between(following, tour).sum() < distances.between(tour, following).sum():
+        return tour[::-1].copy()
+    return tour
+
+
 def by_strips(distances: Distances) -> Cities:
     """A quick tour: up one strip of the map and down the next. A matrix has no map."""
     if not distances.spatial:

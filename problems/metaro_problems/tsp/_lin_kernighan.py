@@ -31,6 +31,9 @@ class LinKernighan(Neighbourhood):
     A scan goes over the tour's focus, and lists only chains that shorten the tour. A city that had
     none is passed over until one of its edges changes. A sample is the best chain found from a
     random city, shorter or not.
+
+    On a directed tour, a chain only ever leads into a city and cuts the leg that led there, so no
+    stretch is turned round (Kanellakis and Papadimitriou, 1980).
     """
 
     def bind(self, problem: Any) -> Neighbourhood:
@@ -90,7 +93,9 @@ class _Chains(Neighbourhood):
             end = city_at(state, stub ^ 1)
             closed = gain - problem.distance(end, start) if level > 0 else -math.inf
             if closed > to_beat or level >= _FREE_EDGES:
-                if not is_tour(state, trail, level + 1):
+                if state.directed and level & 1:
+                    pass  # an even number of cuts leaves no tour unless a stretch turns round
+                elif not is_tour(state, trail, level + 1):
                     if level >= _FREE_EDGES:
                         continue
                 elif closed > to_beat:
@@ -109,11 +114,11 @@ class _Chains(Neighbourhood):
             near, left = problem.neighbours[end, rank], gain - self._lengths[end, rank]
             if left <= 0.0:
                 break
-            if near != before and near != after:
+            if near != after and (near != before or state.directed):
                 self._offer(problem, state, level, near, left)
 
     def _offer(self, problem: Any, state: Tour, level: int, city: int, gain: float) -> None:
-        for side in range(2):
+        for side in range(int(state.directed), 2):
             stub, choice = stub_of(state, city, side), self._open[level]
             far = city_at(state, stub ^ 1)
             # The neighbour lists name one city of a spot, but the edge to cut is the one off it.
@@ -123,7 +128,7 @@ class _Chains(Neighbourhood):
                 stub = stub_of(state, far, side)
                 far = city_at(state, stub ^ 1)
             self._stubs[level, choice] = stub
-            self._gains[level, choice] = gain + problem.distance(city, far)
+            self._gains[level, choice] = gain + problem.distance(far, city)
             self._open[level] = choice + 1
 
     def _take_best(self, level: int) -> tuple[int, float]:
@@ -142,7 +147,7 @@ class _Chains(Neighbourhood):
         change, end = 0.0, city_at(state, move[count - 1] ^ 1)
         for index in range(count):
             near, far = city_at(state, move[index]), city_at(state, move[index] ^ 1)
-            change += problem.distance(end, near) - problem.distance(near, far)
+            change += problem.distance(end, near) - problem.distance(far, near)
             end = far
         return change
 

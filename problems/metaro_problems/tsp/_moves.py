@@ -26,6 +26,9 @@ class TwoOpt(Neighbourhood):
     before-last and first-after.
     """
 
+    def bind(self, problem: Any) -> Neighbourhood:
+        return _DirectedTwoOpt() if problem._distances.directed else self
+
     def size(self, problem: Any, state: Tour) -> int:
         size: int = 2 * problem.neighbours.size
         return size
@@ -64,6 +67,9 @@ class OrOpt(Neighbourhood):
     A move (before, first, last, after, near, far) takes first to last from between `before` and
     `after`, and puts `first` next to `near` and `last` next to `far`.
     """
+
+    def bind(self, problem: Any) -> Neighbourhood:
+        return _DirectedOrOpt() if problem._distances.directed else self
 
     def size(self, problem: Any, state: Tour) -> int:
         size: int = 4 * _LONGEST_SEGMENT * problem.neighbours.size
@@ -105,6 +111,61 @@ class OrOpt(Neighbourhood):
     def dropped(self, problem: Any, state: Tour, move: Shift) -> tuple[Edge, Edge, Edge]:
         before, first, last, after, near, far = move
         return edge(before, first), edge(last, after), edge(near, far)
+
+
+@compiled
+@attrs.frozen
+class _DirectedTwoOpt(TwoOpt):
+    """Every leg of the stretch changes, so the price takes as many steps as that has."""
+
+    def delta(self, problem: Any, state: Tour, move: Flip) -> float:
+        before, first, last, after = move
+        if state.ahead(before, 1) != first:
+            after, last, first, before = move
+        gained: float = problem.distance(before, last) + problem.distance(first, after)
+        lost: float = problem.distance(before, first) + problem.distance(last, after)
+        return gained - lost + _turning(problem, state, first, last)
+
+
+@compiled
+@attrs.frozen
+class Turn(_DirectedTwoOpt):
+    """2-opt as a kick on a directed tour, whose chains never turn a stretch round."""
+
+    def bind(self, problem: Any) -> Neighbourhood:
+        return self
+
+    def apply(self, problem: Any, state: Tour, move: Flip) -> None:
+        state.reverse(move[0], move[1], move[2])
+        for city in move:
+            state.note_kick(city)
+
+
+@compiled
+@attrs.frozen
+class _DirectedOrOpt(OrOpt):
+    def delta(self, problem: Any, state: Tour, move: Shift) -> float:
+        before, first, last, after, near, far = move
+        if state.ahead(before, 1) != first:
+            after, last, first, before, far, near = move
+        change: float = problem.distance(before, after)
+        change -= problem.distance(before, first) + problem.distance(last, after)
+        if state.ahead(near, 1) != far:
+            change += _turning(problem, state, first, last)
+            first, last, near, far = last, first, far, near
+        gained: float = problem.distance(near, first) + problem.distance(last, far)
+        lost: float = problem.distance(near, far)
+        return change + gained - lost
+
+
+def _turning(problem: Any, state: Tour, first: int, last: int) -> float:
+    """How much longer the stretch from `first` on to `last` is the other way round."""
+    change = 0.0
+    while first != last:
+        following = state.ahead(first, 1)
+        change += problem.distance(following, first) - problem.distance(first, following)
+        first = following
+    return change
 
 
 @compiled

@@ -20,15 +20,17 @@ def edge(one: int, other: int) -> Edge:
 class Tour(State):
     """`solution` lists the cities in order, and `position` is its inverse.
 
-    A `direction` is 1 or -1. Moves may turn the whole tour round, so it holds only until the next.
+    A `direction` is 1 or -1. Unless the tour is `directed`, moves may turn all of it round, so a
+    direction holds only until the next.
 
     The focus is the cities whose edges have changed since a kick began, or all cities if there was
     none since `refresh`. A city is settled from a fruitless look at it until one of its edges
     changes. Both spare a descent from looking where the last one did (Bentley, 1992).
     """
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Solution, directed: bool = False) -> None:
         super().__init__(solution)
+        self.directed = directed
         self.position = np.empty_like(solution)
         self._focus = np.zeros_like(solution)
         self._focus_index = np.zeros_like(solution)
@@ -93,7 +95,7 @@ class Tour(State):
         if self.ahead(before, 1) != first:
             first, last = last, first
         low, high, length = position[first], position[last], self.steps(first, last, 1) + 1
-        if 2 * length > size:
+        if 2 * length > size and not self.directed:
             # Turning the rest round gives the same cycle for less work.
             low, high, length = high + 1, low - 1, size - length
         for _ in range(length // 2):

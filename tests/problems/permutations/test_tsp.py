@@ -2,6 +2,7 @@ import itertools
 import math
 import pickle
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import metaro
 from metaro import InputError, Iterations, Random
 from metaro.testing import check
 from metaro_problems.tsp import TravellingSalesman
+from metaro_problems.tsp._moves import Turn
 
 # One worker, so that the search is compiled once.
 pytestmark = pytest.mark.xdist_group("tsp")
@@ -25,6 +27,15 @@ def tabled(cities, seed):
     """Far from any geometry: some distances are even negative."""
     half = np.random.default_rng(seed).integers(-5, 50, (cities, cities))
     return TravellingSalesman.from_matrix(half + half.T)
+
+
+def one_way(cities, seed, most=50):
+    """With a small `most`, many cities are alike in their ways out, or in, or both."""
+    generator = np.random.default_rng(seed)
+    spot = generator.integers(most, size=cities)
+    return TravellingSalesman.from_matrix(
+        generator.integers(most, size=(most, most))[spot][:, spot]
+    )
 
 
 def shortest(problem):
@@ -44,9 +55,20 @@ def test_moves_agree_with_the_full_evaluation(name):
     check(INSTANCES, name, compiled=False, examples=12)
 
 
+@pytest.mark.parametrize("name", ["2-opt", "or-opt", "lin-kernighan", "double-bridge", Turn()])
+def test_moves_agree_with_the_full_evaluation_where_the_direction_matters(name):
+    check(
+        st.builds(one_way, SIZES, SEEDS, st.sampled_from([50, 4])),
+        name,
+        compiled=False,
+        examples=12,
+    )
+
+
+@pytest.mark.parametrize("make", [tabled, one_way])
 @pytest.mark.parametrize("cities", range(1, 8))
-def test_auto_finds_the_shortest_of_all_tours(cities):
-    problem = tabled(cities, seed=cities)
+def test_auto_finds_the_shortest_of_all_tours(make, cities):
+    problem = make(cities, seed=cities)
     result = metaro.solve(problem, seed=1, stop=Iterations(300), compiled=False)
     assert (result.objective, result.status) == (shortest(problem), "feasible")
 
@@ -81,6 +103,30 @@ def test_compiled_and_interpreted_runs_take_the_same_path():
 def test_auto_reaches_published_optima(data, name, optimum):
     problem = metaro.load("tsp", data / "tsplib" / f"{name}.tsp")
     assert metaro.solve(problem, seed=1, stop=Iterations(20_000)).objective == optimum
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("br17", 39), ("ftv33", 1286), ("kro124p", 36230), ("ftv170", 2755)]
+)
+def test_auto_reaches_published_asymmetric_optima(data, name, optimum):
+    problem = metaro.load("tsp", data / "tsplib" / f"{name}.atsp")
+    stop = Iterations(500_000) | metaro.Target(optimum)
+    assert metaro.solve(problem, seed=1, stop=stop).objective == optimum
+
+
+def test_a_pickle_from_before_cities_had_names_is_the_same_instance():
+    stored = pickle.loads((Path(__file__).parents[2] / "fixtures" / "tour-1.pickle").read_bytes())
+    again = pickle.loads(pickle.dumps(stored))
+    assert (again.design, again.objective) == ([1, 2, 3, 4], 14)
+    assert again.problem.fingerprint() == "74d0145e285ad590d536a14bd0734b3e"
+
+
+def test_names_survive_a_pickle_and_tell_instances_apart():
+    one, other = (
+        TravellingSalesman.from_matrix(np.ones((2, 2)), names=[*it]) for it in ("AB", "BA")
+    )
+    assert pickle.loads(pickle.dumps(one)).describe(np.array([1, 0])) == ["B", "A"]
+    assert one.fingerprint() != other.fingerprint()
 
 
 def test_a_large_instance_gets_a_good_start_without_a_matrix():
@@ -141,7 +187,12 @@ def test_the_fingerprint_follows_the_data_alone():
         (lambda: TravellingSalesman.from_coordinates([[0, None]]), r"coordinates\[0\]\[1\] is nan"),
         (lambda: TravellingSalesman.from_coordinates([[0, 1]], metric="MAN_2D"), "not 'MAN_2D'"),
         (lambda: TravellingSalesman.from_matrix([[0, 1]]), "square matrix, not 1 by 2"),
-        (lambda: TravellingSalesman.from_matrix([[0, 1], [2, 0]]), "ATSP"),
+        (lambda: TravellingSalesman.from_matrix([[0]], names=["A", "B"]), "2 names for 1 cities"),
+        (
+            lambda: TravellingSalesman.from_coordinates([[91, 0]], metric="great-circle"),
+            "latitude 91",
+        ),
+        (lambda: TravellingSalesman.read([[0, 1]]), "from_coordinates and from_matrix"),
     ],
 )
 def test_wrong_arrays_are_refused(make, message):

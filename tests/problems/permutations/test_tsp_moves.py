@@ -97,3 +97,17 @@ def test_a_descent_looks_again_at_each_city_whose_edges_a_move_changed(name):
         source.apply(problem, state, move)
         changed = itertools.chain(*edges(state.solution.tolist()) - edges(tour))
         assert not any(map(state.is_settled, changed))
+
+
+def test_a_directed_scan_ends_only_where_no_two_stretches_gain_by_trading_places():
+    """With nine cities, every other city is a neighbour."""
+    problem = TravellingSalesman.from_matrix(np.random.default_rng(1).random((9, 9)))
+    source, tour = bound(problem, "lin-kernighan"), tuple(range(9))
+    while moves := listed(problem, source, tour):
+        before, tour = tour, after(problem, source, tour, moves[0])
+        assert problem.objective(np.array(tour)) < problem.objective(np.array(before))
+    cuts = itertools.combinations(range(1, 10), 3)
+    traded = [tour[:i] + tour[j:k] + tour[i:j] + tour[k:] for i, j, k in cuts]
+    assert min(problem.objective(np.array(one)) for one in traded) > problem.objective(
+        np.array(tour)
+    )

@@ -1,4 +1,6 @@
 import contextlib
+import gzip
+import re
 import tracemalloc
 
 import numpy as np
@@ -100,8 +102,7 @@ def test_files_as_people_save_them_read_alike(saved, content):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (": TSP", ": ATSP", "line 2: TYPE ATSP is not supported"),
-        (": TSP", ": CVRP", "TYPE CVRP is not supported"),
+        (": TSP", ": CVRP", "line 2: TYPE CVRP is not supported"),
         (": TSP", ": TOUR", "TYPE TOUR is not supported"),
         ("EUC_2D", "EUC_3D", "line 4: EDGE_WEIGHT_TYPE EUC_3D is not supported"),
         ("EUC_2D", "GEOM", "GEOM is not supported"),
@@ -125,7 +126,7 @@ def test_files_as_people_save_them_read_alike(saved, content):
         ("3 3 4", "3 3,5 4", "line 8: '3,5' .* decimals with a point"),
         ("3 3 4", "3 1e300 4", "too large"),
         ("3 3 4", "Bonn 3 4", "line 8: 'BONN' is neither a number nor a TSPLIB keyword"),
-        (BOX, "x,y\n0,0\n", "Is it a TSPLIB file"),
+        (BOX, "NAME : box\n", "or a TSPLIB file"),
     ],
 )
 def test_a_fault_is_named_with_its_place(saved, old, new, message):
@@ -136,7 +137,6 @@ def test_a_fault_is_named_with_its_place(saved, old, new, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("14 24 34 0", "14 25 34 0", "from city 2 to city 4 is 24, but 25 the other way.*ATSP"),
         ("14 24 34 0", "14 24 34", "takes 16 numbers, but there are only 15"),
         ("FULL_MATRIX", "UPPER_ROW", "takes 6 numbers, but there are more"),
         ("FULL_MATRIX", "FUNCTION", "EDGE_WEIGHT_FORMAT FUNCTION is not supported"),
@@ -146,6 +146,41 @@ def test_a_fault_is_named_with_its_place(saved, old, new, message):
 def test_a_fault_in_a_matrix_is_named(saved, old, new, message):
     with pytest.raises(InputError, match=message):
         TravellingSalesman.read(saved(explicit("FULL_MATRIX").replace(old, new)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_asymmetric_matrix_keeps_its_directions_and_should_say_so(saved):
+    text = explicit("FULL_MATRIX").replace("14 24 34 0", "14 25 34 0")
+    declared = TravellingSalesman.read(saved("TYPE: ATSP\n" + re.sub(r"(?m)^TYPE.*", "", text)))
+    assert (declared.distance(1, 3), declared.distance(3, 1)) == (24, 25)
+    with pytest.warns(UserWarning, match="read as ATSP: .* city 2 to city 4 is 24, and 25"):
+        TravellingSalesman.read(saved("TYPE: TSP\n" + re.sub(r"(?m)^TYPE.*", "", text)))
+
+
+def test_an_instance_and_a_tour_may_be_compressed(saved):
+    problem = TravellingSalesman.read(saved(gzip.compress(BOX.encode())))
+    assert problem.fingerprint() == TravellingSalesman.read(saved(BOX)).fingerprint()
+    assert problem.read_solution(saved(gzip.compress(TOUR.encode()))).tolist() == [1, 0, 3, 2]
+
+
+GEO = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 {} 0\n2 0 0\n"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("latitude", [0.75, -12.125])
+def test_decimal_degrees_as_geo_bring_a_warning_that_names_a_metric_for_them(saved, latitude):
+    path = saved(GEO.format(latitude))
+    with pytest.warns(UserWarning, match=f"{latitude} has .*--metric great-circle"):
+        TravellingSalesman.read(path)
+    kilometres = TravellingSalesman.read(path, metric="great-circle").distance(0, 1)
+    assert kilometres == pytest.approx(111.195 * abs(latitude), rel=1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_degrees_and_minutes_bring_no_warning():
+    points = np.column_stack([np.arange(60) * 1.01, np.arange(60) * -3.01]).round(2)
+    for held in points, points.astype(np.float32):
+        assert TravellingSalesman.from_coordinates(held, metric="GEO").distance(0, 1) > 300
 
 
 @pytest.mark.parametrize(("text", "size"), [(BOX, 2_000_000), (explicit("UPPER_ROW"), 5000)])
@@ -187,7 +222,7 @@ def test_a_wrong_tour_is_refused(saved, text, message):
 
 @settings(max_examples=200)
 @given(content=damaged(BOX, BOX.replace("EUC_2D", "GEO"), explicit("LOWER_ROW"), TOUR))
-@pytest.mark.filterwarnings("ignore:.*was read as", "error::RuntimeWarning")
+@pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 def test_damaged_files_raise_only_input_errors(saved, content):
     path = saved(content)
     with contextlib.suppress(InputError):

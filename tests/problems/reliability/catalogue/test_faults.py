@@ -8,7 +8,9 @@ import zipfile
 import pytest
 
 from metaro import InputError
-from metaro_problems.reliability._catalogue import Catalogue, _table, _xlsx
+from metaro_problems._tables import table as _table
+from metaro_problems._tables import xlsx as _xlsx
+from metaro_problems.reliability._catalogue import Catalogue
 from tests.problems.reliability.catalogue.samples import (
     CLEAN,
     COLUMNS,

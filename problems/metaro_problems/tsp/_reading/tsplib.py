@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-import os
 import re
+import warnings
 
 import numpy as np
 
-from metaro import InputError
+from metaro import InputError, InputFile
 from metaro_problems._numbers import Floats, Passage, naming
 from metaro_problems._permutation import first_stray, from_one
+from metaro_problems._tables.formats import is_workbook
 from metaro_problems.tsp import _distances
-from metaro_problems.tsp._distances import MAX_CITIES, MAX_MATRIX_CITIES, METRICS, Distances
+from metaro_problems.tsp._distances import MAX_CITIES, MAX_MATRIX_CITIES, TSPLIB_METRICS, Distances
 
 # A line that starts with a letter. The lines of numbers up to the next such line belong to it.
 _KEYWORD = re.compile(r"^[^\S\n]*([^\W\d]\w*)[^\S\n]*([:=]?)(.*)", re.MULTILINE)
 _DATA = re.compile(r"\d|:")
 _NOT_TRIPLE = re.compile(r"^(?!(?:[^\S\n]*+\S++){3}[^\S\n]*+$)[^\S\n]*+\S.*", re.MULTILINE)
+_TELLTALE = re.compile(
+    rb"(?:^|[\r\n])[^\w\r\n]{0,20}(?:NODE_COORD_SECTION|EDGE_WEIGHT_|TOUR_SECTION"
+    rb"|TYPE *[:=] *A?TSP|DIMENSION *[:=])",
+    re.IGNORECASE,
+)
 _MOST_KEYWORDS = 10_000
+_KINDS = ("TSP", "ATSP")
 _FIELDS = ("TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION")
 
@@ -38,7 +45,7 @@ _TRIANGLES = {
 class _File:
     """The fields and sections of one file. Their numbers are not read until they are asked for."""
 
-    def __init__(self, whole: Passage, kind: str) -> None:
+    def __init__(self, whole: Passage, kinds: tuple[str, ...]) -> None:
         self._whole = whole
         self._parts: dict[str, Passage] = {}
         text, line, reached = whole.text, 1, 0
@@ -58,7 +65,7 @@ class _File:
             part = Passage(whole.source, text[keyword.start(3) : end], line)
             self._add(name, part, has_colon=bool(keyword[2]))
             if name == "TYPE":
-                self.choice("TYPE", (kind,))
+                self.choice("TYPE", kinds)
             elif name == "DIMENSION":
                 part.size("cities", MAX_CITIES)  # at once, before a huge file is gone through
             keyword = following
@@ -70,7 +77,7 @@ class _File:
         if name in _FIELDS or name in _SECTIONS:
             self._parts[name] = part
         elif name.endswith("_SECTION"):
-            raise part.error(f"{name:.40} is not supported: only the plain symmetric TSP is.")
+            raise part.error(f"{name:.40} is not supported: only the plain TSP and ATSP are.")
         elif not has_colon and self._parts.keys() & _SECTIONS:
             raise part.error(f"{name!r:.40} is neither a number nor a TSPLIB keyword.")
 
@@ -94,16 +101,33 @@ class _File:
         return word
 
 
-def read_distances(path: str | os.PathLike[str], encoding: str | None) -> Distances:
-    whole = Passage.read(path, encoding)
-    file = _File(whole, "TSP")
-    metric = file.choice("EDGE_WEIGHT_TYPE", (*METRICS[1:], "EXPLICIT"))
+def is_tsplib(file: InputFile) -> bool:
+    """Whether a line near the start has one of its keywords, in any encoding."""
+    head = file.data[: 2**16].replace(b"\0", b"")
+    return not is_workbook(file) and bool(_TELLTALE.search(head))
+
+
+def read_distances(given: InputFile, encoding: str | None, wanted: str | None) -> Distances:
+    """The metric that is `wanted` overrules the file's."""
+    whole = Passage.of(given, encoding)
+    file = _File(whole, _KINDS)
+    metric = file.choice("EDGE_WEIGHT_TYPE", (*TSPLIB_METRICS, "EXPLICIT"))
     if metric == "EXPLICIT":
+        _distances.refuse_metric(wanted, whole.source)
         size = file["DIMENSION"].size("cities in a matrix", MAX_MATRIX_CITIES)
         form = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
         matrix = _matrix(file["EDGE_WEIGHT_SECTION"], size, form)
         with naming(whole.source):
-            return _distances.of_matrix(matrix)
+            distances = _distances.of_matrix(matrix)
+        if distances.directed and "TYPE" in file and file.choice("TYPE", _KINDS) == "TSP":
+            one, other = np.unravel_index(np.abs(matrix - matrix.T).argmax(), matrix.shape)
+            warnings.warn(
+                f"{whole.source} has the TYPE TSP, but is read as ATSP: the distance from city "
+                f"{one + 1} to city {other + 1} is {matrix[one, other]:.15g}, and "
+                f"{matrix[other, one]:.15g} the other way.",
+                stacklevel=2,
+            )
+        return distances
     size = file["DIMENSION"].size("cities", MAX_CITIES)
     if "EDGE_WEIGHT_SECTION" in file:
         raise file["EDGE_WEIGHT_SECTION"].error(
@@ -111,7 +135,7 @@ def read_distances(path: str | os.PathLike[str], encoding: str | None) -> Distan
         )
     points = _coordinates(file["NODE_COORD_SECTION"], size)
     with naming(whole.source):
-        return _distances.of_coordinates(points, metric)
+        return _distances.of_coordinates(points, wanted or metric)
 
 
 def _coordinates(section: Passage, size: int) -> Floats:
@@ -155,11 +179,11 @@ def _matrix(section: Passage, size: int, form: str) -> Floats:
     return np.where(listed, matrix, matrix.T)
 
 
-def read_tour(path: str | os.PathLike[str], size: int) -> Floats:
+def read_tour(given: InputFile, size: int) -> Floats:
     """The cities that a file lists, counted from 1 and not yet checked."""
-    section = Passage.read(path)
+    section = Passage.of(given)
     if _KEYWORD.search(section.text):
-        file = _File(section, "TOUR")
+        file = _File(section, ("TOUR",))
         claimed = file["DIMENSION"].size("cities", MAX_CITIES) if "DIMENSION" in file else size
         if claimed != size:
             raise file["DIMENSION"].error(
