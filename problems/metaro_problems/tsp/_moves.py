@@ -148,14 +148,14 @@ class _DirectedOrOpt(OrOpt):
         before, first, last, after, near, far = move
         if state.ahead(before, 1) != first:
             after, last, first, before, far, near = move
-        change: float = problem.distance(before, after)
-        change -= problem.distance(before, first) + problem.distance(last, after)
+        lost: float = problem.distance(before, first) + problem.distance(last, after)
+        turned = 0.0
         if state.ahead(near, 1) != far:
-            change += _turning(problem, state, first, last)
+            turned = _turning(problem, state, first, last)
             first, last, near, far = last, first, far, near
         gained: float = problem.distance(near, first) + problem.distance(last, far)
-        lost: float = problem.distance(near, far)
-        return change + gained - lost
+        mended: float = problem.distance(before, after) - problem.distance(near, far)
+        return gained - lost + mended + turned
 
 
 def _turning(problem: Any, state: Tour, first: int, last: int) -> float:
