@@ -137,3 +137,14 @@ def test_a_step_that_fails_is_named_with_its_items(start, late, words):
         metaro.evaluate(model, {"order": [2, 1, 0]})
     assert str(caught.value).startswith(f"fuel, given to scan, {words}")
     assert str(caught.value).endswith("previous 2 and item 1.")
+
+
+@pytest.mark.usefixtures("interpreted")
+def test_a_step_that_fails_in_a_search_is_named_too():
+    def fuel(state, previous, item):
+        return np.nan if (previous, item) == (2, 0) else state + item
+
+    model = Model()
+    model.minimise(model.order("order", 3).scan(fuel))
+    with pytest.raises(metaro.PluginError, match=r"fuel, given to scan.*previous 2 and item 0"):
+        metaro.solve(model, "sa", start={"order": [0, 1, 2]}, seed=1, stop=metaro.Iterations(200))

@@ -30,9 +30,10 @@ from metaro.modelling._lists.tour import Tour
 
 MOST_NEAR = 64
 KEYS = 5  # by which to sort nodes that are put back
-_SIZE, _FAR, _CLOSE, _NARROW, _LATE = range(KEYS)
+_SIZE, FAR, _CLOSE, _NARROW, _LATE = range(KEYS)
 _USUAL_NEAR = 5
 _MOST_MATES = 3
+HINT = [0.2]
 
 
 @compiled
@@ -49,6 +50,7 @@ class Guide:
         shopped: For each family, whether it has a makespan.
         savings: For each family, the most that the cost of arcs can fall by a further node.
         units: For each gate of a figure, about how much one item changes it.
+        hints: For each gate, a small cost on arcs that have none, as short lists leave more room.
         unit: The same for the cost.
     """
 
@@ -67,7 +69,12 @@ class Guide:
         self.mates = _mates(layout, wired, slopes)
         costs = np.abs(self.units * slopes.slopes)
         self.unit = float(np.median(costs[costs > 0])) if costs.any() else 1.0
-        self.units = self.units[1:]
+        self.hints = np.zeros(len(slopes.slopes))
+        for measure, _, gates in wired:
+            if isinstance(measure, Arcs):
+                idle = 1 + gates[(gates >= 0) & (slopes.slopes[gates + 1] == 0)]
+                self.hints[idle] = HINT[0] * self.unit / np.where(self.units[idle], self.units[idle], math.inf)
+        self.units, self.hints = self.units[1:], self.hints[1:]
 
     def neighbour(self, tour: Tour, node: int, index: int, rng: Random) -> int:
         """With no arcs to go by, it is in turn any node and one that stands ever further away."""
@@ -98,7 +105,7 @@ class Guide:
             self.near[nodes, :count], self.reach[family] = near + nodes.start, count
             if road.firsts[0] != NOWHERE:
                 away = road.costs[np.full_like(rows, road.firsts[0]), rows]
-                self.keys[_FAR, nodes], self.keys[_CLOSE, nodes] = -away, away
+                self.keys[FAR, nodes], self.keys[_CLOSE, nodes] = -away, away
         for one in wired:
             measure, unit = one.measure, 1.0
             if isinstance(measure, ItemSum) and len(items):

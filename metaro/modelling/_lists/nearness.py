@@ -12,7 +12,7 @@ from metaro.modelling._graph.variables import Floats, Integers
 
 _MOST_COMPARED = 500_000  # pairs at a time
 _POOL = 8  # times as many as are wanted, from which time windows choose
-WAITING = [0.2]  # what it counts for, beside travel and lateness
+WAITING = [0.1]  # what it counts for, beside travel and lateness
 
 
 def neighbours(arcs: Arcs, windows: Windows | None, items: Integers, count: int) -> Integers:

@@ -41,6 +41,7 @@ def plan(circuit: Circuit, network: Network) -> Plan:
             wired.append(Wired(layer.detail, families[layer.node.arguments[0].detail.name], gates))
     found = slopes(circuit, network)
     guide = Guide(layout, wired, found)
+    found.slopes[1:] += guide.hints
     cells = _weighted(network.cells, found, guide.units)
     network = attrs.evolve(network, cells=cells, lists=AllFigures(layout, wired, _zeros(cells, found)))
     return Plan(network, layout, tuple(wired), found, guide)

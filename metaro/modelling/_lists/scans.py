@@ -10,13 +10,20 @@ from typing import Any
 import numpy as np
 
 from metaro._base.errors import PluginError
-from metaro._jit import Packed, compiled, is_compiled, not_inlined, unchecked
+from metaro._jit import Packed, compiled, compiled_as, is_compiled, not_inlined, unchecked
 from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._lists.edit import Edit
 from metaro.modelling._lists.figure import Figures, Wired
 from metaro.modelling._lists.layout import Layout
 from metaro.modelling._lists.tour import Tour
 from metaro.modelling._search.network import TOTAL
+
+
+@compiled_as(
+    lambda scan, row, previous, item: scan._call(scan._step, row, previous, item, scan._data)
+)
+def _take_step(scan: ScanFigures, row: Floats, previous: int, item: int) -> None:
+    row[:] = scan._measure.stepped(row.tolist(), int(previous), int(item))
 
 
 @unchecked
@@ -30,6 +37,9 @@ class ScanFigures(Figures):
 
     def __init__(self, layout: Layout, wired: Wired, rest: Figures) -> None:
         scan, width = wired.measure, wired.gates.shape[1]
+        self._measure = scan
+        # A state of the wrong form is named here, where the compiler could not name it.
+        scan.stepped(scan.starts[0].tolist(), -1, 0)
         self._layout, self._rest, self._closed = layout, rest, bool(scan.closed)
         self._step, self._data, self._packed_data = scan.step, scan.data, Packed(scan.data)
         self._call = _caller(scan.form, width * (scan.form == "tuple"), scan.data is not None)
@@ -46,15 +56,18 @@ class ScanFigures(Figures):
 
     def _advance(self, row: Floats, previous: int, node: int) -> int:
         item: int = self._layout.items[node]
-        self._call(self._step, row, previous, item, self._data)
+        _take_step(self, row, previous, item)
         return item
 
     def _finish(self, row: Floats, previous: int) -> None:
         if self._closed and previous >= 0:
-            self._call(self._step, row, previous, -1, self._data)
+            _take_step(self, row, previous, -1)
         for index in range(len(row)):
             if not abs(row[index]) < math.inf:
-                raise PluginError("the step of a scan ended a list at NaN or infinity.")
+                raise PluginError(
+                    "the step of a scan ended a list at NaN or infinity. Solve with "
+                    "compiled=False to see which step, and for which items"
+                )
 
     def fill(self, number: int, nodes: Integers, begin: int, end: int, cells: Floats) -> None:
         if self._served[number]:

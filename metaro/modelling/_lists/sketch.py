@@ -15,7 +15,7 @@ from metaro.modelling._lists.tour import Tour
 from metaro.modelling._search.network import LOWER, PENDING, TOTAL, UPPER, VALUE, WEIGHT
 from metaro.modelling._search.sets import Members
 
-_DEAR, _HARM = 1e13, 1e7  # in usual changes of the cost
+_DEAR, _HARM, _SLIGHT = 1e13, 1e7, 1e-9  # in usual changes of the cost
 OUT = -1
 
 
@@ -31,6 +31,7 @@ class Sketch:
         stale: The lists that may differ from the state's.
         fine: The cost of a unit of strain. It is `dear` while no rule may be broken.
         harm: A cost that only a broken rule can then reach.
+        slight: One that only breaks ties.
     """
 
     def __init__(self, layout: Layout, slopes: Slopes, cells: Floats, unit: float) -> None:
@@ -43,7 +44,7 @@ class Sketch:
         self.stale, self._bent = Members(layout.lists), Members(len(cells))
         self._deferred = np.zeros(len(cells), np.int64)
         self.fine = self.dear = _DEAR * unit
-        self.harm, self.work = _HARM * unit, 0
+        self.harm, self.slight, self.work = _HARM * unit, _SLIGHT * unit, 0
 
     def outdate(self, number: int) -> None:
         if not self.stale.holds(number):

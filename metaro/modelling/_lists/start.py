@@ -13,6 +13,7 @@ from metaro.modelling._graph.lists import GAP
 from metaro.modelling._graph.measures import Owner, Place, Scan
 from metaro.modelling._graph.variables import Integers
 from metaro.modelling._lists.plan import Plan
+from metaro.modelling._lists.guide import FAR
 from metaro.modelling._lists.insertion import Insertion
 from metaro.modelling._lists.state import ListState
 from metaro.modelling._search.network import VALUE
@@ -61,9 +62,10 @@ def _empty(plan: Plan, state: ListState) -> None:
 
 
 def _in_turn(plan: Plan, family: int, generator: np.random.Generator) -> Integers:
-    """At random, but with each node's mates right after it."""
+    """The farthest from the depot first, or else at random, with each node's mates right after it."""
     span, mates = plan.layout.nodes_of(family), plan.guide.mates
     nodes = span.start + generator.permutation(span.stop - span.start)
+    nodes = nodes[np.argsort(plan.guide.keys[FAR, nodes], kind="stable")]
     nodes = np.column_stack([nodes, mates[nodes]]).ravel()
     return np.array([node for node in dict.fromkeys(nodes.tolist()) if node >= 0], np.int64)
 

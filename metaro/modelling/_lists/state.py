@@ -42,11 +42,14 @@ class ListState(ModelState):
         self._numbered = np.array(
             [numbered[slice(*span[[START, STOP]])].any() for span in layout.spans]
         )
+        self._hints, self._hinted = plan.guide.hints, 0.0
         self._size += 20 * layout.count
 
     @not_inlined
     def refresh(self, problem: Any) -> None:
         super().refresh(problem)
+        for gate in range(len(self._hints)):
+            self._guide += self._hints[gate] * self._cells[gate, VALUE]
         self._tour.read(self.solution)
         self._edit.count = self._sketch.stale.count = 0
         for number in range(self._layout.lists):
@@ -59,6 +62,7 @@ class ListState(ModelState):
     def _figure(self, gate: int, value: float) -> None:
         """The move in hand gives a figure this value. The gate may be -1."""
         if gate >= 0 and value != self._cells[gate, VALUE]:
+            self._hinted += self._hints[gate] * (value - self._cells[gate, VALUE])
             self._wave.put(self._network, self._cells, gate, value)
 
     def _is_void(self) -> bool:
@@ -77,10 +81,12 @@ class ListState(ModelState):
 
     @not_inlined
     def _weigh_both(self) -> None:
+        self._hinted = 0.0
         for slot in range(self._edit.count):
             self._figures.price(self, self._tour, self._edit, slot)
         self._changes.work += _WORK * self._edit.count
         super()._weigh()
+        self._quote.guide += self._hinted
 
     @not_inlined
     def _make(self) -> None:

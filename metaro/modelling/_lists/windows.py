@@ -183,7 +183,7 @@ class WindowFigures(Figures):
             if self._serves(road, number):
                 to, on = self._roads.leg(road, before, node), self._roads.leg(road, node, after)
                 late, span = self._added(road, before, node, after, to, on)
-                cost += sketch.worth(self._gates[road, number, 1], span)
+                cost += sketch.worth(self._gates[road, number, 1], span) + sketch.slight * span
                 if late:
                     cost += sketch.worth(self._gates[road, number, 0], late)
         return cost

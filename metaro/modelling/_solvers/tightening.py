@@ -16,7 +16,8 @@ from metaro._interfaces.termination import Evaluations, Stall, Target, Terminati
 from metaro._solving.run import Run
 from metaro._solving.solver import Solver
 from metaro.modelling._graph.evaluation import Evaluator
-from metaro.modelling._graph.making import constant, gather, make
+from metaro.modelling._graph.making import along, constant, gather, make
+from metaro.modelling._graph.measures import ItemSum, Used
 from metaro.modelling._graph.node import Node
 from metaro.modelling._graph.statement import Rule, Statement
 
@@ -51,7 +52,10 @@ class Goal:
             return make("excess", terms, -math.inf, values.max() - cut)
         # The groups to empty are the smallest, with some luck so that a failure is not repeated.
         sizes, most = terms, np.zeros(terms.shape)
-        if terms.operator == "within" and (terms.arguments[2].detail == math.inf).all():
+        if terms.operator == "along":
+            lists = terms.arguments[0]
+            sizes = along(lists, ItemSum(np.ones((1, lists.detail.items))))
+        elif terms.operator == "within" and (terms.arguments[2].detail == math.inf).all():
             sizes, lower = terms.arguments[0], terms.arguments[1].detail
             most = np.ceil(lower) - 1 if sizes.whole else np.nextafter(lower, -math.inf)
             sizes = gather(
@@ -94,12 +98,14 @@ def goal_of(statement: Statement) -> Goal | None:
 
 def _is_use(condition: Node) -> bool:
     """Whether it says that a sum is above a limit, as a group's is when the group is in use."""
+    if isinstance(condition.detail, Used):
+        return True
     if condition.operator != "within" or (condition.arguments[2].detail < math.inf).any():
         return False
     sums = condition.arguments[0]
     while sums.operator == "gather":
         sums = sums.arguments[0]
-    return sums.operator in ("group", "sum", "combine")
+    return sums.operator in ("group", "sum", "combine") or isinstance(sums.detail, ItemSum)
 
 
 @attrs.frozen(kw_only=True)

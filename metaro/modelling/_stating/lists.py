@@ -169,7 +169,7 @@ class Lists:
             earliest: When service may begin: one number, or one for each row of `travel`, and so
                 for the depots too.
             latest: By when it must have begun, likewise. It may be `np.inf`.
-            service: How long it takes, likewise.
+            service: How long it takes: one number for all items, or one for each row.
             depot: As for `arcs`.
             end: As for `arcs`.
             closed: As for `arcs`, but True needs a depot.

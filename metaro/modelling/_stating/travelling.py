@@ -180,7 +180,7 @@ def windows(
         return numbers_for(given, (size,), (labels,), subject, wanted, infinite=True)
 
     earliest, latest = each(earliest, "earliest"), each(latest, "latest")
-    service = each(service, "service")
+    alike, service = np.ndim(service) == 0, each(service, "service")
     refuse(np.isinf(earliest), earliest, (labels,), "`earliest` of time_windows", "finite")
     wrong = np.isinf(service) | (service < 0)
     refuse(wrong, service, (labels,), "`service` of time_windows", "a finite time from 0")
@@ -190,4 +190,6 @@ def windows(
             f"the time window at {element('', (labels,), [at])} has `earliest` {earliest[at]:.15g} "
             f"after `latest` {latest[at]:.15g}. For no limit, give np.inf as `latest`."
         )
+    if alike:
+        service = np.where(np.isin(np.arange(len(service)), travel.rows), service, 0.0)
     return Windows(travel, earliest, latest, service)
