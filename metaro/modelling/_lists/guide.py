@@ -73,7 +73,9 @@ class Guide:
         for measure, _, gates in wired:
             if isinstance(measure, Arcs):
                 idle = 1 + gates[(gates >= 0) & (slopes.slopes[gates + 1] == 0)]
-                self.hints[idle] = HINT[0] * self.unit / np.where(self.units[idle], self.units[idle], math.inf)
+                self.hints[idle] = (
+                    HINT[0] * self.unit / np.where(self.units[idle], self.units[idle], math.inf)
+                )
         self.units, self.hints = self.units[1:], self.hints[1:]
 
     def neighbour(self, tour: Tour, node: int, index: int, rng: Random) -> int:

@@ -30,7 +30,10 @@ class Insertion:
     def __init__(self, layout: Layout, guide: Guide) -> None:
         self._layout, self._guide, self._k = layout, guide, KNOBS
         self.count, self.costs = 0, np.zeros(layout.width)
-        self.befores, self.lists = np.zeros(layout.width, np.int64), np.zeros(layout.width, np.int64)
+        self.befores, self.lists = (
+            np.zeros(layout.width, np.int64),
+            np.zeros(layout.width, np.int64),
+        )
         self._spares = np.zeros(2, np.int64)
         self._least, self._list, self._before = 0.0, 0, 0
         self._limit, self._strict = 0.0, False

@@ -22,7 +22,7 @@ from metaro.modelling._search.proposals import KINDS
 LIST_KINDS = ("relocate", "swap", "reverse", "tails", "reinsert", "schedule")
 _FIRST = len(KINDS)
 _REINSERT, _SCHEDULE = _FIRST + 4, _FIRST + 5
-SHARES = [0.1, 0.05, 0.05, 0.05, 1.0, 10.0]  # of the work
+SHARES = [0.04, 0.02, 0.02, 0.02, 1.0, 10.0]  # of the work
 
 
 def list_kinds(statement: Statement) -> Sequence[str]:

@@ -20,7 +20,10 @@ def neighbours(arcs: Arcs, windows: Windows | None, items: Integers, count: int)
     rows = arcs.rows[items]
     if windows is None:
         return _nearest(arcs.costs, rows, count)
-    pool, times = _nearest(arcs.costs, rows, min(_POOL * count, len(rows) - 1)), windows.travel.rows[items]
+    pool, times = (
+        _nearest(arcs.costs, rows, min(_POOL * count, len(rows) - 1)),
+        windows.travel.rows[items],
+    )
     parts = []
     for some in _batches(len(rows), pool.shape[1]):
         own, others = np.broadcast_arrays(times[some, None], times[pool[some]])

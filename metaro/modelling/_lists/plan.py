@@ -7,14 +7,17 @@ import numpy as np
 
 from metaro.modelling._circuit.circuit import Circuit
 from metaro.modelling._graph.lists import ListVariable
+from metaro.modelling._graph.measures import Arcs, Makespan
 from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._lists.figure import Wired
 from metaro.modelling._lists.guide import Guide
 from metaro.modelling._lists.kinds import AllFigures
 from metaro.modelling._lists.layout import Layout
 from metaro.modelling._lists.slopes import Slopes, slopes
-from metaro.modelling._search.network import HARD, LOWER, TOTAL, UPPER, WEIGHT, Network
+from metaro.modelling._search.network import COST, HARD, LOWER, TOTAL, UPPER, WEIGHT, Network
 
+_HOT, _COLD = 3.5, 0.08  # in the costs of a leg to a near node
+_COOLING = 80
 _NIL = 1e-5  # below which a limit is 0 with the slack of a comparison
 
 
@@ -25,6 +28,23 @@ class Plan:
     wired: tuple[Wired, ...]
     slopes: Slopes
     guide: Guide
+
+    @property
+    def temperatures(self) -> tuple[float, float] | None:
+        """The first and the last of a cooling, if makespans or arcs have a cost of their own."""
+        costs, shops = self.network.cells[:, COST], self.network.lists.shops
+        for measure, _, gates in self.wired:
+            if isinstance(measure, Makespan) and (ends := shops.temperatures()):
+                slope = self.slopes.slopes[gates + 1].max()
+                return (slope * ends[0], slope * ends[1]) if slope > 0 else None
+        read = [one.gates[one.gates >= 0] for one in self.wired if isinstance(one.measure, Arcs)]
+        leg = sum(float(np.mean(abs(costs[gates]) * self.guide.units[gates])) for gates in read)
+        return (_HOT * leg, _COLD * leg) if leg > 0 else None
+
+    @property
+    def cooling(self) -> float:
+        """The draws of a cooling that gains little from being longer."""
+        return float(self.network.lists.shops.cooling() or _COOLING * (self.layout.count + 10) ** 2)
 
 
 def plan(circuit: Circuit, network: Network) -> Plan:
@@ -43,7 +63,9 @@ def plan(circuit: Circuit, network: Network) -> Plan:
     guide = Guide(layout, wired, found)
     found.slopes[1:] += guide.hints
     cells = _weighted(network.cells, found, guide.units)
-    network = attrs.evolve(network, cells=cells, lists=AllFigures(layout, wired, _zeros(cells, found)))
+    network = attrs.evolve(
+        network, cells=cells, lists=AllFigures(layout, wired, _zeros(cells, found))
+    )
     return Plan(network, layout, tuple(wired), found, guide)
 
 

@@ -13,7 +13,12 @@ from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._lists.guide import Guide
 from metaro.modelling._lists.insertion import *
-from metaro.modelling._lists.insertion import _MEAN_REMOVED, _LONGEST, _SPLIT, _BLINK, _TRIED, _SHORT, _MOST_SEARCHED, _FORCED, _WIDE
+from metaro.modelling._lists.insertion import (
+    _FORCED,
+    _LONGEST,
+    _MEAN_REMOVED,
+    _SPLIT,
+)
 from metaro.modelling._lists.layout import BENCH, Layout
 from metaro.modelling._lists.sketch import OUT
 

@@ -11,7 +11,7 @@ import numpy as np
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._graph.distances import EARTH, METRICS, NUDGES, Distances
 from metaro.modelling._graph.measures import NOWHERE, Arcs
-from metaro.modelling._graph.variables import Floats, Integers
+from metaro.modelling._graph.variables import Floats
 from metaro.modelling._lists.layout import Layout
 
 _EUCLIDEAN, _MANHATTAN, _GREAT_CIRCLE, _TABLE = range(4)

@@ -12,9 +12,9 @@ from metaro._jit import run_compiled, seldom_run
 from metaro.modelling._graph.lists import GAP
 from metaro.modelling._graph.measures import Owner, Place, Scan
 from metaro.modelling._graph.variables import Integers
-from metaro.modelling._lists.plan import Plan
 from metaro.modelling._lists.guide import FAR
 from metaro.modelling._lists.insertion import Insertion
+from metaro.modelling._lists.plan import Plan
 from metaro.modelling._lists.state import ListState
 from metaro.modelling._search.network import VALUE
 from metaro.modelling._search.prices import Prices

@@ -174,7 +174,9 @@ class WindowFigures(Figures):
         """Only the first windows are asked, and only where their lateness is bound to be 0."""
         clocks, times = self._clocks, self._times
         soon = clocks[0, before, _LEAVES] <= times[0, node, _LATEST]
-        leaves = max(times[0, node, _EARLIEST], clocks[0, before, _LEAVES]) + times[0, node, _SERVICE]
+        leaves = (
+            max(times[0, node, _EARLIEST], clocks[0, before, _LEAVES]) + times[0, node, _SERVICE]
+        )
         return bool(soon & (leaves <= clocks[0, after, _DUE]) | self._lenient[number])
 
     def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:

@@ -66,7 +66,7 @@ def claim(run: Run, least: float) -> None:
 
 
 @attrs.frozen
-class _Lane(Solver):
+class Lane(Solver):
     name: ClassVar[str] = "auto"
     composite: ClassVar[bool] = True
 
@@ -91,9 +91,9 @@ class Lanes(Solver):
     listed: bool
 
     def search(self, run: Run) -> None:
-        lanes = [_Lane([*self.others, *self.searches], self.listed)]
+        lanes = [Lane([*self.others, *self.searches], self.listed)]
         if self.searches:
-            lanes += [_Lane(self.searches, self.listed)] * max(self.workers - 1, bool(self.others))
+            lanes += [Lane(self.searches, self.listed)] * max(self.workers - 1, bool(self.others))
         if min(self.workers, len(lanes)) > 1:
             run.side_by_side(lanes)
             return
