@@ -46,7 +46,7 @@ class FlowShop:
         # Heat lengthens every list, so with more of them the longest is further from its best.
         spread /= max(layout.arrays[family].lists / 2, 1)
         self.temperatures = 0.1 * heat * spread, 0.035 * spread
-        self.cooling = 600.0 * len(duration) ** 2
+        self.cooling = 400.0 * len(duration) ** 2
 
     def copy(self) -> Self:
         return copy.deepcopy(self)
