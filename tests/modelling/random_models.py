@@ -7,6 +7,7 @@ Every expression has three elements.
 import itertools
 import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 from hypothesis import reject
@@ -114,8 +115,19 @@ def _forms(text):
     return re.split(r"; |\n\s*", text.strip()) if text else []
 
 
+class Opening(NamedTuple):
+    """The first lines of a model, their leaves by type, and a cost to add to the objective."""
+
+    lines: list[str]
+    leaves: dict[str, list[str]]
+    solutions: int
+    cost: str
+
+
 @st.composite
-def programs(draw, *, most_solutions=300, curved=False, applied=False, wide=False, first=None):
+def programs(
+    draw, *, most_solutions=300, curved=False, applied=False, wide=False, first=None, opening=None
+):
     """The lines of a model.
 
     `curved` adds the operators that have no linear form, `applied` a user's function, and `wide`
@@ -123,7 +135,8 @@ def programs(draw, *, most_solutions=300, curved=False, applied=False, wide=Fals
     variable has one of these names.
     """
     kinds = VARIABLES | (WIDE if wide else {})
-    lines, leaves, solutions = [], {kind: [] for kind in LINEAR}, 1
+    lines, given, solutions, cost = opening or ([], {}, 1, None)
+    lines, leaves = list(lines), {kind: list(given.get(kind, ())) for kind in LINEAR}
     names = [draw(st.sampled_from(list(first or kinds)))]
     names += draw(st.lists(st.sampled_from(list(kinds)), min_size=0, max_size=2))
     for name in dict.fromkeys(names):
@@ -144,6 +157,8 @@ def programs(draw, *, most_solutions=300, curved=False, applied=False, wide=Fals
         ]
         for kind, text in LINEAR.items()
     }
+    if opening:
+        leaves["whole"] += [f"np.floor({one})" for one in given["number"]]
     leaves["whole"] += leaves["key"] + [f"1 * {one}" for one in leaves["truth"]]
     leaves["number"] += leaves["whole"]
     leaves["whole"] = leaves["whole"] or [f"np.floor({leaves['number'][0]} * 4)"]
@@ -166,6 +181,8 @@ def programs(draw, *, most_solutions=300, curved=False, applied=False, wide=Fals
         form = draw(st.sampled_from(_forms(STATEMENTS))).replace("NAME", f"rule {number}")
         lines.append(filled(form, draw(st.integers(1, 2))))
     lines.append(filled(draw(st.sampled_from(_forms(OBJECTIVES))), draw(st.integers(1, 3))))
+    if cost:
+        lines[-1] = f"{lines[-1][:-1]} {'+' if lines[-1].startswith('m.min') else '-'} ({cost}))"
     return "\n".join(lines)
 
 
@@ -173,7 +190,10 @@ def problem_of(program):
     """The problem that solvers are given."""
     model = modelling.Model()
     names = {name: getattr(modelling, name) for name in modelling.__all__}
-    exec(program, {**names, "np": np, "m": model, "data": model.data, "spread": spread})
+    exec(
+        program,
+        {**names, "inf": math.inf, "np": np, "m": model, "data": model.data, "spread": spread},
+    )
     return model._settled()
 
 
@@ -186,8 +206,13 @@ def drawn_problem(program):
 
 
 def solutions_of(problem):
-    ends = zip(problem.representation.least, problem.representation.most + 1, strict=True)
-    return [np.array(one) for one in itertools.product(*itertools.starmap(range, ends))]
+    def values(array):
+        if array.kind == "list":
+            return sorted(set(itertools.permutations(array.tokens.tolist())))
+        return itertools.product(*map(range, array.least.flat, np.ravel(array.most + 1)))
+
+    each = itertools.product(*map(values, problem.representation.arrays))
+    return [np.array([*itertools.chain(*parts)]) for parts in each]
 
 
 def brute_force(problem):
