@@ -67,6 +67,8 @@ nav:
   - Model a problem:
       - Tutorial: tutorial-model.md
       - Models: models.md
+      - Tutorial on routes: tutorial-routes.md
+      - Lists: lists.md
       - Gallery: gallery.md
   - Design a system:
       - One component a subsystem: ropcc.md

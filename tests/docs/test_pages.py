@@ -23,6 +23,9 @@ PRINTS = {
         r"^feasible 1\d\d\d\.0$",
     ],
     "models": [r"most days +4\nstatus +optimal", r"^optimal 4\.0 \(\)$"],
+    # 394 and 478.7 are the least of all routes, by enumeration. The rest is worked out by hand.
+    "tutorial-routes": [r"^distance +394$", r"^fuel 478\.7, ", r"^same van$"],
+    "lists": [r"^33\.0 ", r"^windows\[truck\] 19\.0$", r"^4\.0$"],
     "tutorial-problem": [r"feasible \d+"],
     "tutorial-neighbourhood": ["Hasty.delta raised IndexError: index 20 is out of bounds"],
     "tutorial-acceptance": [r"0\.86", "optimal"],
@@ -58,6 +61,11 @@ def test_a_new_problem_takes_under_15_lines_of_code_plain_and_under_50_with_delt
     )
     assert len(plain) < 15
     assert len(deltas) < 50
+
+
+def test_a_routing_model_with_a_rule_of_its_own_takes_ten_lines():
+    (block,) = (one for one in snippets(DOCS / "tutorial-routes.md") if "def haul(" in one.source)
+    assert len(list(filter(None, block.source.splitlines()))) <= 10
 
 
 def test_the_gallery_shows_each_example_model_as_its_file_has_it():
