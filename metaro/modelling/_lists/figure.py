@@ -33,7 +33,7 @@ class Figures(Part):
     """The measures of one kind. This base serves a model that has none.
 
     The network has one such object, of which only `fill` is called. Each state has its `own`, with
-    *marks*: figures of the present lists, up to or from each node, that make a piece quick to price.
+    *marks*: figures of the present lists up to each node or from it, which price a piece quickly.
     """
 
     _private: tuple[str, ...] = ()  # the fields that each state needs a copy of

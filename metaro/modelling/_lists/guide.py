@@ -92,7 +92,7 @@ class Guide:
     def _survey(self, layout: Layout, family: int, wired: Sequence[Wired], slopes: Slopes) -> None:
         nodes, array = layout.nodes_of(family), layout.arrays[family]
         items = layout.items[nodes]
-        roads = [
+        roads: list[tuple[float, Any]] = [
             (_weight(one, slopes), getattr(one.measure, "travel", one.measure))
             for one in wired
             if isinstance(one.measure, Arcs | Windows)

@@ -76,6 +76,8 @@ class Insertion:
             opens = self._list == OUT or (sketch.sizes[self._list] == 0 and self._list != bench)
             if self._least < harm / 2 and (attempt or not opens):
                 break
+            if attempt and self._list == bench >= 0 and self._least < 2 * harm:
+                break
         if self._list == OUT:
             self._list = layout.spans[family, FIRST_LIST]
             self._before = layout.head(self._list)

@@ -21,8 +21,8 @@ START, STOP, FIRST_LIST, END_LIST, BENCH, FIRST_NODE, END_NODE, FIRST_ITEM = ran
 class Layout:
     """A *family* is a list variable, and a *node* is one appearance of one of its items.
 
-    The *bench* of an optional family is the list of what is left out. It is numbered `END_LIST`, and
-    other families have -1. After the `count` nodes come a head for each list, and then a tail.
+    The *bench* of an optional family is the list of what is left out. It is numbered `END_LIST`,
+    and other families have -1. After the `count` nodes come a head for each list, and then a tail.
 
     Attributes:
         items, families: Those of each node.

@@ -96,4 +96,3 @@ class ListDrawing(Drawing):
             else:
                 self._steps.propose(state, kind - _FIRST, node, rng)
         state._weigh_edit()
-        state._ticket = ticket

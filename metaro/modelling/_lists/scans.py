@@ -44,7 +44,7 @@ class ScanFigures(Figures):
         self._step, self._data, self._packed_data = scan.step, scan.data, Packed(scan.data)
         self._call = _caller(scan.form, width * (scan.form == "tuple"), scan.data is not None)
         self._gates = wired.by_list(layout)
-        self._served = (self._gates >= 0).any(axis=1)
+        self._served = np.max(self._gates, axis=1) >= 0
         self._starts = np.zeros((layout.lists, width))
         self._starts[layout.lists_of(wired.family)] = scan.starts
         self._marks, self._row = np.zeros((layout.count, width)), np.zeros(width)

@@ -62,7 +62,7 @@ def _empty(plan: Plan, state: ListState) -> None:
 
 
 def _in_turn(plan: Plan, family: int, generator: np.random.Generator) -> Integers:
-    """The farthest from the depot first, or else at random, with each node's mates right after it."""
+    """The farthest from the depot first, or else at random. A node's mates come right after it."""
     span, mates = plan.layout.nodes_of(family), plan.guide.mates
     nodes = span.start + generator.permutation(span.stop - span.start)
     nodes = nodes[np.argsort(plan.guide.keys[FAR, nodes], kind="stable")]

@@ -99,7 +99,7 @@ class ListState(ModelState):
             self._sketch.outdate(edit.lists[slot])
 
     def _attributes(self, new: bool) -> Sequence[Any]:
-        """Those of an edit are the first arc that it makes, or breaks, in its first and last list."""
+        """An edit has two: the first arc that it makes, or breaks, in its first and last list."""
         if self._edit.count == 0:
             return super()._attributes(new)
         return self._arc(0, new), self._arc(self._edit.count - 1, new)

@@ -20,7 +20,7 @@ from metaro.modelling._search.network import TOTAL
 @compiled
 @unchecked
 class SumFigures(Figures):
-    """Each list has a row of `_weights` for each sum. A mark is the sum up to a node, by that row."""
+    """A list has a row of `_weights` for each sum. A mark is the sum up to a node, by that row."""
 
     _private = ("_marks",)
 

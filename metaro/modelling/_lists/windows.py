@@ -1,4 +1,4 @@
-"""Time windows, priced by joining the timings of pieces (Vidal, Crainic, Gendreau and Prins, 2013)."""
+"""Time windows, priced by joining the timings of pieces (Vidal and others, 2013)."""
 
 from __future__ import annotations
 

@@ -107,6 +107,7 @@ class Drawing(Priced):
     def _stage(self, problem: Any, state: Any, move: int) -> None:
         if state._ticket != move:
             self._draw(state, move)
+            state._ticket = move
 
     @not_inlined
     def _draw(self, state: Any, ticket: int) -> None:
@@ -114,7 +115,6 @@ class Drawing(Priced):
         self._proposals.rng._restart(ticket)
         self._proposals.draw(state, ticket & 15, ticket >> 4 & CURSOR, ticket >> 30)
         state._weigh()
-        state._ticket = ticket
 
     def _apply_appraised(self, problem: Any, state: Any, move: int) -> None:
         quote = state._quote
