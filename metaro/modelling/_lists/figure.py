@@ -61,8 +61,12 @@ class Figures(Part):
         """False if it is plain at a glance that a node between two others would break a rule."""
         return True
 
+    def base(self, sketch: Any, number: int, node: int) -> float:
+        """About what it would cost to put a node into a list of the sketch, in whatever place."""
+        return 0.0
+
     def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
-        """About what it would cost to put a node between two others in the sketch."""
+        """What the place between two other nodes would add to that."""
         return 0.0
 
     def shift(self, sketch: Any, number: int, before: int, node: int, after: int, way: int) -> None:

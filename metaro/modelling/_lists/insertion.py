@@ -58,10 +58,8 @@ class Insertion:
         bench, harm = layout.spans[family, BENCH], sketch.harm
         self._least, self._list, self._strict = math.inf, OUT, sketch.fine >= sketch.dear
         if bench >= 0:
-            tail = layout.tail(bench)
-            self._list, self._before = bench, sketch.befores[tail]
-            self._least = state._figures.spots.rate(sketch, bench, self._before, node, tail)
-            self._least += harm * forced
+            self._list, self._before = bench, sketch.befores[layout.tail(bench)]
+            self._least = state._figures.spots.base(sketch, bench, node) + harm * forced
         for attempt in range(3):
             self._stamp += attempt != 1
             self._strict &= attempt < 2
@@ -92,7 +90,7 @@ class Insertion:
         return -1
 
     def _offer_near(self, state: Any, family: int, node: int, rng: Random) -> None:
-        """Beside its neighbours, in the lists that have changed, and in the spare ones."""
+        """Beside its neighbours, and in the lists of its mates, the changed and the spare ones."""
         sketch, bench = state._sketch, self._layout.spans[family, BENCH]
         reach = self._guide.reach[family] or 1000
         for index in range(min(int(self._k[_WIDE]), reach)):
@@ -104,6 +102,9 @@ class Insertion:
                 self._offer(state, number, sketch.befores[other], node)
                 self._offer(state, number, other, node)
             sketch.work += 2
+        for mate in self._guide.mates[node]:
+            if mate >= 0 and OUT != sketch.homes[mate] != bench:
+                self._offer_list(state, sketch.homes[mate], node, 8 * int(self._k[_MOST_SEARCHED]))
         changed = min(sketch.stale.count, _MOST_CHANGED)
         for slot in range(changed + 2):
             number = sketch.stale.items[slot] if slot < changed else self._spares[slot - changed]
@@ -134,10 +135,10 @@ class Insertion:
                 sketch.work += 2
 
     def _is_open(self, state: Any, number: int, node: int) -> bool:
-        """Whether the sums over the list's items leave it a chance."""
+        """Whether the figures that no place changes leave the list a chance."""
         if self._rated[number] != self._stamp:
             self._rated[number] = self._stamp
-            self._bases[number] = state._figures.sums.rate(state._sketch, number, 0, node, 0)
+            self._bases[number] = state._figures.base(state._sketch, number, node)
             state._sketch.work += 5
         return bool(self._bases[number] < self._limit)
 
@@ -158,7 +159,9 @@ class Insertion:
         for index in range(self.count):
             number, before = self.lists[index], self.befores[index]
             after = sketch.afters[before]
-            cost = self.costs[index] + figures.spots.rate(sketch, number, before, node, after)
+            cost = self.costs[index]
+            if cost < self._least:
+                cost += figures.spots.rate(sketch, number, before, node, after)
             if cost < self._least:
                 cost += figures.windows.rate(sketch, number, before, node, after)
             if cost < self._least:

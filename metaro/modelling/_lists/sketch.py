@@ -100,8 +100,8 @@ class Sketch:
                 cells[bend, LOWER],
                 cells[bend, UPPER],
             )
-            rise = max(lower - new, new - upper, 0.0) - max(lower - old, old - upper, 0.0)
-            rise *= self._deferred[bend] < 2
+            rise = max(lower - new, new - upper, 0.0) * (self._deferred[bend] < 2)
+            rise -= max(lower - old, old - upper, 0.0) * (self._deferred[bend] == 0)
             cost += rise * (slopes.slopes[bend + 1] + self.fine * cells[bend, WEIGHT])
         return cost
 

@@ -76,15 +76,22 @@ class SpotFigures(Figures):
         for position in range(tour.begins[number], tour.begins[number] + sketch.sizes[number]):
             self._places[tour.nodes[position]] = position - tour.begins[number]
 
+    def base(self, sketch: Any, number: int, node: int) -> float:
+        cost = 0.0
+        for index in range(len(self._kinds)):
+            if self._kinds[index] != _PLACE or self._layout.is_bench(number):
+                rise = self._value(index, number, 0.0) + (self._kinds[index] != _INCLUDED)
+                cost += sketch.worth(self._gates[node, index], rise)
+        return cost
+
     def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
         cost = 0.0
         for index in range(len(self._kinds)):
-            gate, out = self._gates[node, index], -float(self._kinds[index] != _INCLUDED)
-            found = sketch.worth(gate, self._value(index, number, self._places[before] + 1.0) - out)
-            if self._kinds[index] == _PLACE and after < self._layout.count:
-                ahead = self._value(index, number, self._places[after] - 1.0)
-                found = min(found, sketch.worth(gate, ahead - out))
-            cost += found
+            if self._kinds[index] == _PLACE:
+                found = sketch.worth(self._gates[node, index], self._places[before] + 2.0)
+                if after < self._layout.count:
+                    found = min(found, sketch.worth(self._gates[node, index], self._places[after]))
+                cost += found
         return cost
 
     def shift(self, sketch: Any, number: int, before: int, node: int, after: int, way: int) -> None:

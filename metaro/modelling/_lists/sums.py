@@ -88,7 +88,7 @@ class SumFigures(Figures):
         for index in range(self._uses.shape[1]):
             state._figure(self._uses[number, index], float(edit.sizes[slot] > 0))
 
-    def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
+    def base(self, sketch: Any, number: int, node: int) -> float:
         cost = 0.0
         for index in range(self._gates.shape[1]):
             weight = self._weights[self._rows[number, index], node]
