@@ -14,7 +14,7 @@ import numpy as np
 
 from metaro._checking._tolerance import Tolerance
 from metaro._interfaces.problem import Problem
-from metaro._jit import is_compiled
+from metaro._jit import Part, is_compiled
 
 
 class _Field(NamedTuple):
@@ -74,7 +74,7 @@ def _fields(holder: object, prefix: str, within: tuple[Any, ...]) -> Iterator[tu
 
 
 def _is_inner(value: object) -> bool:
-    return is_compiled(type(value)) and not isinstance(value, Problem)
+    return (is_compiled(type(value)) or isinstance(value, Part)) and not isinstance(value, Problem)
 
 
 def field_names(holder: object) -> tuple[str, ...]:

@@ -157,7 +157,7 @@ def test_lists_mix_with_any_other_variables_and_operators(program):
 
 
 @pytest.mark.usefixtures("interpreted")
-@pytest.mark.parametrize("figure", ["lateness"])
+@pytest.mark.parametrize("figure", ["lateness", "scan"])
 def test_a_checked_search_finds_no_fault_as_the_weights_change(figure):
     texts = (plain(opening(seed, 5)) for seed in itertools.count())
     text = next(one for one in texts if set(re.findall(DEAR, one)) == {figure} and "require" in one)
