@@ -15,11 +15,11 @@ from metaro._base.errors import PluginError, explain
 from metaro.modelling._graph.distances import Distances
 from metaro.modelling._graph.evaluation import name_of
 from metaro.modelling._graph.lists import ListVariable
-from metaro.modelling._graph.node import HUGE
 from metaro.modelling._graph.shop_bounds import least_makespan
 from metaro.modelling._graph.variables import Floats, Integers
 
 NOWHERE = -1
+MOST_STATE = 1e60  # from which a part of a scan's state counts as infinite
 PUNCTUAL = 1e-11  # of the latest time of a window. Less lateness is only rounding.
 ROUNDING = 1e-12  # of a sum, by which it may differ if its terms are added in another order
 _NUMBERS = float, numbers.Real, np.bool_
@@ -235,7 +235,7 @@ class Scan(Measure):
         ) from cause
 
     def bounds(self, array: ListVariable) -> tuple[Any, Any]:
-        return -math.inf, math.inf
+        return -MOST_STATE, MOST_STATE
 
     @property
     def whole(self) -> bool:
@@ -247,7 +247,7 @@ def _finite(given: Any) -> list[float] | None:
     if not isinstance(given, tuple | list) and not (isinstance(given, np.ndarray) and given.ndim):
         return None
     parts = [one[()] if isinstance(one, np.ndarray) else one for one in given]
-    if all(isinstance(one, _NUMBERS) and -HUGE < float(one) < HUGE for one in parts):
+    if all(isinstance(one, _NUMBERS) and abs(float(one)) < MOST_STATE for one in parts):
         return list(map(float, parts))
     return None
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,12 +10,15 @@ import numpy as np
 
 from metaro._base.errors import PluginError
 from metaro._jit import Packed, compiled, compiled_as, is_compiled, not_inlined, unchecked
+from metaro.modelling._graph.measures import MOST_STATE
 from metaro.modelling._graph.variables import Floats, Integers
 from metaro.modelling._lists.edit import Edit
 from metaro.modelling._lists.figure import Figures, Wired
 from metaro.modelling._lists.layout import Layout
 from metaro.modelling._lists.tour import Tour
 from metaro.modelling._search.network import TOTAL
+
+_WORK = 2  # of a step, besides its state
 
 
 @compiled_as(
@@ -30,10 +32,10 @@ def _take_step(scan: ScanFigures, row: Floats, previous: int, item: int) -> None
 class ScanFigures(Figures):
     """One scan, and the `_rest`. A mark is the state after a node, so a move starts from there.
 
-    `_sketched` has the last state of each list of the sketch.
+    `_drafts` has those of the sketch. At a head it has the start, and at a tail the last state.
     """
 
-    _private = ("_marks", "_row", "_sketched", "_rest")
+    _private = ("_marks", "_row", "_drafts", "_rest")
 
     def __init__(self, layout: Layout, wired: Wired, rest: Figures) -> None:
         scan, width = wired.measure, wired.gates.shape[1]
@@ -48,7 +50,7 @@ class ScanFigures(Figures):
         self._starts = np.zeros((layout.lists, width))
         self._starts[layout.lists_of(wired.family)] = scan.starts
         self._marks, self._row = np.zeros((layout.count, width)), np.zeros(width)
-        self._sketched = self._starts.copy()
+        self._drafts = np.concatenate([self._marks, self._starts, self._starts])
 
     def _begin(self, row: Floats, table: Floats, at: int) -> None:
         for index in range(len(row)):
@@ -63,7 +65,7 @@ class ScanFigures(Figures):
         if self._closed and previous >= 0:
             _take_step(self, row, previous, -1)
         for index in range(len(row)):
-            if not abs(row[index]) < math.inf:
+            if not abs(row[index]) < MOST_STATE:
                 raise PluginError(
                     "the step of a scan ended a list at NaN or infinity. Solve with "
                     "compiled=False to see which step, and for which items"
@@ -112,44 +114,50 @@ class ScanFigures(Figures):
             self._finish(row, previous)
             for index in range(len(row)):
                 state._figure(self._gates[number, index], row[index])
-            state._changes.work += (edit.sizes[slot] - front) * (2 + len(row))
+            state._changes.work += (edit.sizes[slot] - front) * (_WORK + len(row))
         self._rest.price(state, tour, edit, slot)
 
     @not_inlined
-    def _walk(self, sketch: Any, number: int, before: int, extra: int) -> None:
-        """Scan a list of the sketch, with a further node after `before` unless that is -1."""
-        node, previous = self._layout.head(number), -1
-        self._begin(self._row, self._starts, number)
-        while True:
-            node = extra if node == before else sketch.afters[before if node == extra else node]
-            if node >= self._layout.count:
-                break
-            previous = self._advance(self._row, previous, node)
-        self._finish(self._row, previous)
-        sketch.work += sketch.sizes[number] * (2 + len(self._row))
+    def _walk(self, sketch: Any, before: int, node: int, after: int, kept: bool) -> None:
+        """Scan the sketch on from `before`: first the node, and then all from `after` on."""
+        layout, row = self._layout, self._row
+        previous = layout.items[before] if before < layout.count else -1
+        self._begin(row, self._drafts, before)
+        while node < layout.count:
+            previous = self._advance(row, previous, node)
+            for index in range(len(row) * kept):
+                self._drafts[node, index] = row[index]
+            node, after = after, sketch.afters[after]
+            sketch.work += _WORK + len(row)
+        self._finish(row, previous)
 
     def copy(self, sketch: Any, tour: Tour, number: int) -> None:
         if self._served[number]:
             for index in range(len(self._row)):
-                self._sketched[number, index] = sketch.figure(self._gates[number, index])
+                for position in range(tour.begins[number], tour.ends[number]):
+                    node = tour.nodes[position]
+                    self._drafts[node, index] = self._marks[node, index]
+                figure = sketch.figure(self._gates[number, index])
+                self._drafts[self._layout.tail(number), index] = figure
         self._rest.copy(sketch, tour, number)
 
     def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
         cost = self._rest.rate(sketch, number, before, node, after)
         if self._served[number]:
-            self._walk(sketch, number, before, node)
+            self._walk(sketch, before, node, after, False)
             for index in range(len(self._row)):
-                rise = self._row[index] - self._sketched[number, index]
+                rise = self._row[index] - self._drafts[self._layout.tail(number), index]
                 cost += sketch.worth(self._gates[number, index], rise)
         return cost
 
     def shift(self, sketch: Any, number: int, before: int, node: int, after: int, way: int) -> None:
         if self._served[number]:
-            self._walk(sketch, number, -1, -1)
+            first, tail = sketch.afters[before], self._layout.tail(number)
+            self._walk(sketch, before, first, sketch.afters[first], True)
             for index in range(len(self._row)):
-                rise = self._row[index] - self._sketched[number, index]
+                rise = self._row[index] - self._drafts[tail, index]
                 sketch.note(self._gates[number, index], rise)
-                self._sketched[number, index] = self._row[index]
+                self._drafts[tail, index] = self._row[index]
         self._rest.shift(sketch, number, before, node, after, way)
 
 

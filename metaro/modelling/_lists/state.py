@@ -15,7 +15,7 @@ from metaro.modelling._lists.plan import Plan
 from metaro.modelling._lists.shuffles import Shuffles
 from metaro.modelling._lists.sketch import Sketch
 from metaro.modelling._lists.tour import Tour
-from metaro.modelling._search.network import VALUE
+from metaro.modelling._search.network import COST, TOTAL, VALUE
 from metaro.modelling._search.prices import Prices
 from metaro.modelling._search.state import ModelState
 
@@ -42,7 +42,14 @@ class ListState(ModelState):
         self._numbered = np.array(
             [numbered[slice(*span[[START, STOP]])].any() for span in layout.spans]
         )
-        self._hints, self._hinted = plan.guide.hints, 0.0
+        self._hints, self._operands = plan.guide.hints, np.zeros(len(self._cells), bool)
+        self._operands[~plan.network.atoms[plan.network.factors == 0]] = True
+        # Of the move in hand.
+        self._direct, self._values = (
+            np.zeros(len(self._cells), np.int64),
+            np.zeros(len(self._cells)),
+        )
+        self._directs, self._cost, self._hinted = 0, 0.0, 0.0
         self._size += 20 * layout.count
 
     @not_inlined
@@ -60,10 +67,21 @@ class ListState(ModelState):
         self._sketch.fine = min(weight, self._sketch.dear)
 
     def _figure(self, gate: int, value: float) -> None:
-        """The move in hand gives a figure this value. The gate may be -1."""
-        if gate >= 0 and value != self._cells[gate, VALUE]:
-            self._hinted += self._hints[gate] * (value - self._cells[gate, VALUE])
+        """The move in hand gives a figure this value. The gate may be -1.
+
+        Most figures are only terms of sums. Those need no turn in the wave, and wait in `_direct`.
+        """
+        if gate < 0 or value == self._cells[gate, VALUE]:
+            return
+        old = self._cells[gate, VALUE]
+        self._hinted += self._hints[gate] * (value - old)
+        if self._operands[gate]:
             self._wave.put(self._network, self._cells, gate, value)
+        else:
+            self._direct[self._directs], self._values[self._directs] = gate, value
+            self._directs += 1
+            self._cost += (value - old) * self._cells[gate, COST]
+            self._wave.tell(self._network, self._cells, gate, old, value)
 
     def _is_void(self) -> bool:
         return self._changes.count + self._edit.count == 0
@@ -81,16 +99,20 @@ class ListState(ModelState):
 
     @not_inlined
     def _weigh_both(self) -> None:
-        self._hinted = 0.0
+        self._directs, self._cost, self._hinted = 0, 0.0, 0.0
         for slot in range(self._edit.count):
             self._figures.price(self, self._tour, self._edit, slot)
         self._changes.work += _WORK * self._edit.count
         super()._weigh()
+        self._quote.cost += self._cost
         self._quote.guide += self._hinted
 
     @not_inlined
     def _make(self) -> None:
         super()._make()
+        for index in range(self._directs):
+            gate = self._direct[index]
+            self._cells[gate, TOTAL] = self._cells[gate, VALUE] = self._values[index]
         edit, tour = self._edit, self._tour
         if edit.count:
             tour.apply(self.solution, edit)

@@ -87,8 +87,7 @@ class Wave:
 
     def _run(self, network: Network, cells: Floats) -> None:
         """Give each woken gate its new value, and wake those that read it."""
-        heads, starts, first = self._heads, network.reader_starts, len(network.gains)
-        level, done = self._lowest, 0
+        heads, level, done = self._heads, self._lowest, 0
         while done < self._woken.count:
             gate = heads[level]
             if gate < 0:
@@ -99,9 +98,14 @@ class Wave:
             new = network.output(gate, cells[gate, TOTAL] + self.residues[gate], cells)
             if new != old:
                 cells[gate, VALUE] = new
-                for entry in range(starts[first + gate], starts[first + gate + 1]):
-                    reader, factor = network.readers[entry], network.reader_factors[entry]
-                    self._wake(network, cells, reader)
-                    if factor != 0.0:
-                        self._raise(cells, reader, factor * new)
-                        self._raise(cells, reader, -factor * old)
+                self.tell(network, cells, gate, old, new)
+
+    def tell(self, network: Network, cells: Floats, gate: int, old: float, new: float) -> None:
+        """Wake the readers of a gate, and change their totals as its value changes."""
+        atom = len(network.gains) + gate
+        for entry in range(network.reader_starts[atom], network.reader_starts[atom + 1]):
+            reader, factor = network.readers[entry], network.reader_factors[entry]
+            self._wake(network, cells, reader)
+            if factor != 0.0:
+                self._raise(cells, reader, factor * new)
+                self._raise(cells, reader, -factor * old)

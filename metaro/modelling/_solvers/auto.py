@@ -57,11 +57,14 @@ class Auto(Solver):
         objective = problem.statement.objective
         least = float(objective.least if sign_of(problem) > 0 else -objective.most)
         # The bounds of an expression that is not whole are as a rule too loose to be worth showing.
-        claim(run, least if objective.whole or least == 0 else -math.inf)
+        # Nor is 0 for lists, where no better bound follows. It is claimed only if it is reached.
+        naught = least == 0 and problem._plan is not None and problem._has_objective()
+        if not naught:
+            claim(run, least if objective.whole or least == 0 else -math.inf)
         claim(run, problem._relaxation.bound)
         size = run.set_up(lambda: linear_size(problem._circuit, problem.sense))
         once = (
-            Coolings(workers=self.workers)
+            Coolings(workers=self.workers, naught=naught)
             if problem._plan
             else _Round(workers=self.workers, size=size)
         )

@@ -15,7 +15,7 @@ from metaro.modelling._solvers.lanes import Lane, Lanes, Task
 from metaro.modelling._solvers.tightening import Tighten, goal_of
 
 _GLANCE_SHARE, _GLANCE = 0.03, 30_000
-_RACE_SHARE = 0.05  # for each rival
+_RACE_SHARE = 0.04  # for each rival
 _MOST_COOLINGS = 16
 _TURN = 3  # of so many coolings, the loser of the race has one
 
@@ -24,65 +24,61 @@ _TURN = 3  # of so many coolings, the loser of the race has one
 class Coolings(Solver):
     """Two ways to anneal have a short race. Each worker then makes coolings, mostly the winner's.
 
-    One way stays feasible, at temperatures that follow from the data where they can. That suits
-    many routes. The other crosses infeasible solutions, which suits rules that bind tightly. It
-    needs a limit whose end is known.
+    It needs a limit whose end is known. `naught` is as for a `Task`.
     """
 
     name: ClassVar[str] = "auto"
     composite: ClassVar[bool] = True
 
     workers: int
+    naught: bool
     listed: bool = True
 
     def search(self, run: Run) -> None:
         problem: Any = run.problem
-        plan, began = problem._plan, (run.seconds, run.iterations)
-        strict = "sa:constraints=feasible"
-        if plan.temperatures:
-            strict += ":initial_temperature={:.3g}:final_temperature={:.3g}".format(
-                *plan.temperatures
-            )
-        rivals: list[Solver | str] = [strict, "sa"]
-        if goal_of(problem.statement) and not plan.guide.shopped.any():
-            rivals[0] = Tighten()
-        if plan.guide.shopped.all() and plan.temperatures and not problem.statement.rules:
-            rivals, lanes = [strict], 1
-            Task(strict, _GLANCE_SHARE).do(run, self.listed, Iterations(_GLANCE))
+        seconds, iterations = run.seconds, run.iterations
+        rivals = [Task(one, naught=self.naught) for one in _rivals(problem)]
+        lanes = min(self.workers, len(rivals))
+        if len(rivals) == 1:
+            attrs.evolve(rivals[0], share=_GLANCE_SHARE).do(run, self.listed, Iterations(_GLANCE))
         else:
-            race = _Race([Task(one) for one in rivals], self.workers, self.listed)
-            lanes = min(self.workers, len(rivals))
+            race = _Race(rivals, lanes, self.listed)
             run.stage(race, share=_RACE_SHARE * len(rivals) / lanes)
             if len(race.ranks) == len(rivals) and race.ranks[1] < race.ranks[0]:
                 rivals.reverse()
         if run.should_stop():
             return
-        rate = (run.iterations - began[1] + 1) / max(run.seconds - began[0], 1e-3) / lanes
+        rate = (run.iterations - iterations + 1) / max(run.seconds - seconds, 1e-3) / lanes
         counted = min(run.iterations_left, run.evaluations_left) / self.workers
-        count = max(
-            int(
-                min(run.seconds_left * rate, counted, _MOST_COOLINGS * plan.cooling) / plan.cooling
-            ),
-            1,
-        )
-        # Without a feasible solution the race has said little.
-        others = rivals[-1:] if run.objective is None else rivals
-        run.stage(
-            Lanes(
-                _tasks(rivals, count),
-                _tasks(others, count) * (others != rivals),
-                self.workers,
-                self.listed,
-            )
-        )
+        count = min(min(run.seconds_left * rate, counted) / problem._plan.cooling, _MOST_COOLINGS)
+        turns = max(int(count), 1)
+        # With no feasible solution the race has said little, and so the loser keeps a lane.
+        others = _coolings(rivals[1:], turns) if rivals[1:] and run.objective is None else []
+        run.stage(Lanes(_coolings(rivals, turns), others, self.workers, self.listed))
 
 
-def _tasks(rivals: Sequence[Solver | str], count: int) -> list[Task]:
-    if isinstance(rivals[0], Tighten):
-        return [Task(rivals[0])]
+def _rivals(problem: Any) -> list[Solver | str]:
+    """The first stays feasible, at temperatures that follow from the data where they can.
+
+    That suits many routes. The second crosses infeasible solutions, which suits tight rules.
+    """
+    plan, strict = problem._plan, "sa:constraints=feasible"
+    if goal_of(problem.statement) and not plan.guide.shopped.any():
+        return [Tighten(), "sa"]
+    if ends := plan.temperatures:
+        strict += f":initial_temperature={ends[0]:.3g}:final_temperature={ends[1]:.3g}"
+    alone = ends and plan.guide.shopped.all() and not problem.statement.rules
+    return [strict] if alone else [strict, "sa"]
+
+
+def _coolings(rivals: Sequence[Task], count: int) -> list[Task]:
+    """`tighten` has no coolings, and gains most from going on."""
+    if isinstance(rivals[0].solver, Tighten):
+        return [rivals[0]]
+    chosen = [rivals[-1] if turn % _TURN == _TURN - 1 else rivals[0] for turn in range(count)]
     return [
-        Task(rivals[-(turn % _TURN == _TURN - 1)], 1 / (count - turn), fresh=turn > 0)
-        for turn in range(count)
+        attrs.evolve(task, share=1 / (count - turn), fresh=turn > 0)
+        for turn, task in enumerate(chosen)
     ]
 
 
@@ -99,6 +95,6 @@ class _Race(Solver):
     ranks: list[tuple[float, float]] = attrs.field(factory=list)
 
     def search(self, run: Run) -> None:
-        runners = [Lane([task], self.listed) for task in self.tasks]
-        ends = run.side_by_side(runners, workers=self.workers)
+        lanes = [Lane([task], self.listed) for task in self.tasks]
+        ends = run.side_by_side(lanes, workers=self.workers)
         self.ranks.extend(end.rank for end in ends if isinstance(end, Outcome))

@@ -11,7 +11,7 @@ import attrs
 
 from metaro._base.errors import UnsupportedError
 from metaro._interfaces.problem import sign_of
-from metaro._interfaces.termination import Iterations, Termination
+from metaro._interfaces.termination import Iterations, Target, Termination
 from metaro._results.outcome import Outcome
 from metaro._solving.run import Run
 from metaro._solving.solver import Solver
@@ -27,12 +27,14 @@ class Task:
     """A solver with its share of what is left, which goes on from the best unless it is `fresh`.
 
     An exact solver has a `rate` of iterations a second, which a limit on counts is turned into.
+    `naught` says that no cost is below 0, so that to reach it is a proof.
     """
 
     solver: Solver | str
     share: float = 1.0
     rate: float = 0.0
     fresh: bool = False
+    naught: bool = False
 
     def do(self, run: Run, listed: bool, stop: Termination | None = None) -> Outcome | None:
         """None if the run has ended, or if an exact solver finds that the model does not suit."""
@@ -40,11 +42,16 @@ class Task:
             return None
         if self.rate and run.seconds_left == math.inf:
             stop = Iterations(math.ceil(self.rate * self.share * worth(run)))
+        if self.naught:
+            target = Target(run.problem.report(0.0))
+            stop = target if stop is None else stop | target
         start = None if self.fresh and run.objective is not None else run.solution
         with contextlib.suppress(UnsupportedError):
             ended = run.solve(self.solver, start=start, share=self.share, stop=stop, listed=listed)
             if ended.bound is not None:
                 claim(run, sign_of(run.problem) * ended.bound)
+            if self.naught and ended.rank == (0, 0):
+                claim(run, 0.0)
             return ended
         return None
 
