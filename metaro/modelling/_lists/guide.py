@@ -33,7 +33,7 @@ KEYS = 5  # by which to sort nodes that are put back
 _SIZE, FAR, _CLOSE, _NARROW, _LATE = range(KEYS)
 _USUAL_NEAR = 5
 _MOST_MATES = 3
-HINT = [0.2]
+_HINT = 0.2  # the cost of a usual leg that has none, in usual changes of the cost
 
 
 @compiled
@@ -74,7 +74,7 @@ class Guide:
             if isinstance(measure, Arcs):
                 idle = 1 + gates[(gates >= 0) & (slopes.slopes[gates + 1] == 0)]
                 self.hints[idle] = (
-                    HINT[0] * self.unit / np.where(self.units[idle], self.units[idle], math.inf)
+                    _HINT * self.unit / np.where(self.units[idle], self.units[idle], math.inf)
                 )
         self.units, self.hints = self.units[1:], self.hints[1:]
 

@@ -9,12 +9,14 @@ import numpy as np
 
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
-from metaro.modelling._lists.guide import Guide
+from metaro.modelling._lists.guide import MOST_NEAR, Guide
 from metaro.modelling._lists.layout import BENCH, END_LIST, FIRST_LIST, Layout
 from metaro.modelling._lists.sketch import OUT
 
-KNOBS = np.array([10.0, 10.0, 0.5, 0.01, 20.0, 12.0, 50.0, 0.5, 64.0, 0, 0, 0])
-_MEAN_REMOVED, _LONGEST, _SPLIT, _BLINK, _TRIED, _SHORT, _MOST_SEARCHED, _FORCED, _WIDE = range(9)
+_NEAR, _ENOUGH = 16, 8  # neighbours, after which it stops once it has so many offers
+_SHORT, _LONG = 12, 400  # lists whose places are all offered: as a rule, and if they matter more
+_MOST_FAR, _FAR_WORK = 50, 2000  # offers from other lists, and the work of finding them
+_BLINK = 0.01  # the chance to overlook a better place
 _MOST_CHANGED = 50  # lists
 
 
@@ -28,7 +30,7 @@ class Insertion:
     """
 
     def __init__(self, layout: Layout, guide: Guide) -> None:
-        self._layout, self._guide, self._k = layout, guide, KNOBS
+        self._layout, self._guide = layout, guide
         self.count, self.costs = 0, np.zeros(layout.width)
         self.befores, self.lists = (
             np.zeros(layout.width, np.int64),
@@ -92,9 +94,8 @@ class Insertion:
     def _offer_near(self, state: Any, family: int, node: int, rng: Random) -> None:
         """Beside its neighbours, and in the lists of its mates, the changed and the spare ones."""
         sketch, bench = state._sketch, self._layout.spans[family, BENCH]
-        reach = self._guide.reach[family] or 1000
-        for index in range(min(int(self._k[_WIDE]), reach)):
-            if index >= int(self._k[_TRIED]) and self.count >= self._k[9]:
+        for index in range(self._guide.reach[family] or MOST_NEAR):
+            if index >= _NEAR and self.count >= _ENOUGH:
                 break
             other = self._guide.neighbour(state._tour, node, index, rng)
             number = sketch.homes[other]
@@ -104,22 +105,22 @@ class Insertion:
             sketch.work += 2
         for mate in self._guide.mates[node]:
             if mate >= 0 and OUT != sketch.homes[mate] != bench:
-                self._offer_list(state, sketch.homes[mate], node, 8 * int(self._k[_MOST_SEARCHED]))
+                self._offer_list(state, sketch.homes[mate], node, _LONG)
         changed = min(sketch.stale.count, _MOST_CHANGED)
         for slot in range(changed + 2):
             number = sketch.stale.items[slot] if slot < changed else self._spares[slot - changed]
             if number >= 0 and number != bench and self._layout.kin[number] == family:
-                self._offer_list(state, number, node, int(self._k[_SHORT]))
+                self._offer_list(state, number, node, _SHORT)
 
     def _offer_others(self, state: Any, family: int, node: int, rng: Random) -> None:
         """In the lists that are used, from any one on, until there are enough offers."""
-        used, most = state._tour.used, int(self._k[_MOST_SEARCHED])
-        slot, until = rng.below(used.count), state._sketch.work + 40 * most
+        used = state._tour.used
+        slot, until = rng.below(used.count), state._sketch.work + _FAR_WORK
         for _ in range(used.count):
             slot = slot + 1 if slot + 1 < used.count else 0
             if self._layout.kin[used.items[slot]] == family:
-                self._offer_list(state, used.items[slot], node, 8 * most)
-            if self.count > most or state._sketch.work > until:
+                self._offer_list(state, used.items[slot], node, _LONG)
+            if self.count > _MOST_FAR or state._sketch.work > until:
                 break
 
     @not_inlined
@@ -166,5 +167,5 @@ class Insertion:
                 cost += figures.windows.rate(sketch, number, before, node, after)
             if cost < self._least:
                 cost += figures.scans.rate(sketch, number, before, node, after)
-            if cost < self._least and (self._list == OUT or rng.random() >= self._k[_BLINK]):
+            if cost < self._least and (self._list == OUT or rng.random() >= _BLINK):
                 self._least, self._list, self._before = cost, number, before

@@ -9,7 +9,7 @@ import numpy as np
 
 from metaro._interfaces.random import Random
 from metaro._jit import Part, compiled, not_inlined, unchecked
-from metaro.modelling._graph.measures import Makespan
+from metaro.modelling._graph.measures import Makespan, Scan
 from metaro.modelling._graph.node import in_order
 from metaro.modelling._graph.statement import Statement
 from metaro.modelling._lists.plan import Plan
@@ -22,7 +22,8 @@ from metaro.modelling._search.proposals import KINDS
 LIST_KINDS = ("relocate", "swap", "reverse", "tails", "reinsert", "schedule")
 _FIRST = len(KINDS)
 _REINSERT, _SCHEDULE = _FIRST + 4, _FIRST + 5
-SHARES = [0.04, 0.02, 0.02, 0.02, 1.0, 10.0]  # of the work
+_SHARES = (0.06, 0.03, 0.03, 0.03, 1.0, 10.0)  # of the work
+_SCANNED = 0.1  # of the share of reinsertion is left if it must run a scan for each place
 
 
 def list_kinds(statement: Statement) -> Sequence[str]:
@@ -61,7 +62,9 @@ class ListDrawing(Drawing):
                 nodes,
                 len(nodes) * (kind in kinds),
             )
-        shares = np.multiply(SHARES, self._counts)
+        shares = np.multiply(_SHARES, self._counts)
+        if any(isinstance(one.measure, Scan) for one in plan.wired):
+            shares[_REINSERT - _FIRST] *= _SCANNED
         rest = np.isin(KINDS, own) * len(options.free) / max(len(own), 1)
         shares *= self._counts.max() / (shares.sum() or 1.0)
         super().__init__(proposals or _NoProposals(options), np.append(rest, shares), len(KINDS))

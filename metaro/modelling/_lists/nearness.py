@@ -12,7 +12,7 @@ from metaro.modelling._graph.variables import Floats, Integers
 
 _MOST_COMPARED = 500_000  # pairs at a time
 _POOL = 8  # times as many as are wanted, from which time windows choose
-WAITING = [0.1]  # what it counts for, beside travel and lateness
+_WAITING = 0.1  # what it counts for, beside travel and lateness
 
 
 def neighbours(arcs: Arcs, windows: Windows | None, items: Integers, count: int) -> Integers:
@@ -38,7 +38,7 @@ def _time(windows: Windows, origins: Integers, targets: Integers) -> Floats:
     busy = windows.service[origins] + travel
     waiting = np.maximum(windows.earliest[targets] - busy - windows.latest[origins], 0.0)
     late = np.maximum(windows.earliest[origins] + busy - windows.latest[targets], 0.0)
-    return np.asarray(travel + WAITING[0] * waiting + late)
+    return np.asarray(travel + _WAITING * waiting + late)
 
 
 def _nearest(costs: Floats | Distances, rows: Integers, count: int) -> Integers:

@@ -16,7 +16,7 @@ from metaro.modelling._lists.layout import Layout
 from metaro.modelling._lists.slopes import Slopes, slopes
 from metaro.modelling._search.network import COST, HARD, LOWER, TOTAL, UPPER, WEIGHT, Network
 
-_HOT, _COLD = 3.5, 0.08  # in the costs of a leg to a near node
+_HOT, _COLD = 3.0, 0.07  # in the costs of a leg to a near node
 _COOLING = 80
 _NIL = 1e-5  # below which a limit is 0 with the slack of a comparison
 

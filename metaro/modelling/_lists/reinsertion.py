@@ -12,17 +12,13 @@ import numpy as np
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._lists.guide import Guide
-from metaro.modelling._lists.insertion import *
-from metaro.modelling._lists.insertion import (
-    _FORCED,
-    _LONGEST,
-    _MEAN_REMOVED,
-    _SPLIT,
-)
+from metaro.modelling._lists.insertion import Insertion
 from metaro.modelling._lists.layout import BENCH, Layout
 from metaro.modelling._lists.sketch import OUT
 
-_ENOUGH = 9
+_MEAN_REMOVED, _LONGEST = 11.0, 10.0  # nodes: in all, and in one string
+_SPLIT = 0.5  # the chance that a string spares a stretch within it
+_FORCED = 0.5  # the share of moves that leave a node out only if they must
 _ORDERS = np.array([-1, -1, -1, -1, 0, 0, 0, 0, 1, 1, 2, 3, 3, 4, 4])  # keys, or -1 for chance
 
 
@@ -30,7 +26,7 @@ _ORDERS = np.array([-1, -1, -1, -1, 0, 0, 0, 0, 1, 1, 2, 3, 3, 4, 4])  # keys, o
 @unchecked
 class Reinsertion:
     def __init__(self, layout: Layout, guide: Guide) -> None:
-        self._layout, self._guide, self._k = layout, guide, KNOBS
+        self._layout, self._guide = layout, guide
         self._insertion = Insertion(layout, guide)
         self._removed, self._count = np.zeros(layout.count, np.int64), 0
         self._keys = np.zeros(layout.count)
@@ -42,7 +38,7 @@ class Reinsertion:
         self._ruin(state, seed, rng)
         self._sort(rng)
         self._insertion.find_spares(state, self._layout.families[seed], rng)
-        forced = rng.random() < self._k[_FORCED]
+        forced = rng.random() < _FORCED
         for index in range(self._count):
             self._insertion.insert(state, self._removed[index], forced, rng)
         sketch.settle(state._tour, state._edit)
@@ -50,23 +46,25 @@ class Reinsertion:
         sketch.work = 0
 
     def _ruin(self, state: Any, seed: int, rng: Random) -> None:
+        """Cut a string from each of some lists near the seed, and fetch near nodes from the bench."""
         sketch, tour, family = state._sketch, state._tour, self._layout.families[seed]
         usual = self._layout.count / max(tour.used.count, 1)
-        longest = min(self._k[_LONGEST], usual)
-        strings = 1 + int(rng.random() * (4 * self._k[_MEAN_REMOVED] / (1 + longest) - 1))
-        self._count, benched, node = 0, int(rng.random() * self._k[_MEAN_REMOVED]), seed
-        again = tour.used.count == 1 or rng.below(4) == 0
+        longest = min(_LONGEST, usual)
+        strings = 1 + int(rng.random() * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+        self._count, benched, node = 0, int(rng.random() * _MEAN_REMOVED), seed
+        again, bench = tour.used.count == 1 or rng.below(4) == 0, self._layout.spans[family, BENCH]
         for index in range(self._guide.reach[family] or strings):
             number = sketch.homes[node]
-            if number != OUT and self._layout.is_bench(number):
+            if number == bench >= 0:
                 if benched >= 0:
                     benched -= 1
                     self._remove(state, node)
             elif number != OUT and strings > 0:
-                if not sketch.stale.holds(number) or (again and tour.size(number) > 3 * longest):
+                long = tour.size(number) > 3 * longest
+                if (again and long) or not sketch.stale.holds(number):
                     strings -= 1
                     self._cut(state, node, longest, rng)
-            if strings == 0 and (benched < 0 or self._layout.spans[family, BENCH] < 0):
+            if strings == 0 and min(benched, bench) < 0:
                 break
             node = self._guide.neighbour(tour, seed, index, rng)
         for index in range(self._count):
@@ -79,7 +77,7 @@ class Reinsertion:
         tour = state._tour
         size, rank, kept = tour.size(tour.owners[node]), tour.ranks[node], 0
         length = 1 + int(rng.random() * min(size, longest))
-        if 1 < length < size and rng.random() < self._k[_SPLIT]:
+        if 1 < length < size and rng.random() < _SPLIT:
             kept = min(1 + rng.below(1 << rng.below(7)), size - length)
         lowest, highest = max(rank - length - kept + 1, 0), min(rank, size - length - kept)
         first = tour.begins[tour.owners[node]] + lowest + rng.below(highest - lowest + 1)
