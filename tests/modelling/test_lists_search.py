@@ -66,8 +66,9 @@ class TestStart:
 
 
 class TestNeighbours:
-    @pytest.mark.parametrize("tabled", [False, True])
-    def test_they_are_the_nearest_by_the_arcs(self, tabled):
+    @pytest.mark.parametrize(("tabled", "few"), [(False, 10), (False, 100), (True, 10)])
+    def test_they_are_the_nearest_by_the_arcs(self, tabled, few, monkeypatch):
+        monkeypatch.setattr("metaro.modelling._lists.nearness._FEW", few)
         model, routes, _ = routing(90)
         distance = Distances(np.random.default_rng(3).uniform(0, 1, (91, 2)))
         model.minimise(routes.arcs(np.asarray(distance) if tabled else distance, depot=0).sum())
@@ -78,7 +79,7 @@ class TestNeighbours:
         model, distance = Model(), Distances([[0, 0], [10, 0], [11, 0], [15, 0]])
         routes = model.lists("routes", 3, lists=3)
         opens = np.array([0, 20, 900, 30])
-        timing = routes.time_windows(distance, opens, opens + [2000, 5, 5, 5], depot=0)
+        timing = routes.time_windows(distance, opens, opens + np.array([2000, 5, 5, 5]), depot=0)
         model.require(timing.lateness <= 0, "windows")
         model.minimise(routes.arcs(distance, depot=0).sum())
         assert model._settled()._plan.guide.near[0, :2].tolist() == [2, 1]
@@ -154,6 +155,17 @@ class TestAuto:
             model.minimise(price * routes.arcs(distance, depot=0).sum())
             found.append(np.array(model._settled()._plan.temperatures))
         assert found[1] == pytest.approx(40 * found[0])
+
+    @pytest.mark.parametrize(
+        ("side", "status", "bound"), [(0, "optimal", 0), (9, "feasible", None)]
+    )
+    def test_it_shows_the_bound_0_only_if_that_is_reached(self, side, status, bound):
+        costs = np.full((6, 6), 5.0)
+        costs[np.arange(6), np.roll(np.arange(6), 1)] = side
+        model = Model()
+        model.minimise(model.order("tour", 6).arcs(costs, closed=True))
+        result = metaro.solve(model, seed=1, stop=metaro.Iterations(300))
+        assert (result.status, result.bound) == (status, bound)
 
     def test_an_exact_solver_says_why_it_cannot_help(self):
         model, routes, distance = routing(5)

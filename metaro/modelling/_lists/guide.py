@@ -29,8 +29,7 @@ from metaro.modelling._lists.slopes import Slopes
 from metaro.modelling._lists.tour import Tour
 
 MOST_NEAR = 64
-KEYS = 5  # by which to sort nodes that are put back
-_SIZE, FAR, _CLOSE, _NARROW, _LATE = range(KEYS)
+KEYS = SIZE, FAR, CLOSE, NARROW, LATE = range(5)  # by which to sort nodes that are put back
 _USUAL_NEAR = 5
 _MOST_MATES = 3
 _HINT = 0.2  # the cost of a usual leg that has none, in usual changes of the cost
@@ -50,14 +49,14 @@ class Guide:
         shopped: For each family, whether it has a makespan.
         savings: For each family, the most that the cost of arcs can fall by a further node.
         units: For each gate of a figure, about how much one item changes it.
-        hints: For each gate, a small cost on arcs that have none, as short lists leave more room.
         unit: The same for the cost.
+        hints: For each gate, a small cost on arcs that have none, as short lists leave more room.
     """
 
     def __init__(self, layout: Layout, wired: Sequence[Wired], slopes: Slopes) -> None:
         families = len(layout.arrays)
         self.near = np.zeros((layout.count, MOST_NEAR), np.int32)
-        self.keys = np.zeros((KEYS, layout.count))
+        self.keys = np.zeros((len(KEYS), layout.count))
         self.reach, self.savings = np.zeros(families, np.int64), np.zeros(families)
         self.sketched, self.shopped = np.zeros(families, bool), np.zeros(families, bool)
         self.units = np.zeros(len(slopes.slopes))
@@ -107,14 +106,14 @@ class Guide:
             self.near[nodes, :count], self.reach[family] = near + nodes.start, count
             if road.firsts[0] != NOWHERE:
                 away = road.costs[np.full_like(rows, road.firsts[0]), rows]
-                self.keys[FAR, nodes], self.keys[_CLOSE, nodes] = -away, away
+                self.keys[FAR, nodes], self.keys[CLOSE, nodes] = -away, away
         for one in wired:
             measure, unit = one.measure, 1.0
             if isinstance(measure, ItemSum) and len(items):
                 sizes = np.abs(measure.weights).mean(axis=0)[items]
                 unit = sizes.mean()
                 if unit and np.diff(slopes.starts)[one.gates + 1].any():
-                    self.keys[_SIZE, nodes] -= sizes / unit
+                    self.keys[SIZE, nodes] -= sizes / unit
             elif isinstance(measure, Arcs) and near.size:
                 unit = _usual_leg(measure, items, near)
                 if not isinstance(measure.costs, Distances):
@@ -123,8 +122,8 @@ class Guide:
             elif isinstance(measure, Windows) and near.size:
                 rows = measure.travel.rows[items]
                 unit = _usual_leg(measure.travel, items, near) + measure.service[rows].mean()
-                self.keys[_NARROW, nodes] = measure.latest[rows] - measure.earliest[rows]
-                self.keys[_LATE, nodes] = -measure.latest[rows]
+                self.keys[NARROW, nodes] = measure.latest[rows] - measure.earliest[rows]
+                self.keys[LATE, nodes] = -measure.latest[rows]
             elif isinstance(measure, Makespan):
                 unit = measure.duration.mean() if measure.duration.size else 1.0
             elif isinstance(measure, Owner):

@@ -32,10 +32,8 @@ class Insertion:
     def __init__(self, layout: Layout, guide: Guide) -> None:
         self._layout, self._guide = layout, guide
         self.count, self.costs = 0, np.zeros(layout.width)
-        self.befores, self.lists = (
-            np.zeros(layout.width, np.int64),
-            np.zeros(layout.width, np.int64),
-        )
+        self.befores = np.zeros(layout.width, np.int64)
+        self.lists = np.zeros(layout.width, np.int64)
         self._spares = np.zeros(2, np.int64)
         self._least, self._list, self._before = 0.0, 0, 0
         self._limit, self._strict = 0.0, False
@@ -54,7 +52,10 @@ class Insertion:
 
     @not_inlined
     def insert(self, state: Any, node: int, forced: bool, rng: Random) -> None:
-        """A node that is `forced` is left out only if it would break a rule."""
+        """A node that is `forced` is left out only if it would break a rule.
+
+        It tries near places, then those of other lists, and then near ones that break a rule.
+        """
         sketch, layout = state._sketch, self._layout
         family = layout.families[node]
         bench, harm = layout.spans[family, BENCH], sketch.harm

@@ -23,7 +23,7 @@ LIST_KINDS = ("relocate", "swap", "reverse", "tails", "reinsert", "schedule")
 _FIRST = len(KINDS)
 _REINSERT, _SCHEDULE = _FIRST + 4, _FIRST + 5
 _SHARES = (0.06, 0.03, 0.03, 0.03, 1.0, 10.0)  # of the work
-_SCANNED = 0.1  # of the share of reinsertion is left if it must run a scan for each place
+_SCANNED = 0.07  # of the share of reinsertion is left if it must run a scan for each place
 
 
 def list_kinds(statement: Statement) -> Sequence[str]:
@@ -58,10 +58,8 @@ class ListDrawing(Drawing):
         self._counts = np.zeros(len(LIST_KINDS), np.int64)
         for index, kind in enumerate(LIST_KINDS):
             nodes = np.flatnonzero((suited.get(kind, True) & lively)[layout.families])
-            self._nodes[index, : len(nodes)], self._counts[index] = (
-                nodes,
-                len(nodes) * (kind in kinds),
-            )
+            self._nodes[index, : len(nodes)] = nodes
+            self._counts[index] = len(nodes) * (kind in kinds)
         shares = np.multiply(_SHARES, self._counts)
         if any(isinstance(one.measure, Scan) for one in plan.wired):
             shares[_REINSERT - _FIRST] *= _SCANNED
@@ -88,7 +86,7 @@ class ListDrawing(Drawing):
         rng._restart(ticket)
         if kind < _FIRST:
             self._proposals.draw(state, kind, cursor, ticket >> 30)
-            state._edit.count = 0
+            state._edit.count = 0  # They may have priced some changes on the way.
         elif kind == _SCHEDULE:
             count = len(self._shopped)
             state._figures.shops.propose(state, self._shopped[cursor % count], cursor // count, rng)

@@ -11,6 +11,7 @@ from metaro.modelling._graph.measures import Arcs, Windows
 from metaro.modelling._graph.variables import Floats, Integers
 
 _MOST_COMPARED = 500_000  # pairs at a time
+_FEW = 2000  # points, up to which to compare all pairs is quicker than to import a tree
 _POOL = 8  # times as many as are wanted, from which time windows choose
 _WAITING = 0.1  # what it counts for, beside travel and lateness
 
@@ -43,7 +44,7 @@ def _time(windows: Windows, origins: Integers, targets: Integers) -> Floats:
 
 def _nearest(costs: Floats | Distances, rows: Integers, count: int) -> Integers:
     every = np.arange(len(rows))
-    if isinstance(costs, Distances):
+    if isinstance(costs, Distances) and len(rows) > _FEW:
         from scipy.spatial import KDTree
 
         points, norm = costs._space[rows], 1 if costs.metric == "manhattan" else 2
@@ -51,7 +52,9 @@ def _nearest(costs: Floats | Distances, rows: Integers, count: int) -> Integers:
         return _least(found.astype(np.int64), found == every[:, None], count)
     parts = []
     for some in _batches(len(rows), len(rows)):
-        apart = np.minimum(costs[rows[some, None], rows], costs[rows, rows[some, None]])
+        apart = costs[rows[some, None], rows]
+        if not isinstance(costs, Distances):
+            apart = np.minimum(apart, costs[rows, rows[some, None]])
         apart[np.arange(len(some)), some] = math.inf
         found = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
         parts.append(_least(found, np.take_along_axis(apart, found, 1), count))

@@ -11,7 +11,7 @@ import numpy as np
 
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
-from metaro.modelling._lists.guide import Guide
+from metaro.modelling._lists.guide import CLOSE, FAR, LATE, NARROW, SIZE, Guide
 from metaro.modelling._lists.insertion import Insertion
 from metaro.modelling._lists.layout import BENCH, Layout
 from metaro.modelling._lists.sketch import OUT
@@ -19,7 +19,7 @@ from metaro.modelling._lists.sketch import OUT
 _MEAN_REMOVED, _LONGEST = 11.0, 10.0  # nodes: in all, and in one string
 _SPLIT = 0.5  # the chance that a string spares a stretch within it
 _FORCED = 0.5  # the share of moves that leave a node out only if they must
-_ORDERS = np.array([-1, -1, -1, -1, 0, 0, 0, 0, 1, 1, 2, 3, 3, 4, 4])  # keys, or -1 for chance
+_ORDERS = np.repeat([-1, SIZE, FAR, CLOSE, NARROW, LATE], [4, 4, 2, 1, 2, 2])  # -1 is by chance
 
 
 @compiled
@@ -46,7 +46,7 @@ class Reinsertion:
         sketch.work = 0
 
     def _ruin(self, state: Any, seed: int, rng: Random) -> None:
-        """Cut a string from each of some lists near the seed, and fetch near nodes from the bench."""
+        """Cut a string from each of some lists near the seed, and take near nodes off the bench."""
         sketch, tour, family = state._sketch, state._tour, self._layout.families[seed]
         usual = self._layout.count / max(tour.used.count, 1)
         longest = min(_LONGEST, usual)
