@@ -49,11 +49,17 @@ class TestStart:
         assert model.violation(start) == 0
         assert model.objective(start) < 0.6 * model.objective(drawn)
 
-    def test_it_keeps_a_pickup_before_its_delivery(self):
-        model, distance = Model(), Distances(points(41))
+    @pytest.mark.parametrize("seed", range(3))
+    def test_it_finds_room_for_each_pickup_before_its_delivery(self, seed):
+        def peak(state, previous, stop, change):
+            return state[0] + change[stop], max(state[1], state[0] + change[stop])
+
+        model, distance = Model(), Distances(points(41, seed))
+        sizes = np.random.default_rng(seed).integers(1, 10, 20)
         routes = model.lists("routes", 40, lists=5)
         model.require(routes.list_of[:20] == routes.list_of[20:], "together")
         model.require(routes.place_of[:20] < routes.place_of[20:], "in turn")
+        model.require(routes.scan(peak, (0, 0), np.append(sizes, -sizes))[1] <= 12, "load")
         model.minimise(routes.arcs(distance, depot=0).sum())
         assert model.violation(model.construct(metaro.Random(0))) == 0
 
@@ -156,12 +162,10 @@ class TestAuto:
             found.append(np.array(model._settled()._plan.temperatures))
         assert found[1] == pytest.approx(40 * found[0])
 
-    @pytest.mark.parametrize(
-        ("side", "status", "bound"), [(0, "optimal", 0), (9, "feasible", None)]
-    )
-    def test_it_shows_the_bound_0_only_if_that_is_reached(self, side, status, bound):
+    @pytest.mark.parametrize(("leg", "status", "bound"), [(0, "optimal", 0), (9, "feasible", None)])
+    def test_it_shows_the_bound_0_only_if_that_is_reached(self, leg, status, bound):
         costs = np.full((6, 6), 5.0)
-        costs[np.arange(6), np.roll(np.arange(6), 1)] = side
+        costs[np.arange(6), np.roll(np.arange(6), 1)] = leg
         model = Model()
         model.minimise(model.order("tour", 6).arcs(costs, closed=True))
         result = metaro.solve(model, seed=1, stop=metaro.Iterations(300))

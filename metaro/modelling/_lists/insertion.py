@@ -25,7 +25,7 @@ _MOST_CHANGED = 50  # lists
 class Insertion:
     """Places are gathered as *offers*, near ones first, and are then priced together.
 
-    `_least` is the cost of the best so far, which is after `_before` in `_list`. While the search
+    `least` is the cost of the best so far, which is after `before` in `list`. While the search
     is `strict`, a place that would plainly break a rule is offered only if there is no other.
     """
 
@@ -35,7 +35,7 @@ class Insertion:
         self.befores = np.zeros(layout.width, np.int64)
         self.lists = np.zeros(layout.width, np.int64)
         self._spares = np.zeros(2, np.int64)
-        self._least, self._list, self._before = 0.0, 0, 0
+        self.least, self.list, self.before = 0.0, 0, 0
         self._limit, self._strict = 0.0, False
         # What has been worked out for the node in hand bears its stamp.
         self._stamp = 0
@@ -50,23 +50,25 @@ class Insertion:
             skipped = rng.below(spans[family, END_LIST] - spans[family, FIRST_LIST])
             self._spares[1] = state._tour.spare(family, skipped)
 
-    @not_inlined
     def insert(self, state: Any, node: int, forced: bool, rng: Random) -> None:
-        """A node that is `forced` is left out only if it would break a rule.
+        """Put in a node that is out. One that is `forced` is left out only to keep a rule."""
+        self.seek(state, node, forced, rng)
+        self.put(state, node)
 
-        It tries near places, then those of other lists, and then near ones that break a rule.
-        """
+    @not_inlined
+    def seek(self, state: Any, node: int, forced: bool, rng: Random) -> None:
+        """Try near places, then those of other lists, and then near ones that break a rule."""
         sketch, layout = state._sketch, self._layout
         family = layout.families[node]
         bench, harm = layout.spans[family, BENCH], sketch.harm
-        self._least, self._list, self._strict = math.inf, OUT, sketch.fine >= sketch.dear
+        self.least, self.list, self._strict = math.inf, OUT, sketch.fine >= sketch.dear
         if bench >= 0:
-            self._list, self._before = bench, sketch.befores[layout.tail(bench)]
-            self._least = state._figures.spots.base(sketch, bench, node) + harm * forced
+            self.list, self.before = bench, sketch.befores[layout.tail(bench)]
+            self.least = state._figures.spots.base(sketch, bench, node) + harm * forced
         for attempt in range(3):
             self._stamp += attempt != 1
             self._strict &= attempt < 2
-            self._limit = self._least + self._guide.savings[family]
+            self._limit = self.least + self._guide.savings[family]
             self._limit = min(self._limit, harm / 2) if self._strict else self._limit
             self.count = 0
             if attempt == 1:
@@ -74,17 +76,37 @@ class Insertion:
             else:
                 self._offer_near(state, family, node, rng)
             self._choose(state, node, rng)
-            opens = self._list == OUT or (sketch.sizes[self._list] == 0 and self._list != bench)
-            if self._least < harm / 2 and (attempt or not opens):
+            opens = self.list == OUT or (sketch.sizes[self.list] == 0 and self.list != bench)
+            if self.least < harm / 2 and (attempt or not opens):
                 break
-            if attempt and self._list == bench >= 0 and self._least < 2 * harm:
+            if attempt and self.list == bench >= 0 and self.least < 2 * harm:
                 break
-        if self._list == OUT:
-            self._list = layout.spans[family, FIRST_LIST]
-            self._before = layout.head(self._list)
-        sketch.move(state._figures, node, self._list, self._before)
-        if self._list == self._spares[0]:
-            self._spares[0] = self._next_spare(sketch, family, self._list)
+        if self.list == OUT:
+            self.list = layout.spans[family, FIRST_LIST]
+            self.before = layout.head(self.list)
+
+    def put(self, state: Any, node: int) -> None:
+        state._sketch.move(state._figures, node, self.list, self.before)
+        if self.list == self._spares[0]:
+            self._spares[0] = self._next_spare(
+                state._sketch, self._layout.kin[self.list], self.list
+            )
+
+    @not_inlined
+    def survey(self, state: Any, node: int, rng: Random) -> None:
+        """Leave near offers, whose `costs` have all but the scans' share."""
+        sketch, figures, family = state._sketch, state._figures, self._layout.families[node]
+        self._stamp += 1
+        self.count, self._strict = 0, sketch.fine >= sketch.dear
+        self._limit = sketch.harm / 2
+        self._offer_near(state, family, node, rng)
+        figures.arcs.rate_all(sketch, node, self)
+        sketch.work += 12 * self.count
+        for index in range(self.count):
+            number, before = self.lists[index], self.befores[index]
+            after = sketch.afters[before]
+            self.costs[index] += figures.spots.rate(sketch, number, before, node, after)
+            self.costs[index] += figures.windows.rate(sketch, number, before, node, after)
 
     def _next_spare(self, sketch: Any, family: int, taken: int) -> int:
         for number in range(taken + 1, self._layout.spans[family, END_LIST]):
@@ -92,6 +114,7 @@ class Insertion:
                 return number
         return -1
 
+    @not_inlined
     def _offer_near(self, state: Any, family: int, node: int, rng: Random) -> None:
         """Beside its neighbours, and in the lists of its mates, the changed and the spare ones."""
         sketch, bench = state._sketch, self._layout.spans[family, BENCH]
@@ -162,11 +185,11 @@ class Insertion:
             number, before = self.lists[index], self.befores[index]
             after = sketch.afters[before]
             cost = self.costs[index]
-            if cost < self._least:
+            if cost < self.least:
                 cost += figures.spots.rate(sketch, number, before, node, after)
-            if cost < self._least:
+            if cost < self.least:
                 cost += figures.windows.rate(sketch, number, before, node, after)
-            if cost < self._least:
+            if cost < self.least:
                 cost += figures.scans.rate(sketch, number, before, node, after)
-            if cost < self._least and (self._list == OUT or rng.random() >= _BLINK):
-                self._least, self._list, self._before = cost, number, before
+            if cost < self.least and (self.list == OUT or rng.random() >= _BLINK):
+                self.least, self.list, self.before = cost, number, before

@@ -80,7 +80,8 @@ class AllFigures(Figures):
         self.scans.copy(sketch, tour, number)
 
     def base(self, sketch: Any, number: int, node: int) -> float:
-        return self.sums.base(sketch, number, node) + self.spots.base(sketch, number, node)
+        cost = self.sums.base(sketch, number, node) + self.spots.base(sketch, number, node)
+        return cost + self.scans.base(sketch, number, node)
 
     def shift(self, sketch: Any, number: int, before: int, node: int, after: int, way: int) -> None:
         self.sums.shift(sketch, number, before, node, after, way)

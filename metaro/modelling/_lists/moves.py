@@ -23,7 +23,9 @@ LIST_KINDS = ("relocate", "swap", "reverse", "tails", "reinsert", "schedule")
 _FIRST = len(KINDS)
 _REINSERT, _SCHEDULE = _FIRST + 4, _FIRST + 5
 _SHARES = (0.06, 0.03, 0.03, 0.03, 1.0, 10.0)  # of the work
-_SCANNED = 0.07  # of the share of reinsertion is left if it must run a scan for each place
+# Reinsertion keeps this much of its share if it must run a scan for each place, unless nodes have
+# mates, which no other move keeps together.
+_SCANNED = 0.07
 
 
 def list_kinds(statement: Statement) -> Sequence[str]:
@@ -61,7 +63,7 @@ class ListDrawing(Drawing):
             self._nodes[index, : len(nodes)] = nodes
             self._counts[index] = len(nodes) * (kind in kinds)
         shares = np.multiply(_SHARES, self._counts)
-        if any(isinstance(one.measure, Scan) for one in plan.wired):
+        if any(isinstance(one.measure, Scan) for one in plan.wired) and not guide.mates.size:
             shares[_REINSERT - _FIRST] *= _SCANNED
         rest = np.isin(KINDS, own) * len(options.free) / max(len(own), 1)
         shares *= self._counts.max() / (shares.sum() or 1.0)

@@ -12,8 +12,8 @@ import numpy as np
 from metaro._interfaces.random import Random
 from metaro._jit import compiled, not_inlined, unchecked
 from metaro.modelling._lists.guide import CLOSE, FAR, LATE, NARROW, SIZE, Guide
-from metaro.modelling._lists.insertion import Insertion
 from metaro.modelling._lists.layout import BENCH, Layout
+from metaro.modelling._lists.pairing import inserter
 from metaro.modelling._lists.sketch import OUT
 
 _MEAN_REMOVED, _LONGEST = 11.0, 10.0  # nodes: in all, and in one string
@@ -27,7 +27,7 @@ _ORDERS = np.repeat([-1, SIZE, FAR, CLOSE, NARROW, LATE], [4, 4, 2, 1, 2, 2])  #
 class Reinsertion:
     def __init__(self, layout: Layout, guide: Guide) -> None:
         self._layout, self._guide = layout, guide
-        self._insertion = Insertion(layout, guide)
+        self._insertion = inserter(layout, guide)
         self._removed, self._count = np.zeros(layout.count, np.int64), 0
         self._keys = np.zeros(layout.count)
 
@@ -51,6 +51,8 @@ class Reinsertion:
         usual = self._layout.count / max(tour.used.count, 1)
         longest = min(_LONGEST, usual)
         strings = 1 + int(rng.random() * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+        if self._guide.mates.size:  # They double what is removed.
+            longest /= 2
         self._count, benched, node = 0, int(rng.random() * _MEAN_REMOVED), seed
         again, bench = tour.used.count == 1 or rng.below(4) == 0, self._layout.spans[family, BENCH]
         for index in range(self._guide.reach[family] or strings):

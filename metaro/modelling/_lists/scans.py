@@ -141,8 +141,18 @@ class ScanFigures(Figures):
                 self._drafts[self._layout.tail(number), index] = figure
         self._rest.copy(sketch, tour, number)
 
+    def _burden(self, sketch: Any, number: int) -> float:
+        cost = 0.0
+        for index in range(len(self._row)):
+            cost += sketch.burden(self._gates[number, index])
+        return cost
+
+    def base(self, sketch: Any, number: int, node: int) -> float:
+        """A node may mend what the scan breaks. That is taken for granted, until `rate` knows."""
+        return self._rest.base(sketch, number, node) - self._burden(sketch, number)
+
     def rate(self, sketch: Any, number: int, before: int, node: int, after: int) -> float:
-        cost = self._rest.rate(sketch, number, before, node, after)
+        cost = self._rest.rate(sketch, number, before, node, after) + self._burden(sketch, number)
         if self._served[number]:
             self._walk(sketch, before, node, after, False)
             for index in range(len(self._row)):

@@ -105,6 +105,16 @@ class Sketch:
             cost += rise * (slopes.slopes[bend + 1] + self.fine * cells[bend, WEIGHT])
         return cost
 
+    def burden(self, gate: int) -> float:
+        """What the limits on a figure cost now, which is the most that a change can save there."""
+        slopes, cells, cost = self._slopes, self._cells, 0.0
+        for entry in range(slopes.starts[gate + 1], slopes.starts[gate + 2]):
+            bend = slopes.bends[entry]
+            total = cells[bend, TOTAL] + cells[bend, PENDING]
+            over = max(cells[bend, LOWER] - total, total - cells[bend, UPPER], 0.0)
+            cost += over * (slopes.slopes[bend + 1] + self.fine * cells[bend, WEIGHT])
+        return cost
+
     def note(self, gate: int, amount: float) -> None:
         slopes = self._slopes
         for entry in range(slopes.starts[gate + 1], slopes.starts[gate + 2]):

@@ -14,6 +14,7 @@ from metaro.modelling._graph.measures import Owner, Place, Scan
 from metaro.modelling._graph.variables import Integers
 from metaro.modelling._lists.guide import FAR
 from metaro.modelling._lists.insertion import Insertion
+from metaro.modelling._lists.pairing import inserter
 from metaro.modelling._lists.plan import Plan
 from metaro.modelling._lists.state import ListState
 from metaro.modelling._search.network import VALUE
@@ -30,7 +31,7 @@ def started(plan: Plan, prices: Prices, solution: Solution, rng: Random) -> Solu
         solution[array.span] = generator.permutation(array.tokens) if own is None else own
     if not guide.sketched.any():
         return solution
-    state, insertion = ListState(solution.copy(), plan, prices), Insertion(layout, guide)
+    state, insertion = ListState(solution.copy(), plan, prices), inserter(layout, guide)
     run_compiled(_refresh, state)
     _empty(plan, state)
     for family in np.flatnonzero(guide.sketched).tolist():
@@ -62,12 +63,10 @@ def _empty(plan: Plan, state: ListState) -> None:
 
 
 def _in_turn(plan: Plan, family: int, generator: np.random.Generator) -> Integers:
-    """The farthest from the depot first, or else at random. A node's mates come right after it."""
-    span, mates = plan.layout.nodes_of(family), plan.guide.mates
-    nodes = span.start + generator.permutation(span.stop - span.start)
-    nodes = nodes[np.argsort(plan.guide.keys[FAR, nodes], kind="stable")]
-    nodes = np.column_stack([nodes, mates[nodes]]).ravel()
-    return np.array([node for node in dict.fromkeys(nodes.tolist()) if node >= 0], np.int64)
+    """The farthest from the depot first, or else at random."""
+    span = plan.layout.nodes_of(family)
+    nodes: Integers = span.start + generator.permutation(span.stop - span.start)
+    return nodes[np.argsort(plan.guide.keys[FAR, nodes], kind="stable")]
 
 
 @seldom_run
@@ -77,10 +76,12 @@ def _insert(state: Any, insertion: Insertion, nodes: Integers, rng: Random) -> N
     for node in nodes:
         insertion.find_spares(state, layout.families[node], rng)
         insertion.insert(state, node, True, rng)
-        number = sketch.homes[node]
-        sketch.stale.count, tour.ends[number] = 0, tour.begins[number] + 1
-        if not (tour.used.holds(number) or layout.is_bench(number)):
-            tour.used.add(number)
+        for slot in range(sketch.stale.count):
+            number = sketch.stale.items[slot]
+            if sketch.sizes[number] and not (tour.used.holds(number) or layout.is_bench(number)):
+                tour.used.add(number)
+                tour.ends[number] += 1  # so that it is no spare
+        sketch.stale.count = 0
 
 
 def _tokens(plan: Plan, family: int, afters: list[int]) -> list[int]:
