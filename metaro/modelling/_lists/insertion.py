@@ -88,9 +88,7 @@ class Insertion:
     def put(self, state: Any, node: int) -> None:
         state._sketch.move(state._figures, node, self.list, self.before)
         if self.list == self._spares[0]:
-            self._spares[0] = self._next_spare(
-                state._sketch, self._layout.kin[self.list], self.list
-            )
+            self._spares[0] = self._next_spare(state._sketch, self.list)
 
     @not_inlined
     def survey(self, state: Any, node: int, rng: Random) -> None:
@@ -108,8 +106,8 @@ class Insertion:
             self.costs[index] += figures.spots.rate(sketch, number, before, node, after)
             self.costs[index] += figures.windows.rate(sketch, number, before, node, after)
 
-    def _next_spare(self, sketch: Any, family: int, taken: int) -> int:
-        for number in range(taken + 1, self._layout.spans[family, END_LIST]):
+    def _next_spare(self, sketch: Any, taken: int) -> int:
+        for number in range(taken + 1, self._layout.spans[self._layout.kin[taken], END_LIST]):
             if sketch.sizes[number] == 0:
                 return number
         return -1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -14,7 +15,7 @@ from metaro._solving.solver import Solver
 from metaro.modelling._solvers.lanes import Lane, Lanes, Task
 from metaro.modelling._solvers.tightening import Tighten, goal_of
 
-_GLANCE_SHARE, _GLANCE = 0.03, 30_000
+_WARM_UP, _GLANCE, _GLANCE_SHARE = 10, 30_000, 0.03  # two counts of iterations, and a share
 _RACE_SHARE = 0.04  # for each rival
 _MOST_COOLINGS = 16
 _TURN = 3  # of so many coolings, the loser of the race has one
@@ -36,9 +37,11 @@ class Coolings(Solver):
 
     def search(self, run: Run) -> None:
         problem: Any = run.problem
-        seconds, iterations = run.seconds, run.iterations
         rivals = [Task(one, naught=self.naught) for one in _rivals(problem)]
-        lanes = min(self.workers, len(rivals))
+        # To load a program takes time, which must not decide the race or hide the speed.
+        for rival in rivals if run.seconds_left < math.inf else ():
+            rival.do(run, self.listed, Iterations(_WARM_UP))
+        seconds, iterations, lanes = run.seconds, run.iterations, min(self.workers, len(rivals))
         if len(rivals) == 1:
             attrs.evolve(rivals[0], share=_GLANCE_SHARE).do(run, self.listed, Iterations(_GLANCE))
         else:
