@@ -17,6 +17,7 @@ from metaro.modelling._solvers.tightening import Tighten, goal_of
 
 _WARM_UP, _GLANCE, _GLANCE_SHARE = 10, 30_000, 0.03  # two counts of iterations, and a share
 _RACE_SHARE = 0.04  # for each rival
+_MARGIN = 0.02  # by which to beat temperatures from the data, which are too hot for a short race
 _MOST_COOLINGS = 16
 _TURN = 3  # of so many coolings, the loser of the race has one
 
@@ -47,8 +48,10 @@ class Coolings(Solver):
         else:
             race = _Race(rivals, lanes, self.listed)
             run.stage(race, share=_RACE_SHARE * len(rivals) / lanes)
-            if len(race.ranks) == len(rivals) and race.ranks[1] < race.ranks[0]:
-                rivals.reverse()
+            if len(race.ranks) == len(rivals):
+                violation, cost = race.ranks[0]
+                margin = _MARGIN * abs(cost) if problem._plan.temperatures else 0.0
+                rivals = rivals[::-1] if race.ranks[1] < (violation, cost - margin) else rivals
         if run.should_stop():
             return
         rate = (run.iterations - iterations + 1) / max(run.seconds - seconds, 1e-3) / lanes
