@@ -127,6 +127,7 @@ m.forbid(c, "w") -> its options are 'x', 'y', 'z'
 b + Model().boolean("b") -> different models
 Model().require(b, "x") -> different models
 metaro.solve(Model()) -> has no variable
+e = Model(); e.order("jobs", 0); metaro.solve(e) -> since 'jobs' is empty
 m.minimise(m.integer("x", 400, most=9).prod()); metaro.solve(m) -> can exceed 1e300
 """
 

@@ -88,6 +88,11 @@ class Draft:
 
     def variables(self) -> NamedArrays:
         if not any(array.least.size for array in self.arrays.values()):
+            if self.arrays:
+                raise InputError(
+                    f"the model has no variable, since {next(iter(self.arrays))!r} is empty. "
+                    "Check the data that gives its size."
+                )
             raise InputError(
                 "the model has no variable. Add some with model.boolean, choice, integer, real, "
                 "order or lists."
