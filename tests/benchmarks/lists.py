@@ -4,7 +4,7 @@ python -m tests.benchmarks.lists [--seconds 10] [--seeds 3] [--keep runs.json] [
 
 A NAME is a family or an instance. The name `rule` stands for the speed of the search with the
 tutorial's own rule, on one worker. By default that and all the published instances run. The name
-`unseen` stands for generated instances of three further families, on which nothing was tuned.
+`unseen` stands for generated instances of three further families, whose rules users write.
 
 METARO_ORTOOLS_PYTHON names a Python that has PyVRP and OR-Tools. PyVRP uses one core, so it runs
 once for each worker, side by side and with different seeds, and the best counts. Flow shops have

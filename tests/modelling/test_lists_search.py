@@ -183,3 +183,14 @@ def test_one_time_of_service_does_not_hold_for_the_depot():
     timing = model.order("tour", 1).time_windows([[0, 3], [4, 0]], 0, 99, service=10, depot=0)
     model.minimise(timing.duration)
     assert metaro.evaluate(model, {"tour": [0]}).objective == 3 + 10 + 4
+
+
+def test_a_huge_arc_against_the_way_leaves_the_digits_of_a_reversal(interpreted):
+    costs = 1 + np.random.default_rng(1).random((30, 30))
+    costs[0, 1], costs[1, 0] = 0, 1e16
+    model = Model()
+    model.minimise(model.order("order", 30).arcs(costs))
+    start, stop = {"order": range(30)}, metaro.Iterations(40)
+    solver = "descent:neighbourhood=reverse"
+    result = metaro.solve(model, solver, start=start, seed=1, stop=stop, check=True)
+    assert result.objective < metaro.evaluate(model, start).objective

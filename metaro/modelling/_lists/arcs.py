@@ -17,6 +17,8 @@ from metaro.modelling._lists.roads import Roads
 from metaro.modelling._lists.tour import Tour
 from metaro.modelling._search.network import TOTAL
 
+_SWAMPS = 1e5  # a mark that is so many times the cost of a stretch leaves it too few digits
+
 
 @compiled
 @unchecked
@@ -80,10 +82,21 @@ class ArcFigures(Figures):
                 if piece > start:
                     total += self._roads.leg(road, last, first)
                 last, back = nodes[edit.lasts[piece]], int(edit.firsts[piece] > edit.lasts[piece])
-                total += (1 - 2 * back) * (marks[road, last, back] - marks[road, first, back])
+                within = (1 - 2 * back) * (marks[road, last, back] - marks[road, first, back])
+                if (abs(marks[road, last, back]) > _SWAMPS * abs(within)) & (first != last):
+                    within = self._walked(road, nodes, edit.firsts[piece], edit.lasts[piece])
+                total += within
             if stop > start:
                 total += self._ends(road, number, nodes[edit.firsts[start]], last)
             state._figure(self._gates[number, road], total)
+
+    @not_inlined
+    def _walked(self, road: int, nodes: Integers, first: int, last: int) -> float:
+        """The legs from one position to another, where a huge leg has swamped the marks."""
+        total, way = 0.0, 1 if first < last else -1
+        for position in range(first, last, way):
+            total += self._roads.leg(road, nodes[position], nodes[position + way])
+        return total
 
     def copy(self, sketch: Any, tour: Tour, number: int) -> None:
         head, tail, nodes = self._layout.head(number), self._layout.tail(number), tour.nodes
