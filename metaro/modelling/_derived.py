@@ -123,7 +123,7 @@ class DerivedProblem(Problem):
             proposals = Proposals(options, self.representation) if kinds else None
             return ListDrawing(self._plan, options, proposals, kinds, wanted or LIST_KINDS)
         shares = np.isin(KINDS, kinds).astype(float)
-        return Drawing(Proposals(options, self.representation), shares, len(KINDS))
+        return Drawing(Proposals(options, self.representation), shares)
 
     def default_neighbourhood(self) -> Neighbourhood:
         return Derived()

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from metaro._base.errors import InputError
-from metaro._jit import compiled_as
+from metaro._jit import compiled_as, not_inlined
 from metaro.modelling._graph.labels import Labels, element
 from metaro.modelling._graph.variables import Floats, as_labels
 
@@ -23,17 +23,24 @@ _FURTHEST, _MOST_DECIMALS = 1e100, 12
 _EASTINGS = ("lon", "lng", "long", "longitude")
 
 
+def measured(x: float, y: float, z: float, form: int, scale: float, nudge: float) -> float:
+    """One distance from the differences of its coordinates, digit for digit as `_among` has it."""
+    found = _bent(x, y, z, form) if form else math.sqrt(x * x + y * y + z * z)
+    return float(np.floor(found * scale + nudge) / scale) if scale else found
+
+
+@not_inlined
+def _bent(x: float, y: float, z: float, form: int) -> float:
+    if form == 1:
+        return float(abs(x) + abs(y) + abs(z))
+    return float(2 * EARTH * np.arcsin(min(math.sqrt(x * x + y * y + z * z) / 2, 1.0)))
+
+
 def _between(distances: Distances, pair: Any) -> float:
-    """One distance, digit for digit as `_among` gives it."""
     space, (first, second) = distances._space, pair
     x, y = space[first, 0] - space[second, 0], space[first, 1] - space[second, 1]
     z = space[first, 2] - space[second, 2]
-    found = abs(x) + abs(y) + abs(z) if distances._form == 1 else math.sqrt(x * x + y * y + z * z)
-    if distances._form == 2:
-        found = 2 * EARTH * np.arcsin(min(found / 2, 1.0))
-    if distances._scale:
-        found = np.floor(found * distances._scale + distances._nudge) / distances._scale
-    return float(found)
+    return measured(x, y, z, distances._form, distances._scale, distances._nudge)
 
 
 @compiled_as(_between)

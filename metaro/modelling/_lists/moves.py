@@ -67,7 +67,7 @@ class ListDrawing(Drawing):
             shares[_REINSERT - _FIRST] *= _SCANNED
         rest = np.isin(KINDS, own) * len(options.free) / max(len(own), 1)
         shares *= self._counts.max() / (shares.sum() or 1.0)
-        super().__init__(proposals or _NoProposals(options), np.append(rest, shares), len(KINDS))
+        super().__init__(proposals or _NoProposals(options), np.append(rest, shares))
         self._shopped, self._turns = np.flatnonzero(guide.shopped & lively), 0
         self._steps, self._reinsertion = Steps(layout, guide), Reinsertion(layout, guide)
         self._variety += 20 * layout.count

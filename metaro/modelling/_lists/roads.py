@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from metaro._jit import compiled, not_inlined, unchecked
-from metaro.modelling._graph.distances import EARTH, METRICS, NUDGES, Distances
+from metaro._jit import compiled, unchecked
+from metaro.modelling._graph.distances import METRICS, Distances, measured
 from metaro.modelling._graph.measures import NOWHERE, Arcs
 from metaro.modelling._graph.variables import Floats
 from metaro.modelling._lists.layout import Layout
 
-_EUCLIDEAN, _MANHATTAN, _GREAT_CIRCLE, _TABLE = range(4)
+_TABLE = len(METRICS)  # as a kind of road, after those
 _MOST_TABLED = 400  # points, up to which a table stays in the cache and is quicker than arithmetic
 
 
@@ -35,15 +33,11 @@ class Roads:
             places[layout.lists_of(family, layout.head(0))] = arcs.firsts
             places[layout.lists_of(family, layout.tail(0))] = arcs.lasts
             if isinstance(costs, Distances) and len(costs) > _MOST_TABLED:
-                self._kinds[road], self._points[road] = (
-                    METRICS.index(costs.metric),
-                    costs._space[places],
-                )
-                if costs.decimals is not None:
-                    self._rounding[road] = 10.0**costs.decimals, NUDGES[costs.rounding]
+                self._kinds[road], self._points[road] = costs._form, costs._space[places]
+                self._rounding[road] = costs._scale, costs._nudge
                 continue
             if id(costs) not in tables:
-                tables[id(costs)] = sum(one.size for _, one in tables.values()), _whole(costs)
+                tables[id(costs)] = sum(one.size for _, one in tables.values()), np.asarray(costs)
             self._kinds[road, 1:] = tables[id(costs)][0], len(costs)
         flat = [table.ravel() for _, table in tables.values()]
         self._table = flat[0].view() if len(flat) == 1 else np.concatenate([np.zeros(0), *flat])
@@ -59,18 +53,4 @@ class Roads:
         x = points[road, origin, 0] - points[road, target, 0]
         y = points[road, origin, 1] - points[road, target, 1]
         z = points[road, origin, 2] - points[road, target, 2]
-        found = math.sqrt(x * x + y * y + z * z) if kind == _EUCLIDEAN else _other(kind, x, y, z)
-        scale = self._rounding[road, 0]
-        return float(np.floor(found * scale + self._rounding[road, 1]) / scale) if scale else found
-
-
-@not_inlined
-def _other(kind: int, x: float, y: float, z: float) -> float:
-    if kind == _MANHATTAN:
-        return abs(x) + abs(y) + abs(z)
-    return 2 * EARTH * math.asin(min(math.sqrt(x * x + y * y + z * z) / 2, 1.0))
-
-
-def _whole(costs: Any) -> Floats:
-    every = np.arange(len(costs))
-    return np.asarray(costs[every[:, None], every] if isinstance(costs, Distances) else costs)
+        return measured(x, y, z, kind, self._rounding[road, 0], self._rounding[road, 1])

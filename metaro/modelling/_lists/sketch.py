@@ -90,30 +90,30 @@ class Sketch:
 
     def worth(self, gate: int, amount: float) -> float:
         """The cost of adding an amount to a figure."""
-        slopes, cells = self._slopes, self._cells
+        slopes = self._slopes
         cost: float = slopes.slopes[gate + 1] * amount
         for entry in range(slopes.starts[gate + 1], slopes.starts[gate + 2]):
             bend = slopes.bends[entry]
-            old = cells[bend, TOTAL] + cells[bend, PENDING]
-            new, lower, upper = (
-                old + slopes.factors[entry] * amount,
-                cells[bend, LOWER],
-                cells[bend, UPPER],
-            )
-            rise = max(lower - new, new - upper, 0.0) * (self._deferred[bend] < 2)
-            rise -= max(lower - old, old - upper, 0.0) * (self._deferred[bend] == 0)
-            cost += rise * (slopes.slopes[bend + 1] + self.fine * cells[bend, WEIGHT])
+            rise = self._over(bend, slopes.factors[entry] * amount) * (self._deferred[bend] < 2)
+            rise -= self._over(bend, 0.0) * (self._deferred[bend] == 0)
+            cost += rise * self._price(bend)
         return cost
 
     def burden(self, gate: int) -> float:
         """What the limits on a figure cost now, which is the most that a change can save there."""
-        slopes, cells, cost = self._slopes, self._cells, 0.0
+        slopes, cost = self._slopes, 0.0
         for entry in range(slopes.starts[gate + 1], slopes.starts[gate + 2]):
-            bend = slopes.bends[entry]
-            total = cells[bend, TOTAL] + cells[bend, PENDING]
-            over = max(cells[bend, LOWER] - total, total - cells[bend, UPPER], 0.0)
-            cost += over * (slopes.slopes[bend + 1] + self.fine * cells[bend, WEIGHT])
+            cost += self._over(slopes.bends[entry], 0.0) * self._price(slopes.bends[entry])
         return cost
+
+    def _over(self, bend: int, amount: float) -> float:
+        """How far the bend would be from its limits with this much more."""
+        cells = self._cells
+        total = cells[bend, TOTAL] + cells[bend, PENDING] + amount
+        return float(max(cells[bend, LOWER] - total, total - cells[bend, UPPER], 0.0))
+
+    def _price(self, bend: int) -> float:
+        return float(self._slopes.slopes[bend + 1] + self.fine * self._cells[bend, WEIGHT])
 
     def note(self, gate: int, amount: float) -> None:
         slopes = self._slopes

@@ -26,6 +26,7 @@ _OVERHEAD = 6  # the work of a draw, in entries
 _MEMORY = 0.9
 _MADE = 0.1  # what a move that is made counts for, beside 1 more if it is a gain
 _LEAST_MERIT = 0.03  # of the best kind's
+_ADAPTIVE = len(KINDS)
 CURSOR = (1 << 26) - 1
 
 
@@ -64,11 +65,11 @@ class Drawing(Priced):
     """A move is a ticket: a seed and a kind, from which the same changes can be drawn again.
 
     One class holds all kinds, so that every model and every choice of them shares one program.
-    `wanted` has each kind's share of the work. The first so many are `adaptive`.
+    `wanted` has each kind's share of the work. Only those of `KINDS` adapt it.
     """
 
-    def __init__(self, proposals: Any, wanted: Floats, adaptive: int) -> None:
-        self._proposals, self._wanted, self._adaptive = proposals, wanted, adaptive
+    def __init__(self, proposals: Any, wanted: Floats) -> None:
+        self._proposals, self._wanted = proposals, wanted
         self._idle = not wanted.any()
         self._wheel = np.sort(np.resize(np.flatnonzero(wanted), _SLOTS))
         # For each kind, its draws, their work, and what its moves have achieved.
@@ -128,10 +129,10 @@ class Drawing(Priced):
         for kind in range(len(shares)):
             work = tallies[kind, 1] + _OVERHEAD
             shares[kind] = math.sqrt(tallies[kind, 2] / work)
-            best = max(best, shares[kind] if kind < self._adaptive else 0.0)
+            best = max(best, shares[kind] if kind < _ADAPTIVE else 0.0)
         for kind in range(len(shares)):
             work = (tallies[kind, 1] + _OVERHEAD) / (tallies[kind, 0] + 1.0)
-            adapts = best > 0.0 and kind < self._adaptive
+            adapts = best > 0.0 and kind < _ADAPTIVE
             merit = max(shares[kind] / best, _LEAST_MERIT) if adapts else 1.0
             shares[kind] = self._wanted[kind] * merit / work
             total += shares[kind]
