@@ -291,6 +291,14 @@ class Problem(Part):
         """Undo `table`, given its headings and rows, or None to leave that to the usual guesses."""
         return None
 
+    def _assumptions(self) -> Sequence[tuple[str, str]]:
+        """What the instance was taken to mean, as labels and texts, which every output states."""
+        return ()
+
+    def _doubts(self) -> Sequence[str]:
+        """Where the instance may have been meant otherwise. Each becomes a note of every result."""
+        return ()
+
     def _pictures(self, solution: Solution) -> Sequence[Picture]:
         """What plots and reports draw of the solution."""
         return ()

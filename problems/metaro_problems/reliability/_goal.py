@@ -54,6 +54,7 @@ class Goal:
         budget: Amount | None,
         limits: Limits | None,
         min_reliability: Amount | None,
+        min_availability: Amount | None = None,
     ) -> Goal:
         """Validate what a user gave. `limits` may also be texts like "weight=191"."""
         given = [] if budget is None else [("cost", budget)]
@@ -91,6 +92,14 @@ class Goal:
         if self.min_reliability is not None:
             terms.append(f"reliability >= {self.min_reliability}")
         return ", ".join(terms) or "no limit"
+
+    def assumptions(self) -> list[tuple[str, str]]:
+        """What every output states: the objective, the mission, and each column's meaning."""
+        return [("objective", self.objective_name)]
+
+    def doubts(self) -> list[str]:
+        """What the user was warned of, which results keep as notes."""
+        return []
 
     def fingerprint(self, *more: object) -> str:
         """Of the data and the goal, whatever file they came from, and of the reprs of `more`.

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from metaro import Problem, Solution
+from metaro import Solution
 from metaro_problems.reliability import _designs
 from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._examples import read_catalogue
 from metaro_problems.reliability._goal import Goal
+from metaro_problems.reliability._review import Reviewed
 
 
-class CatalogueProblem(Problem):
+class CatalogueProblem(Reviewed):
     """A subclass is made from a catalogue and keywords, has a `_goal`, and can take another."""
 
     __slots__ = ()
@@ -89,6 +90,12 @@ class CatalogueProblem(Problem):
             reliability, subsystems=subsystems, alternatives=alternatives, **amounts
         )
         return cls(catalogue, **goal)
+
+    def _assumptions(self) -> Sequence[tuple[str, str]]:
+        return self._goal.assumptions()
+
+    def _doubts(self) -> Sequence[str]:
+        return self._goal.doubts()
 
     @property
     def sense(self) -> Literal["min", "max"]:

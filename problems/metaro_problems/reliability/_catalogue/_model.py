@@ -38,6 +38,11 @@ class Catalogue:
         resources: The columns that can be limited, such as cost and weight, by name.
         settings: The columns `k`, `min_units`, `max_units`, `redundancy` and `switch`, by name.
             Each has one value a subsystem, which is None where the source gives none.
+        traits: What else is known of each row's unit, for kinds of redundancy to read. A name is
+            there only if the run uses it.
+        mission_time: The time that the reliabilities are for, or None if that is not known.
+        time_unit: The unit of that time, such as "h".
+        availability: Whether units are repaired, so that `reliability` holds their availability.
     """
 
     source: str
@@ -55,6 +60,12 @@ class Catalogue:
     # Other names of a column, such as "price" where that column serves as the cost.
     _aliases: dict[str, str] = attrs.field(factory=dict)
     _selected: bool = False  # Whether rows of the source are left out.
+    traits: dict[str, Floats] = attrs.field(factory=dict)
+    mission_time: float | None = None
+    time_unit: str = ""
+    availability: bool = False
+    # Where each part became a subsystem: the source's subsystems, and the numbers of their parts.
+    _assemblies: dict[str, tuple[int, ...]] = attrs.field(factory=dict)
 
     @settings.default
     def _no_settings(self) -> dict[str, tuple[Any, ...]]:
@@ -190,6 +201,7 @@ class Catalogue:
                 for name, resource in self.resources.items()
             },
             columns={name: values[mask] for name, values in self._columns.items()},
+            traits={name: values[mask] for name, values in self.traits.items()},
             selected=self._selected or not mask.all(),
         )
 

@@ -7,12 +7,10 @@ import math
 import attrs
 import numpy as np
 
-from metaro import InputError, Part, Solution, compiled, run_compiled
-from metaro_problems.reliability._catalogue._survival import complement
+from metaro import InputError, Part, Solution, compiled
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._subsystems import (
-    LEAST_FAILURE,
     Floats,
     Integers,
     Sealed,
@@ -106,24 +104,8 @@ class Measure(Sealed, Part):
         return self.combine(works, fails)
 
     def utmost(self) -> float:
-        """A log reliability that no design beats, whatever it uses. All kinds are built in.
-
-        Where only our own cap bounds the units, it counts on endlessly many.
-        """
-        subsystems = self.subsystems
-        best = np.lexsort((subsystems.hazard, subsystems.owners))[subsystems.starts[:-1]]
-        endless = subsystems.unbounded & np.isfinite(subsystems.hazard[best])
-        design = np.zeros(len(self.usage), np.int64)
-        design[best] = np.where(endless, 0, subsystems.most)
-        works, fails = np.empty((2, len(best)))
-        run_compiled(Measure.fill_chances, self, design, works, fails)
-        # Endless spares leave only the failures of a standby switch.
-        hazard = np.where(endless, subsystems.hazard[best], 0.0)
-        left = subsystems.standby() * subsystems.k * hazard * complement(subsystems.switch)
-        least = np.where(hazard > 0, LEAST_FAILURE, 0.0)
-        works = np.where(endless, np.exp(-left), works)
-        fails = np.where(endless, np.maximum(-np.expm1(-left), least), fails)
-        return self.combine(works, fails)[0]
+        """A log reliability that no design beats, whatever it uses."""
+        return self.combine(*self.subsystems.utmost(0))[0]
 
     def risk(self, log: float) -> int:
         """In proportion to the log reliability up to the floor. Past it, it rises ever more slowly

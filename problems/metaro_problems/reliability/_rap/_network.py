@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -30,6 +32,8 @@ class Network(Sealed, Part):
     low: Integers
     high: Integers
     series: bool = False
+    # How the user drew it, if they did. Only pictures read it.
+    drawing: Any = None
 
     @classmethod
     def in_series(cls) -> Network:

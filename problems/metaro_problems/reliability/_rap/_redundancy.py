@@ -63,6 +63,20 @@ class Redundancy(Part):
         """
         raise NotImplementedError
 
+    def chances_at(self, units: Units, demand: float) -> tuple[float, float]:
+        """The probabilities that the subsystem meets a demand, and that it does not.
+
+        By default these are its `chances`, whatever the demand. A kind whose units each carry only
+        a part of the load writes this method too.
+
+        Args:
+            units: As for `chances`.
+            demand: The subsystem's demand, or one level of a demand curve. It is NaN if there is
+                none.
+        """
+        works, fails = self.chances(units)
+        return float(works), float(fails)
+
     def bind(self, catalogue: Catalogue) -> Redundancy:
         """The object that serves one catalogue, which by default is this one.
 

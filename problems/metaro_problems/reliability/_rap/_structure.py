@@ -22,6 +22,8 @@ from metaro_problems.reliability._rap._network import FAILED, Network
 Lines: TypeAlias = str | os.PathLike[str] | Iterable[Iterable[object]]
 """The path of a file, or its lines as lists of names."""
 
+Blocks: TypeAlias = Any
+
 _SOURCES = ("in", "input", "source", "start", "s")
 _SINKS = ("out", "output", "sink", "end", "target", "t")
 _ONE_WAY, _BOTH_WAYS = "->", ("<->", "--")
@@ -43,7 +45,9 @@ class Encoded:
         return file.text(self.encoding)
 
 
-def read_structure(catalogue: Catalogue, paths: Lines | None, edges: Lines | None) -> Network:
+def read_structure(
+    catalogue: Catalogue, paths: Lines | None, edges: Lines | None, blocks: Blocks | None = None
+) -> Network:
     if paths is not None and edges is not None:
         raise InputError("give the structure as --paths or as --edges, not both.")
     if paths is not None:

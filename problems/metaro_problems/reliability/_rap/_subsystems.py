@@ -10,7 +10,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from metaro import Part, compiled
+from metaro import Part, compiled, run_compiled
+from metaro_problems.reliability._catalogue._survival import complement
 from metaro_problems.reliability._goal import UNDERFLOW
 from metaro_problems.reliability._rap._kinds import Active, ColdStandby
 from metaro_problems.reliability._rap._redundancy import Redundancy, Units
@@ -37,8 +38,8 @@ def logarithm(works: float, fails: float) -> float:
 class _Only(Part):
     _kind: Redundancy
 
-    def chances(self, number: int, units: Units) -> tuple[float, float]:
-        works, fails = self._kind.chances(units)
+    def chances(self, number: int, units: Units, demand: float) -> tuple[float, float]:
+        works, fails = self._kind.chances_at(units, demand)
         return float(works), float(fails)
 
 
@@ -50,10 +51,10 @@ class _Among(Part):
     _first: _Only
     _rest: _Only | _Among
 
-    def chances(self, number: int, units: Units) -> tuple[float, float]:
+    def chances(self, number: int, units: Units, demand: float) -> tuple[float, float]:
         if number == 0:
-            return self._first.chances(0, units)
-        return self._rest.chances(number - 1, units)
+            return self._first.chances(0, units, demand)
+        return self._rest.chances(number - 1, units, demand)
 
 
 def _chain(kinds: Sequence[Redundancy]) -> _Only | _Among:
@@ -72,6 +73,12 @@ class Sealed:
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         vars(self).update(fields)
+        for field in attrs.fields(type(self)):  # type: ignore[arg-type]
+            if field.name not in fields:  # It was pickled by an earlier release.
+                default = field.default
+                vars(self)[field.name] = (
+                    default.factory(self) if hasattr(default, "factory") else default
+                )
         self.__attrs_post_init__()
 
 
@@ -96,9 +103,21 @@ class Subsystems(Sealed, Part):
     reliability: Floats
     unreliability: Floats
     hazard: Floats
+    # For each level of demand, the share of the time that it lasts, and what it asks of each
+    # subsystem. Without a demand curve there is one level.
+    shares: Floats = attrs.field()
+    demands: Floats = attrs.field()
     _chain: _Only | _Among = attrs.field(
         init=False, default=attrs.Factory(lambda self: _chain(self.kinds), takes_self=True)
     )
+
+    @shares.default
+    def _one_level(self) -> Floats:
+        return np.ones(1)
+
+    @demands.default
+    def _no_demands(self) -> Floats:
+        return np.full((1, len(self.least)), math.nan)
 
     def units(self, subsystem: int, counts: Integers) -> Units:
         first, end = self.starts[subsystem], self.starts[subsystem + 1]
@@ -113,7 +132,19 @@ class Subsystems(Sealed, Part):
         )
 
     def chances(self, subsystem: int, counts: Integers) -> tuple[float, float]:
-        """That a subsystem with these counts of its alternatives works, and that it fails."""
+        """That a subsystem with these counts of its alternatives works, and that it fails.
+
+        Under a demand curve they are means over the levels, which do not give the system's.
+        """
+        works = fails = 0.0
+        for level in range(len(self.shares)):
+            meets, misses = self.chances_at(subsystem, counts, level)
+            works += self.shares[level] * meets
+            fails += self.shares[level] * misses
+        return works, fails
+
+    def chances_at(self, subsystem: int, counts: Integers, level: int) -> tuple[float, float]:
+        """That it meets one level of demand, and that it does not."""
         units = self.units(subsystem, counts)
         total = perfect = 0
         for j in range(len(counts)):
@@ -121,7 +152,9 @@ class Subsystems(Sealed, Part):
             perfect += counts[j] if units.hazard[j] == 0.0 else 0
         if total < units.k:
             return 0.0, 1.0
-        works, fails = self._chain.chances(self.kind_of[subsystem], units)
+        works, fails = self._chain.chances(
+            self.kind_of[subsystem], units, self.demands[level, subsystem]
+        )
         if not (works >= -1e-9 and fails >= -1e-9 and abs(works + fails - 1.0) < 1e-6):
             raise ValueError("a kind of redundancy must give two chances that add up to 1.")
         fails = max(fails, 0.0 if perfect > 0 else LEAST_FAILURE)
@@ -131,6 +164,31 @@ class Subsystems(Sealed, Part):
         """By how much so many units, of so many alternatives, break the subsystem's rules."""
         outside: int = max(self.least[subsystem] - units, units - self.most[subsystem], 0)
         return outside if self.mixing else outside + max(alternatives - 1, 0)
+
+    def utmost(self, level: int) -> tuple[Floats, Floats]:
+        """The chances of each subsystem that none of its configurations beats at a level of demand.
+
+        Where only our own cap bounds the units, it counts on endlessly many.
+        """
+        best = np.lexsort((self.hazard, self.owners))[self.starts[:-1]]
+        endless = self.unbounded & np.isfinite(self.hazard[best])
+        known = self.monotone()
+        design = np.zeros(len(self.owners), np.int64)
+        design[best] = np.where(endless | ~known, 0, self.most)
+        works, fails = np.empty((2, len(best)))
+        run_compiled(Subsystems.fill_chances, self, design, level, works, fails)
+        # Endless spares leave only the failures of a standby switch.
+        hazard = np.where(endless, self.hazard[best], 0.0)
+        left = self.standby() * self.k * hazard * complement(self.switch)
+        least = np.where(hazard > 0, LEAST_FAILURE, 0.0)
+        works = np.where(endless, np.exp(-left), works)
+        fails = np.where(endless, np.maximum(-np.expm1(-left), least), fails)
+        return np.where(known, works, 1.0), np.where(known, fails, 0.0)
+
+    def fill_chances(self, design: Integers, level: int, works: Floats, fails: Floats) -> None:
+        for subsystem in range(len(works)):
+            counts = design[self.starts[subsystem] : self.starts[subsystem + 1]]
+            works[subsystem], fails[subsystem] = self.chances_at(subsystem, counts, level)
 
     def monotone(self) -> Mask:
         """Where more or better units are known never to do harm."""

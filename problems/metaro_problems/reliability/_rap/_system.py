@@ -45,7 +45,7 @@ from metaro_problems.reliability._rap._presets import PRESETS, network_frontier
 from metaro_problems.reliability._rap._redundancy import Redundancy
 from metaro_problems.reliability._rap._settings import Setting, subsystems_of
 from metaro_problems.reliability._rap._state import RedundantState
-from metaro_problems.reliability._rap._structure import Encoded, Lines, read_structure
+from metaro_problems.reliability._rap._structure import Blocks, Encoded, Lines, read_structure
 from metaro_problems.reliability._rap._subsystems import MOST_UNITS, Integers, Subsystems
 from metaro_problems.reliability._rap._table import design_table
 
@@ -139,10 +139,12 @@ class RedundantSystem(CatalogueProblem):
         switch: Setting[float] = None,
         paths: Lines | None = None,
         edges: Lines | None = None,
+        blocks: Blocks | None = None,
+        min_availability: Amount | None = None,
     ) -> None:
         catalogue = with_headroom(restrict(catalogue, pin, exclude))
-        goal = Goal.of(catalogue, budget, limits, min_reliability)
-        network = read_structure(catalogue, paths, edges)
+        goal = Goal.of(catalogue, budget, limits, min_reliability, min_availability)
+        network = read_structure(catalogue, paths, edges, blocks)
         rules: dict[str, Any] = {"k": k, "min_units": min_units, "max_units": max_units}
         rules |= {"redundancy": redundancy, "switch": switch}
         subsystems = subsystems_of(catalogue, rules, mixing, network.series)
@@ -175,7 +177,7 @@ class RedundantSystem(CatalogueProblem):
             **settings: The keywords of `SeriesSystem.read` and of the constructor. `encoding` also
                 serves a file of paths or edges.
         """
-        for name in "paths", "edges":
+        for name in "paths", "edges", "blocks":
             if isinstance(settings.get(name), str | os.PathLike):
                 settings[name] = Encoded(settings[name], settings.get("encoding"))
         return super().read(source, **settings)
@@ -235,9 +237,7 @@ class RedundantSystem(CatalogueProblem):
             resource.name: int(np.minimum.reduceat(resource.units, first) @ subsystems.least)
             for resource, _, _ in self._goal.limits
         }
-        best_log = 0.0
-        if self._measure.floored and subsystems.monotone().all():
-            best_log = self._measure.utmost()
+        best_log = self._measure.utmost() if self._measure.floored else 0.0
         return self._goal.shortfall(least, best_log)
 
     def frontier(self) -> Frontier:
