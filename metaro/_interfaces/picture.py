@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -47,4 +47,60 @@ class Schedule:
     names: Sequence[Any]
 
 
-Picture: TypeAlias = RouteMap | Schedule
+class Stack(NamedTuple):
+    """So many equal items in a box."""
+
+    name: str
+    number: int
+    dashed: bool = False
+
+
+@attrs.frozen(eq=False)
+class Box:
+    """A block of a diagram: its name, the items that it holds, and lines of text below them."""
+
+    name: str
+    stacks: Sequence[Stack] = ()
+    notes: Sequence[str] = ()
+
+
+class Link(NamedTuple):
+    """Joins two junctions of a mesh, through the part with this number or else by a bare wire.
+
+    Junction 0 is the mesh's entry, and junction 1 is its exit.
+    """
+
+    tail: int
+    head: int
+    part: int | None
+    one_way: bool
+
+
+@attrs.frozen(eq=False)
+class Group:
+    """Parts that are wired together. An object that a diagram holds twice is drawn as shared.
+
+    Attributes:
+        kind: A "bridge" has the two parts of its upper arm, those of its lower arm, and the part
+            between the arms' middles. A "mesh" has `links`. A "heap" shows no wires.
+        label: If there is one, the group is framed.
+        gate: What a circle says at which parallel branches meet.
+    """
+
+    kind: Literal["series", "parallel", "bridge", "mesh", "heap"]
+    parts: Sequence[Box | Group]
+    label: str = ""
+    gate: str = ""
+    links: Sequence[Link] = ()
+
+
+@attrs.frozen(eq=False)
+class BlockDiagram:
+    """Boxes between the terminals "in" and "out". `legend` has sentences to go below them."""
+
+    title: str
+    whole: Box | Group
+    legend: Sequence[str] = ()
+
+
+Picture: TypeAlias = RouteMap | Schedule | BlockDiagram

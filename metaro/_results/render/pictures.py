@@ -1,4 +1,4 @@
-"""Draws solutions: routes on a map, and tasks on machines."""
+"""Draws solutions: routes on a map, tasks on machines, and block diagrams."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex
 from numpy.typing import NDArray
 
-from metaro._interfaces.picture import Picture, RouteMap, Schedule
+from metaro._interfaces.picture import BlockDiagram, Picture, RouteMap, Schedule
+from metaro._results.render import diagram
 from metaro._results.render.look import COLOURS, INK, MUTED, label
 from metaro._results.render.view import View
 
@@ -26,6 +27,8 @@ _MOST_ARROWS, _MOST_BAR_NAMES, _LANDMARKS, _DETOURS = 12, 150, 300, 30
 def draw(picture: Picture, axes: Axes, view: View) -> None:
     if isinstance(picture, Schedule):
         _gantt(axes, picture)
+    elif isinstance(picture, BlockDiagram):
+        diagram.draw(picture, axes)
     else:
         _map(axes, picture)
 
