@@ -8,11 +8,13 @@ import itertools
 import os
 from collections.abc import Iterator, Mapping
 
+import attrs
+
 from metaro._base.errors import InputError, MetaroError, explain
 from metaro._cli import _interrupts
 from metaro._cli._arguments import Instance
 from metaro._cli._progress import waiting
-from metaro._cli._terminal import BAD_INPUT, only_results, say, screen, show, stream
+from metaro._cli._terminal import BAD_INPUT, is_above, only_results, say, screen, show, stream
 from metaro._interfaces.problem import Problem
 from metaro._results.document import dumps
 from metaro._results.evaluation import Evaluation
@@ -84,25 +86,39 @@ class Outputs:
     def deliver(self, found: Result | Evaluation, *, hurry: bool = False) -> None:
         """Save and print. An interrupt is raised only when that is done.
 
-        A report waits for the problem's frontier, unless there is a `hurry` or an interrupt.
+        A report waits for its review and the problem's frontier, unless there is a `hurry` or an
+        interrupt.
         """
-        reports = [one for one in self._destinations if one.is_report]
-        size = screen()
+        size, repeated = screen(), _repeated(found.problem)
         with _interrupts.held():
             with only_results():
                 view = found._view().titled(self._title)
                 hurry = hurry or _interrupts.came()
+                if hurry:
+                    view = attrs.evolve(view, review=())
+                elif any(one.holds_review for one in self._destinations):
+                    view = view.reviewed()
                 if not (hurry and view.is_empty):  # or it would wipe an earlier run's files
                     self._save(view, self._destinations)
-                text = dumps(found.to_dict()) if self._json else "\n".join(view_lines(view, *size))
+                lines = view_lines(_said_once(view, repeated), *size)
+                text = dumps(found.to_dict()) if self._json else "\n".join(lines)
             show(text)
-        if reports and not hurry:
-            # They are on disk already, so nothing is lost if this step is cut short.
+        if not hurry:
             with only_results():
-                with waiting("adding the frontier to the report; Ctrl-C leaves it out"):
-                    fuller = view.with_frontier(None)
-                if fuller.frontier or fuller.notes != view.notes:
-                    self._save(fuller, reports)
+                self._complete(view)
+
+    def _complete(self, view: View) -> None:
+        """Add what is slow. The files are on disk already, so an interrupt loses nothing."""
+        if roomy := [one for one in self._destinations if one.holds_outlook]:
+            with waiting("looking for what more budget would buy; Ctrl-C leaves it out"):
+                view = view.with_outlook()
+            if view.outlook:
+                self._save(view, roomy)
+        if reports := [one for one in self._destinations if one.is_report]:
+            with waiting("adding the frontier to the report; Ctrl-C leaves it out"):
+                fuller = view.with_frontier(None)
+            if fuller.frontier or fuller.notes != view.notes:
+                self._save(fuller, reports)
 
     def deliver_frontier(self, frontier: Frontier) -> None:
         """Save and print. This can take long, so an interrupt is heard at once."""
@@ -112,6 +128,7 @@ class Outputs:
         if self._json:
             stream(itertools.chain(view.json(), "\n"))
         else:
+            view = _said_once(view, _repeated(frontier.problem))
             stream(f"{line}\n" for line in view_lines(view, *screen()))
 
     def _save(self, view: View, destinations: list[Destination]) -> None:
@@ -129,6 +146,19 @@ class Outputs:
         except Exception as error:
             say(f"error: {error if isinstance(error, MetaroError) else explain(error)}")
             self._failed = True
+
+
+def _repeated(problem: Problem) -> list[str]:
+    return [doubt for doubt in problem._doubts() if is_above(doubt)]
+
+
+def _said_once(view: View, repeated: list[str]) -> View:
+    """A pointer takes the place of these notes, as a long table may push them off the screen."""
+    if not repeated:
+        return view
+    which = "the warning" if len(repeated) == 1 else f"the {len(repeated)} warnings"
+    rest = (note for note in view.notes if note not in repeated)
+    return attrs.evolve(view, notes=(f"Read {which} above before you rely on this.", *rest))
 
 
 def _is_same(first: str, second: str) -> bool:

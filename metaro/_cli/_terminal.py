@@ -17,6 +17,8 @@ from metaro._results.render import SCREEN_ROWS
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
+_warned: set[str] = set()
+
 
 def show(text: str) -> None:
     """Print a result. A reader that has gone away, as `head` does, is no error."""
@@ -51,6 +53,15 @@ def screen() -> tuple[int | None, int | None]:
     return SCREEN_ROWS, shutil.get_terminal_size().columns
 
 
+def is_above(text: str) -> bool:
+    """Whether a warning has said this already, in the very place that results go to."""
+    try:
+        is_shared = os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except OSError:
+        return False
+    return is_shared and any(" ".join(text.split()) in line for line in _warned)
+
+
 def aligned(pairs: Iterable[tuple[str, str]]) -> str:
     """Names and what they mean, as an indented list."""
     listed = [(printable(name), printable(meaning)) for name, meaning in pairs]
@@ -81,11 +92,11 @@ def console() -> Iterator[None]:
             setattr(sys, name, io.StringIO())
         elif isinstance(file, io.TextIOWrapper):
             file.reconfigure(errors="backslashreplace")
-    given: set[str] = set()
+    _warned.clear()
 
     def warn(message: Warning | str, *details: object, **more: object) -> None:
-        if (line := " ".join(str(message).split())) not in given:
-            given.add(line)
+        if (line := " ".join(str(message).split())) not in _warned:
+            _warned.add(line)
             say(f"warning: {line}")
 
     with warnings.catch_warnings():

@@ -21,6 +21,7 @@ from metaro._interfaces.neighbourhood import Mix, Neighbourhood
 from metaro._interfaces.picture import Picture
 from metaro._interfaces.random import Random
 from metaro._interfaces.representation import Representation
+from metaro._interfaces.review import Section
 from metaro._interfaces.table import Table
 from metaro._jit import Part, compiled
 
@@ -295,12 +296,28 @@ class Problem(Part):
         """What the instance was taken to mean, as labels and texts, which every output states."""
         return ()
 
+    def _assumes_defaults(self) -> bool:
+        """Whether the assumptions go without saying, so that a CSV file can be the bare table."""
+        return not (self._assumptions() or self._doubts())
+
     def _doubts(self) -> Sequence[str]:
         """Where the instance may have been meant otherwise. Each becomes a note of every result."""
         return ()
 
+    def _gap_in_words(self, objective: float, bound: float) -> str:
+        """What a gap means, where its share of the objective says too little. Both are reported."""
+        return ""
+
     def _pictures(self, solution: Solution) -> Sequence[Picture]:
         """What plots and reports draw of the solution."""
+        return ()
+
+    def _review(self, solution: Solution) -> Sequence[Section]:
+        """What reports say of the solution beside its table. It takes no search."""
+        return ()
+
+    def _outlook(self, solution: Solution) -> Sequence[Section]:
+        """More sections, on other solutions. They may take seconds, so a report can do without."""
         return ()
 
     def _has_objective(self) -> bool:

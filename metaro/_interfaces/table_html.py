@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from metaro._interfaces.table import Table
 
 NOTEBOOK_ROWS = 60
+_MOST_ITEMS = 12
 
 
 def table_fragment(table: Table) -> str:
@@ -39,13 +40,22 @@ def facts_html(facts: Sequence[tuple[str, str]]) -> str:
     return tag("table", rows, "facts") if facts else ""
 
 
-def table_html(table: Table, most: int | None) -> str:
+def _listed(text: str) -> str:
+    items = text.split("; ")
+    if len(items) > _MOST_ITEMS:
+        items[_MOST_ITEMS - 1 :] = [f"and {len(items) - _MOST_ITEMS + 1:,} more, which xlsx has"]
+    return "".join(f'<div class="item">{escaped(item)}</div>' for item in items)
+
+
+def table_html(table: Table, most: int | None, listing: str | None = None) -> str:
+    """The cells of the column `listing` get a line for each item."""
     table, hidden = abridged(table, most)
     sides = ["" if numeric else ' style="text-align:left"' for numeric in numeric_columns(table)]
+    shows = [_listed if name == listing else escaped for name in table.columns]
 
     def row(cells: Iterable[str], kind: str = "td") -> str:
-        paired = zip(sides, cells, strict=True)
-        return tag("tr", (f"<{kind}{side}>{escaped(cell)}</{kind}>" for side, cell in paired))
+        triples = zip(sides, shows, cells, strict=True)
+        return tag("tr", (f"<{kind}{side}>{show(cell)}</{kind}>" for side, show, cell in triples))
 
     rows = list(map(row, table.text()))
     if hidden:

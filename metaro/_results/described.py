@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Self
 
 import attrs
@@ -48,6 +48,9 @@ class _Described(Problem):
     _names: _Names
     _breaches: tuple[Breach, ...] | None
     _is_aimed: bool
+    _assumed: tuple[tuple[str, str], ...]
+    _doubted: tuple[str, ...]
+    _is_plain: bool
 
     @classmethod
     def of(cls, problem: Problem, solution: Solution | None) -> Self:
@@ -62,6 +65,9 @@ class _Described(Problem):
             _Names(None if solution is None else problem.representation._named(solution)),
             None if solution is None else breaches_of(problem, solution),
             problem._has_objective(),
+            tuple(problem._assumptions()),
+            tuple(problem._doubts()),
+            problem._assumes_defaults(),
         )
 
     @property
@@ -73,6 +79,15 @@ class _Described(Problem):
 
     def _has_objective(self) -> bool:
         return getattr(self, "_is_aimed", True)
+
+    def _assumptions(self) -> Sequence[tuple[str, str]]:
+        return getattr(self, "_assumed", ())
+
+    def _assumes_defaults(self) -> bool:
+        return getattr(self, "_is_plain", True)
+
+    def _doubts(self) -> Sequence[str]:
+        return getattr(self, "_doubted", ())
 
     def describe(self, solution: Solution) -> Any:
         return self._design

@@ -146,6 +146,15 @@ def breach_keys(problem: Problem, solution: Solution | None) -> dict[str, Any]:
     return {"breaches": listed}
 
 
+def assumption_keys(problem: Problem) -> dict[str, Any]:
+    """The assumptions by label, and the doubts as notes. Neither has a key if there are none."""
+    texts: dict[str, str] = {}
+    for label, text in problem._assumptions():
+        texts[label] = f"{texts[label]}; {text}" if label in texts else text
+    keys = {"assumptions": texts, "notes": list(problem._doubts())}
+    return {name: value for name, value in keys.items() if value}
+
+
 def finite(value: Any) -> Any:
     """None for an infinity or NaN, which JSON cannot hold."""
     return None if isinstance(value, float) and not math.isfinite(value) else value

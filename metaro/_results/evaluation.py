@@ -12,13 +12,20 @@ from metaro._interfaces.judging import judge
 from metaro._interfaces.problem import Problem
 from metaro._interfaces.table import Table
 from metaro._results.by_name import ByName
-from metaro._results.document import breach_keys, finite, header, measures_of, solution_keys
-from metaro._results.render.shown import Shown
+from metaro._results.document import (
+    assumption_keys,
+    breach_keys,
+    finite,
+    header,
+    measures_of,
+    solution_keys,
+)
+from metaro._results.render.shown import ShownSolution
 from metaro._results.render.view import View, of_evaluation
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Evaluation(Shown, ByName):
+class Evaluation(ShownSolution, ByName):
     """One solution with its figures, as `evaluate` returns it. It need not be feasible.
 
     For a model, `evaluation["name"]` is the array of that variable's values.
@@ -56,7 +63,12 @@ class Evaluation(Shown, ByName):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `metaro evaluate --json` prints."""
-        return {**header("evaluation", self.problem), "feasible": self.feasible, **self._keys()}
+        return {
+            **header("evaluation", self.problem),
+            "feasible": self.feasible,
+            **self._keys(),
+            **assumption_keys(self.problem),
+        }
 
     def _keys(self) -> dict[str, Any]:
         return {

@@ -22,6 +22,7 @@ from metaro._results.by_name import ByName, NoValuesError
 from metaro._results.described import _Described
 from metaro._results.document import (
     Document,
+    assumption_keys,
     breach_keys,
     finite,
     header,
@@ -29,7 +30,7 @@ from metaro._results.document import (
     solution_keys,
 )
 from metaro._results.evaluation import Evaluation, evaluation_of
-from metaro._results.render.shown import Shown
+from metaro._results.render.shown import ShownSolution
 from metaro._results.render.view import View, of_result
 
 
@@ -76,7 +77,7 @@ class Stage:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Result(Shown, ByName):
+class Result(ShownSolution, ByName):
     """What `solve` found, and what it proved. Print it to see the solution as a table.
 
     For a model, `result["name"]` is the array of that variable's values.
@@ -181,6 +182,7 @@ class Result(Shown, ByName):
             "seconds": self.seconds,
             "compiled": self.compiled,
             "interrupted": self.interrupted,
+            **assumption_keys(self.problem),
             "notes": list(self.notes),
             "stages": [
                 {name: finite(value) for name, value in attrs.asdict(stage).items()}
@@ -245,7 +247,7 @@ def _load(path: str | os.PathLike[str], problem: Problem) -> Result:
             seconds=float(keys["seconds"]),
             compiled=bool(keys["compiled"]),
             interrupted=bool(keys["interrupted"]),
-            notes=tuple(map(str, keys["notes"])),
+            notes=tuple(dict.fromkeys([*problem._doubts(), *map(str, keys["notes"])])),
             settings=dict(keys["settings"]),
             stages=tuple(Stage(**{name: one[name] for name in names}) for one in keys["stages"]),
             trace=tuple(

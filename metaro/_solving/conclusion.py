@@ -120,7 +120,7 @@ class Conclusion:
             seconds=self._progress.seconds,
             compiled=session.compiled is not False and all(stage.compiled for stage in stages),
             interrupted=isinstance(self.failure, KeyboardInterrupt),
-            notes=tuple(session.notes),
+            notes=(*problem._doubts(), *session.notes),
             settings={"solver": plain_settings(self._solver), "stop": plain_settings(ledger.stop)},
             stages=tuple(stages),
             trace=tuple(session.trace),

@@ -1,31 +1,18 @@
-"""Charts of shares, convergence and frontiers, and the figure that holds them."""
+"""Charts of shares, convergence, frontiers and the curves of a review."""
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from metaro._base.errors import InputError
 from metaro._interfaces.problem import Problem
-from metaro._results.render import pictures
-from metaro._results.render.look import (
-    ACCENT,
-    COLOURS,
-    MARK,
-    MUTED,
-    ShownFigure,
-    label,
-    rendered,
-    style,
-)
+from metaro._interfaces.review import Curve
+from metaro._results.render.look import ACCENT, COLOURS, MARK, MUTED, label
 from metaro._results.render.view import View
 
 if TYPE_CHECKING:
@@ -33,67 +20,21 @@ if TYPE_CHECKING:
 
 _MOST_BARS, _MOST_DOTS, _MOST_STEPS = 12, 60, 1500
 _FLAT = 1e-13
-_PANEL_INCHES, _PICTURE_INCHES = (5.4, 3.3), (7.2, 5.4)
-
-Panel = Callable[[Axes, View], None]
 
 
-def panels(view: View) -> dict[str, Panel]:
-    """The charts that there is something to draw in, by title."""
-    found: dict[str, Panel] = {}
-    if view.solution is not None:
-        for one in view.problem._pictures(view.solution):
-            found[one.title] = functools.partial(pictures.draw, one)
-    if view.table is not None and view.shares(1)[0]:
-        found[f"{view.table.shares} by {view.table.columns[0]}"] = shares
-    trace = view.result.trace if view.result and view.problem._has_objective() else ()
-    if any(math.isfinite(point.objective) for point in trace):
-        found["convergence by stage"] = convergence
-    if view.frontier:
-        curve = view.frontier
-        kind = "frontier" if curve.proved else "approximate frontier"
-        found[f"{kind} of {curve.resource} and {curve.problem.objective_name}"] = frontier
-    return found
-
-
-def plot(view: View, figure: Figure | None = None) -> Figure:
-    """All panels side by side."""
-    if not (drawn := panels(view)):
-        raise InputError(f"there is nothing to plot in this {view.kind}.")
-    widths, heights = zip(*map(_inches, drawn.values()), strict=True)
-    with style():
-        if figure is None:
-            size = (max(sum(widths), 7.2), max(max(heights) + 0.5, 4.4 * (len(drawn) == 1)))
-            figure = ShownFigure(size, layout="constrained")
-        row = figure.subplots(1, len(drawn), squeeze=False, width_ratios=widths)[0]
-        for axes, (title, draw) in zip(row, drawn.items(), strict=True):
-            draw(axes, view)
-            axes.set_title(label(title[:1].upper() + title[1:], 60), loc="left", fontsize=10.5)
-        if view.title:
-            figure.suptitle(label(view.title, 60), x=0.01, ha="left", fontweight="bold")
-    return figure
-
-
-def _is_picture(draw: Panel) -> bool:
-    """Whether the panel shows the solution itself, which takes more room than a chart."""
-    return isinstance(draw, functools.partial)
-
-
-def _inches(draw: Panel) -> tuple[float, float]:
-    return _PICTURE_INCHES if _is_picture(draw) else _PANEL_INCHES
-
-
-def picture(view: View, ending: str) -> bytes:
-    return rendered(plot(view), ending)
-
-
-def inline_svg(view: View, draw: Panel) -> str:
-    """One panel, for a page."""
-    with style():
-        figure = Figure(_inches(draw), layout="constrained")
-        draw(figure.subplots(), view)
-    svg = rendered(figure, "svg").decode()
-    return svg[svg.index("<svg") :]
+def marked(line: Curve, axes: Axes, view: View) -> None:
+    axes.plot(line.x, line.y, color=ACCENT)
+    dots = []
+    for mark, colour in zip(line.marks, itertools.cycle(COLOURS[1:])):
+        axes.axvline(mark.x, color=colour, linestyle=(0, (4, 3)), linewidth=1, zorder=1.8)
+        dots += axes.plot(mark.x, mark.y, "o", color=colour, ms=8, mec="white", clip_on=False)
+    if dots:
+        axes.legend(dots, [label(mark.label, 60) for mark in line.marks], loc="best")
+    axes.set(xlabel=label(line.across), ylabel=label(line.up), xlim=(line.x[0], line.x[-1]))
+    axes.ticklabel_format(useOffset=False, scilimits=(-5, 10))
+    axes.locator_params(nbins=6)
+    if 1000 <= line.x[-1] < 1e9:
+        axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
 
 
 def shares(axes: Axes, view: View) -> None:

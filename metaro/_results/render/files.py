@@ -44,12 +44,20 @@ class Destination(OutputFile):
     def is_report(self) -> bool:
         return self._ending == ".html"
 
+    @property
+    def holds_review(self) -> bool:
+        return self._ending not in (".json", ".csv")
+
+    @property
+    def holds_outlook(self) -> bool:
+        return self._ending in (".html", ".xlsx")
+
     def prepare(self) -> None:
         """Load the format's library now, so that saving after an interrupt is quick."""
         if self._ending == ".xlsx":
             importlib.import_module("openpyxl")
         elif self.is_report or self._ending in _PLOTS:
-            importlib.import_module("metaro._results.render.charts")
+            importlib.import_module("metaro._results.render.panels")
 
     def write(self, view: View) -> None:
         if view.is_empty and self._ending in (".csv", *_PLOTS):
@@ -61,15 +69,15 @@ class Destination(OutputFile):
             elif self._ending == ".csv":
                 write_atomically(self.path, sheets.csv_pieces(view))
             else:
-                write_atomically(self.path, self._content(view))
+                write_atomically(self.path, self._content(view.reviewed()))
 
     def _content(self, view: View) -> bytes:
         if self._ending == ".xlsx":
             return sheets.workbook(view, self.name)
         if self.is_report:
             return html.page(view).encode()
-        from metaro._results.render import charts  # Matplotlib is slow to load
+        from metaro._results.render import look, panels  # Matplotlib is slow to load
 
-        if not charts.panels(view):
+        if not (drawn := panels.all_of(view)):
             raise NothingToSaveError(f"{self.name} was not written, as there is nothing to plot.")
-        return charts.picture(view, self._ending[1:])
+        return look.rendered(panels.plot(view, drawn), self._ending[1:])

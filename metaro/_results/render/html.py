@@ -7,10 +7,12 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import attrs
 
 from metaro._base.escaping import shortened
+from metaro._interfaces.review import Section
 from metaro._interfaces.table_html import (
     NOTEBOOK_ROWS,
     escaped,
@@ -23,7 +25,10 @@ from metaro._results.document import header
 from metaro._results.render import broken, points
 from metaro._results.render.view import View
 
-_PAGE_ROWS = 10_000
+if TYPE_CHECKING:
+    from metaro._results.render.panels import Panel
+
+_PAGE_ROWS, _TOPIC_ROWS = 10_000, 100
 _PAGE_BREACHES, _NOTEBOOK_BREACHES = 200, 20
 _PAGE_POINTS, _NOTEBOOK_POINTS = 200, 15
 _MOST_STAGES, _MOST_BARS, _MOST_PARTS = 40, 10, 30
@@ -56,27 +61,45 @@ _PAGE = """\
 
 def page(view: View) -> str:
     stamp = header(view.kind, view.problem)
-    body = [
-        tag("div", map(_card, view.totals), "cards"),
-        *(f'<p class="note">{escaped(note)}</p>' for note in view.notes),
-        tag("div", [*_charts(view), *_run(view)], "panels"),
-    ]
-    if view.breaches:
-        body.append(_section("broken constraints", _broken(view, _PAGE_BREACHES, _PAGE_ROWS)))
-    if view.is_near_miss:
-        body.append(_section("near miss", _main_table(view, _PAGE_ROWS, _PAGE_POINTS)))
-    elif not view.is_empty:
-        title = "points" if view.table is None else "design" if view.table.shares else "solution"
-        body.append(_section(title, _main_table(view, _PAGE_ROWS, _PAGE_POINTS)))
     return _PAGE.format(
         title=escaped(view.heading),
         kind=view.kind,
         style=Path(__file__).with_name("report.css").read_text(encoding="utf-8"),
         tone=view.tone,
         verdict=escaped(view.verdict),
-        body="\n".join(body),
+        body="\n".join(_body(view)),
         footer=escaped(f"metaro {stamp['metaro']} · instance fingerprint {stamp['fingerprint']}"),
     )
+
+
+def _body(view: View) -> Iterator[str]:
+    """A review goes from the design to how it was found. Other pages end with their long table."""
+    from metaro._results.render import panels  # Matplotlib is slow to load
+
+    headlines = [(one.label, one.text) for section in view.sections for one in section.headlines]
+    proof = [fact for fact in view.facts if view.sections and fact[0] in ("bound", "gap")]
+    yield tag("div", map(_card, [*view.totals, *headlines, *proof]), "cards")
+    yield from (f'<p class="note">{escaped(note)}</p>' for note in view.notes)
+    if assumptions := view.assumptions:
+        yield _section("assumptions", facts_html(assumptions))
+    drawn = [*panels.of_solution(view), *panels.of_figures(view)]
+    yield from (_panel(view, panel) for panel in drawn if panel.is_wide)
+    small = [_panel(view, panel) for panel in drawn if not panel.is_wide]
+    charts = tag("div", [*small, *_run(view)], "panels")
+    if view.sections:
+        yield from (*_tables(view), *(_topic(view, section) for section in view.sections), charts)
+    else:
+        yield from (charts, *_tables(view))
+
+
+def _tables(view: View) -> Iterator[str]:
+    if view.breaches:
+        yield _section("broken constraints", _broken(view, _PAGE_BREACHES, _PAGE_ROWS))
+    if view.is_near_miss:
+        yield _section("near miss", _main_table(view, _PAGE_ROWS, _PAGE_POINTS))
+    elif not view.is_empty:
+        title = "points" if view.table is None else "design" if view.table.shares else "solution"
+        yield _section(title, _main_table(view, _PAGE_ROWS, _PAGE_POINTS))
 
 
 def fragment(view: View) -> str:
@@ -84,7 +107,8 @@ def fragment(view: View) -> str:
     has_rows = view.is_near_miss or not view.is_empty
     main = _main_table(view, NOTEBOOK_ROWS, _NOTEBOOK_POINTS) if has_rows else ""
     breaches = _broken(view, _NOTEBOOK_BREACHES, NOTEBOOK_ROWS) if view.breaches else ""
-    return unmathed(facts_html(view.statements()) + breaches + main)
+    assumed = facts_html([(f"assumed: {label}", text) for label, text in view.assumptions])
+    return unmathed(facts_html(view.statements()) + assumed + breaches + main)
 
 
 def _broken(view: View, most: int, rows: int) -> str:
@@ -104,15 +128,41 @@ def _card(fact: tuple[str, str]) -> str:
     )
 
 
-def _charts(view: View) -> Iterator[str]:
-    from metaro._results.render import charts  # Matplotlib is slow to load
+def _panel(view: View, panel: Panel) -> str:
+    from metaro._results.render import charts
 
-    for title, draw in charts.panels(view).items():
-        if draw is charts.shares:
-            yield _section(title, _bars(view))
-        else:
-            named = f'<figure role="img" aria-label="{escaped(title)}">'
-            yield _section(title, f"{named}{charts.inline_svg(view, draw)}</figure>")
+    return _section(
+        panel.title, _bars(view) if panel.draw is charts.shares else _figure(view, panel)
+    )
+
+
+def _figure(view: View, panel: Panel) -> str:
+    from metaro._results.render import panels
+
+    named = f'role="img" aria-label="{escaped(panel.title)}"'
+    if panel.is_wide:
+        named += f' class="wide" style="--width:{panel.inches[0]:.2f}in"'
+    return f"<figure {named}>{panels.inline_svg(view, panel)}</figure>"
+
+
+def _topic(view: View, section: Section) -> str:
+    from metaro._results.render import panels
+
+    parts = [tag("p", escaped(sentence), "says") for sentence in section.sentences]
+    if section.curves:
+        drawn = (
+            tag("div", [tag("h3", escaped(curve.title)), _figure(view, panels.of_curve(curve))])
+            for curve in section.curves
+        )
+        parts.append(tag("div", drawn, "panels"))
+    elif section.table is not None:
+        rows = section.table.rows
+        first = attrs.evolve(section.table, rows=rows[:_TOPIC_ROWS])
+        parts.append(table_html(first, None, section.listing))
+        if len(rows) > _TOPIC_ROWS:
+            more = f"The first {_TOPIC_ROWS} of {len(rows):,} rows; xlsx has them all."
+            parts.append(tag("p", more, "more"))
+    return _section(section.title, "".join(parts))
 
 
 def _bars(view: View) -> str:

@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from metaro._interfaces.table import Table
-from metaro._results.document import dumps, finite, header, measures_of, solution_keys
+from metaro._results.document import (
+    assumption_keys,
+    dumps,
+    finite,
+    header,
+    measures_of,
+    solution_keys,
+)
 
 if TYPE_CHECKING:
     from metaro._results.frontier import Frontier
@@ -23,6 +30,7 @@ def opening(frontier: Frontier) -> dict[str, Any]:
         "resource": frontier.resource,
         "objective_name": frontier.problem.objective_name,
         "proved": frontier.proved,
+        **assumption_keys(frontier.problem),
     }
 
 

@@ -15,7 +15,7 @@ from typing import Any
 from metaro._base.errors import InputError
 from metaro._interfaces.table import Table
 from metaro._results.document import dumps, header, measures_of
-from metaro._results.render import broken, points
+from metaro._results.render import broken, points, reviews
 from metaro._results.render.view import View
 
 _Rows = Iterable[Sequence[Any]]
@@ -37,7 +37,11 @@ def _main_rows(view: View) -> _Rows:
 
 def csv_pieces(view: View) -> Iterator[bytes]:
     """UTF-8 with a byte-order mark if the text needs one: without it Excel garbles accents."""
-    lines = map(csv_line, _main_rows(view))
+    rows = _main_rows(view)
+    if not view.problem._assumes_defaults():
+        last = itertools.chain(["assumptions", view.caption()], itertools.repeat(None))
+        rows = ((*row, cell) for row, cell in zip(rows, last, strict=False))
+    lines = map(csv_line, rows)
     # A frontier is too long to look through.
     head = list(itertools.islice(lines, _HEAD_ROWS if view.table is None else None))
     if not all(line.isascii() for line in head):
@@ -84,6 +88,9 @@ def workbook(view: View, name: str) -> bytes:
         sheets.insert(0, (title, itertools.chain([headings], rows), view.table))
     elif view.is_near_miss:
         sheets.append(("near miss", _main_rows(view), view.table))
+    for title, shown in reviews.tables(view.sections).items():
+        if shown.rows:
+            sheets.append((title, (shown.columns, *shown.rows), shown))
     if view.breaches:
         listed = broken.table(view.breaches, _MOST_ROWS - 1)
         sheets.append(("broken", (listed.columns, *listed.rows), listed))
@@ -110,6 +117,9 @@ def _summary(view: View) -> Iterator[Sequence[Any]]:
     for label, text in view.statements():
         figure = figures.get(label)
         yield (label, text) if figure is None else (label, figure, text if " " in text else None)
+    yield from ((f"assumed: {label}", text) for label, text in view.assumptions)
+    for section in view.sections:
+        yield from ((f"on {section.name}", sentence) for sentence in section.sentences)
     if view.result is not None:
         yield "settings", dumps(view.result.settings)
     yield from header(view.kind, view.problem).items()

@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING
 
 from metaro._base.errors import InputError
-from metaro._results.render import SCREEN_ROWS
+from metaro._results.render import SCREEN_ROWS, reviews
 from metaro._results.render.files import Destination
 from metaro._results.render.html import fragment
 from metaro._results.render.text import view_lines
@@ -14,6 +14,7 @@ from metaro._results.render.text import view_lines
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from metaro._interfaces.table import Table
     from metaro._results.frontier import Frontier
     from metaro._results.render.view import View
 
@@ -34,7 +35,8 @@ class Shown:
             path: Its ending picks the format: .json, .csv, .xlsx, .html, .png, .svg or .pdf.
             title: The heading of a report, a workbook or a plot.
             frontier: What the HTML report of a solution draws as its frontier: True for
-                `Problem.frontier_outline`, False for none, or a `Frontier` that you have.
+                `Problem.frontier_outline`, False for none, or a `Frontier` that you have. False
+                also leaves out the search for what more budget would buy, in a workbook too.
 
         Raises:
             InputError: The ending is not known, the file cannot be written, or there is no solution
@@ -47,6 +49,8 @@ class Shown:
             if not (is_frontier or frontier is True or frontier is None):
                 raise InputError(f"frontier takes a Frontier, True or False, not {frontier!r:.60}.")
             view = view.with_frontier(None if frontier is True else frontier)
+        if destination.holds_outlook and frontier is not False:
+            view = view.with_outlook()
         destination.write(view)
 
     def plot(self, figure: Figure | None = None) -> Figure:
@@ -59,9 +63,10 @@ class Shown:
         Raises:
             InputError: There is nothing to plot.
         """
-        from metaro._results.render.charts import plot  # Matplotlib is slow to load
+        from metaro._results.render import panels  # Matplotlib is slow to load
 
-        return plot(self._view(), figure)
+        view = self._view().reviewed()
+        return panels.plot(view, panels.all_of(view), figure)
 
     def __str__(self) -> str:
         return "\n".join(view_lines(self._view(), SCREEN_ROWS))
@@ -71,3 +76,20 @@ class Shown:
 
     def _view(self) -> View:
         raise NotImplementedError
+
+
+class ShownSolution(Shown):
+    __slots__ = ()
+
+    def review(self) -> dict[str, Table]:
+        """Return the figures of a design review, which the HTML report and the workbook show.
+
+        This searches for better designs, which may take several seconds.
+
+        Returns:
+            Tables by name, or none for a problem that has no review or a result with no solution.
+                `ropcc` and `rap` give "figures", such as the MTTF, if there are any; "lifetime", or
+                "downtime" for availability; "importance"; and "upgrades". A table's `summary`
+                explains it, or says why it has no rows.
+        """
+        return reviews.tables(self._view().reviewed().with_outlook().sections)

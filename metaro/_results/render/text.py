@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,10 @@ def percent(share: float) -> str:
     return f"{100 * share:.3g}%"
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def view_lines(view: View, most: int | None = None, width: int | None = None) -> Iterator[str]:
     """The table and then the totals, which so stay on the screen however long the table is."""
     if view.table is not None:
@@ -40,6 +45,8 @@ def view_lines(view: View, most: int | None = None, width: int | None = None) ->
         yield from (table_text(stages), "")
     if view.breaches:
         yield from (table_text(broken.table(view.breaches, _MOST_BREACHES), most), "")
+    if assumptions := view.assumptions:
+        yield from ("assumptions", textwrap.indent(facts_text(assumptions), "  "), "")
     yield facts_text(view.statements())
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Literal
 
 import attrs
@@ -11,10 +11,11 @@ import attrs
 from metaro._base.errors import UnsupportedError, explain
 from metaro._interfaces.breach import Breach
 from metaro._interfaces.problem import Problem
+from metaro._interfaces.review import Section
 from metaro._interfaces.table import Table
 from metaro._results.document import dumps
 from metaro._results.render import broken, points
-from metaro._results.render.text import percent
+from metaro._results.render.text import capitalised, percent
 
 if TYPE_CHECKING:
     from metaro._base.arrays import Solution
@@ -51,6 +52,8 @@ class View:
     notes: tuple[str, ...] = ()
     result: Result | None = None
     frontier: Frontier | None = None
+    review: tuple[Section, ...] | None = None  # None until it is worked out
+    outlook: tuple[Section, ...] = ()
 
     @property
     def heading(self) -> str:
@@ -65,6 +68,19 @@ class View:
         """Whether the table is of the least violating solution of a run that has no solution."""
         return self.solution is None and self.table is not None
 
+    @property
+    def sections(self) -> tuple[Section, ...]:
+        return (*(self.review or ()), *self.outlook)
+
+    @property
+    def assumptions(self) -> Facts:
+        return list(self.problem._assumptions())
+
+    def caption(self) -> str:
+        """The assumptions and the doubts as one paragraph, which is empty if there are none."""
+        stated = [*self.assumptions, *(("note", doubt) for doubt in self.problem._doubts())]
+        return " ".join(f"{capitalised(label)}: {text.rstrip('.')}." for label, text in stated)
+
     def statements(self) -> Facts:
         """All that stands beside the table."""
         notes = (("note", note) for note in self.notes)
@@ -75,6 +91,21 @@ class View:
 
     def noting(self, note: str) -> View:
         return attrs.evolve(self, notes=(*self.notes, note))
+
+    def reviewed(self) -> View:
+        if self.review is not None:
+            return self
+        return attrs.evolve(self, review=self._asked(self.problem._review))
+
+    def with_outlook(self) -> View:
+        return attrs.evolve(self, outlook=self._asked(self.problem._outlook))
+
+    def _asked(self, ask: Callable[[Solution], Sequence[Section]]) -> tuple[Section, ...]:
+        try:
+            return () if self.solution is None else tuple(ask(self.solution))
+        except Exception as error:  # the solution is worth a report all the same
+            warnings.warn(f"a part of the review is left out: {explain(error)}", stacklevel=4)
+            return ()
 
     def with_frontier(self, frontier: Frontier | None) -> View:
         """With this frontier beside the solution, or else with the problem's, if it has one."""
@@ -139,7 +170,9 @@ def of_result(result: Result) -> View:
     if result.bound is not None and result.status != "optimal" and problem._has_objective():
         facts.append(("bound", problem.format(result.bound)))
         if result.gap is not None:
-            facts.append(("gap", percent(result.gap)))
+            assert result.objective is not None
+            words = problem._gap_in_words(result.objective, result.bound)
+            facts.append(("gap", percent(result.gap) + (f" ({words})" if words else "")))
     work = [f"{result.seconds:.3f} s"]
     if result.evaluations:
         work.append(f"{result.evaluations:,} evaluations")
@@ -184,6 +217,7 @@ def of_evaluation(evaluation: Evaluation) -> View:
         table=table,
         breaches=breaches,
         totals=[*totals, *_broken(breaches)],
+        notes=tuple(evaluation.problem._doubts()),
     )
 
 
@@ -207,7 +241,7 @@ def of_frontier(frontier: Frontier) -> View:
         tone="bad" if not frontier else "good" if frontier.proved else "fair",
         json=lambda: points.json_pieces(frontier),
         totals=totals,
-        notes=(reason,) if reason else (),
+        notes=(*problem._doubts(), *([reason] if reason else [])),
         frontier=frontier,
     )
 
