@@ -101,6 +101,12 @@ def _beside(folder: Path, path: str) -> str:
     return str(folder / os.path.expanduser(path))
 
 
+def _is_expression(folder: Path, text: str) -> bool:
+    """Some options take a file, or else the text that it would hold, such as `series(a, b)`."""
+    is_like_one = "\n" in text or text.rstrip().endswith(")")
+    return is_like_one and not os.path.exists(_beside(folder, text))
+
+
 def _convert(option: Option, value: Any, folder: Path) -> Any:
     if not option.repeated:
         return _convert_one(option, value, folder)
@@ -118,6 +124,7 @@ def _convert_one(option: Option, value: Any, folder: Path) -> Any:
     if is_flag:
         return value
     try:
-        return option.type(_beside(folder, str(value)) if option.path else str(value))
+        is_file = option.path and not _is_expression(folder, str(value))
+        return option.type(_beside(folder, str(value)) if is_file else str(value))
     except (TypeError, ValueError, ArithmeticError, argparse.ArgumentTypeError) as error:
         raise InputError(f"the option {option.name} cannot be {value!r}: {error}") from None

@@ -22,13 +22,18 @@ _EFFORT_A_NODE = 20
 
 def from_paths(paths: Sequence[Sequence[int]], count: int) -> Network | None:
     """None if the diagram is too large."""
+    by_path = list(dict.fromkeys(one for path in sorted(paths, key=len) for one in path))
+    orders = range(count), by_place(paths, count), by_path
+    return _smallest(lambda order: PathResidues(paths, order), orders)
+
+
+def by_place(paths: Sequence[Sequence[int]], count: int) -> list[int]:
+    """The subsystems, by how far along their paths they stand on average."""
     places: list[list[float]] = [[] for _ in range(count)]
     for path in paths:
         for at, subsystem in enumerate(path):
             places[subsystem].append((at + 0.5) / len(path))
-    by_place = sorted(range(count), key=lambda one: sum(places[one]) / (len(places[one]) or 1))
-    by_path = list(dict.fromkeys(one for path in sorted(paths, key=len) for one in path))
-    return _smallest(lambda order: PathResidues(paths, order), (range(count), by_place, by_path))
+    return sorted(range(count), key=lambda one: sum(places[one]) / (len(places[one]) or 1))
 
 
 def from_arrows(arrows: Sequence[set[int]], count: int) -> Network | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
@@ -53,7 +54,7 @@ def block_diagram(
 
     sketch = network.drawing or Sketch()
     root = _as_written(sketch.nesting) if sketch.nesting else modules_of(network, count)
-    drawing = _Drawing(boxes, root, sketch, catalogue._assemblies, np.asarray(weights, float))
+    drawing = _Drawing(boxes, root, sketch, catalogue._assemblies, weights)
     legend = [
         "Each block is a subsystem, and the boxes in it are its units.",
         f"The figure below them is the subsystem's {caption}.",
@@ -99,11 +100,11 @@ class _Drawing:
         root: Block,
         sketch: Sketch,
         assemblies: dict[str, tuple[int, ...]],
-        weights: np.ndarray[tuple[int, ...], np.dtype[np.float64]],
+        weights: ArrayLike,
     ) -> None:
         self._boxes, self._root, self._sketch = boxes, root, sketch
-        self._assemblies = {
-            parts[0]: (name, parts) for name, parts in assemblies.items() if len(parts) > 1
+        self._assemblies: dict[Block, tuple[str, tuple[int, ...]]] = {
+            one: (name, own) for name, own in assemblies.items() for one in own if len(own) > 1
         }
         self._rank: dict[Block, int] = {one: at for at, one in enumerate(sketch.order)}
         self.remarks: dict[str, None] = {}
@@ -121,9 +122,10 @@ class _Drawing:
     def whole(self) -> _Part:
         drawn: dict[Block, _Part] = {}
         for block in upwards(self._root):
-            if block in self._shown:
-                is_one = isinstance(block, int)
-                drawn[block] = self._boxes[block] if is_one else self._group(block, drawn)  # type: ignore[index,arg-type]
+            if isinstance(block, Module) and block in self._shown:
+                drawn[block] = self._group(block, drawn)
+            elif isinstance(block, int) and block in self._shown:
+                drawn[block] = self._boxes[block]
         return drawn.get(self._root) or self._summary([self._root], "")
 
     def _group(self, module: Module, drawn: dict[Block, _Part]) -> _Part:
@@ -150,18 +152,15 @@ class _Drawing:
     def _assembled(self, blocks: Sequence[Block], drawn: dict[Block, _Part]) -> list[_Part]:
         """The parts of a series, with a frame round those that make up an assembly."""
         parts: list[_Part] = []
-        at = 0
-        while at < len(blocks):
-            first = blocks[at]
-            name, own = (
-                self._assemblies.get(first, ("", ())) if isinstance(first, int) else ("", ())
-            )
-            if own and tuple(blocks[at : at + len(own)]) == own:
+        left = Counter(blocks)
+        for block in blocks:
+            name, own = self._assemblies.get(block, ("", ()))
+            if own and all(left[one] for one in own):
                 parts.append(Group("series", [drawn[one] for one in own], name))
-                at += len(own)
-            else:
-                parts.append(drawn[first])
-                at += 1
+                left.subtract(own)
+            elif left[block]:
+                parts.append(drawn[block])
+                left[block] -= 1
         return parts
 
     def _summary(self, blocks: Sequence[Block], kind: str) -> _Part:
