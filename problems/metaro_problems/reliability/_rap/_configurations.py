@@ -12,6 +12,7 @@ import numpy as np
 
 from metaro import Solution, run_compiled
 from metaro_problems._time_limit import FEW, TimeUpError, out_of_time, require_time
+from metaro_problems.reliability._goal import UNDERFLOW
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._subsystems import (
     Floats,
@@ -38,6 +39,8 @@ class Configurations:
     """Some `nodes` of a tree, grouped by subsystem, with the figures of each.
 
     `usage` has the columns of `Measure.usage`, and the risk is that of a series system.
+    `levels[c, 0]` and `levels[c, 1]` are the chances at each level of demand, of which `works` and
+    `fails` are the means.
     """
 
     measure: Measure
@@ -49,6 +52,7 @@ class Configurations:
     logs: Floats
     usage: Integers
     cost: Integers
+    levels: Floats
 
     @classmethod
     def of(
@@ -58,7 +62,8 @@ class Configurations:
         owners = measure.subsystems.owners[tree.rows[nodes]]
         order = np.argsort(owners, kind="stable")
         nodes, efforts = nodes[order], measure.subsystems.efforts()
-        chances = np.empty((3, len(nodes)))
+        logs, shares = np.empty(len(nodes)), measure.subsystems.shares
+        levels = np.empty((len(nodes), 2, len(shares)))
         usage = np.zeros((len(nodes), len(measure.capacity)), np.int64)
         cost = np.zeros(len(nodes), np.int64)
         done, work = 0, float(FEW)
@@ -67,12 +72,12 @@ class Configurations:
                 raise TimeUpError
             began = time.perf_counter()
             done = run_compiled(
-                _evaluate, measure, *tree, nodes, chances, usage, cost, efforts, done, work
+                _evaluate, measure, *tree, nodes, levels, logs, usage, cost, efforts, done, work
             )
             growth = _SLICE_SECONDS / max(time.perf_counter() - began, _SLICE_SECONDS / 8)
             work = float(min(max(work * growth, FEW), _MOST_WORK))
-        works, fails, logs = chances
-        return cls(measure, tree, nodes, owners[order], works, fails, logs, usage, cost)
+        works, fails = (levels * shares).sum(axis=2).T.copy()
+        return cls(measure, tree, nodes, owners[order], works, fails, logs, usage, cost, levels)
 
     @classmethod
     def joined(cls, parts: Sequence[Configurations]) -> Configurations:
@@ -113,7 +118,8 @@ class Configurations:
 
     def undominated(self) -> Configurations:
         """Without those that another matches in everything; the most reliable come first."""
-        return self.take(front(self.owners, self.logs, np.column_stack((self.usage, self.cost))))
+        columns = self.usage, self.cost, weaknesses(self.levels)
+        return self.take(front(self.owners, self.logs, np.column_stack(columns)))
 
     def design(self, chosen: Integers) -> Solution:
         """The counts, by row, of these configurations together."""
@@ -158,7 +164,8 @@ def _evaluate(
     rows: Integers,
     numbers: Integers,
     nodes: Integers,
-    chances: Floats,
+    levels: Floats,
+    logs: Floats,
     usage: Integers,
     cost: Integers,
     efforts: Floats,
@@ -176,19 +183,36 @@ def _evaluate(
         while node >= 0:
             row, number = rows[node], numbers[node]
             counts[row] += number
-            work -= number * efforts[owner]
+            work -= number * efforts[owner] * len(subsystems.shares)
             cost[at] += number * measure.cost[row]
             for resource in range(usage.shape[1]):
                 usage[at, resource] += number * measure.usage[row, resource]
             node = parents[node]
         own = counts[subsystems.starts[owner] : subsystems.starts[owner + 1]]
-        works, fails = subsystems.chances(owner, own)
+        works = fails = 0.0
+        for level in range(len(subsystems.shares)):
+            levels[at, 0, level], levels[at, 1, level] = subsystems.chances_at(owner, own, level)
+            works += subsystems.shares[level] * levels[at, 0, level]
+            fails += subsystems.shares[level] * levels[at, 1, level]
         own.fill(0)
         work -= len(own)
-        chances[0, at], chances[1, at], chances[2, at] = works, fails, logarithm(works, fails)
+        logs[at] = logarithm(works, fails)
         if measure.floored:
-            usage[at, 0] = measure.risk(chances[2, at])
+            usage[at, 0] = measure.risk(logs[at])
     return len(nodes)
+
+
+def logarithms(works: Floats, fails: Floats) -> Floats:
+    """`logarithm`, for arrays."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.maximum(np.where(fails < 0.5, np.log1p(-fails), np.log(works)), UNDERFLOW)
+
+
+def weaknesses(levels: Floats) -> Integers:
+    """Under a demand curve, a column for each level in which less is more reliable. Else none."""
+    levels = levels[..., : 0 if levels.shape[2] == 1 else None]
+    # Floats of 0 or more are in the order of their bits.
+    return np.abs(logarithms(levels[:, 0], levels[:, 1])).view(np.int64)
 
 
 def front(owners: Integers, profit: Floats, usage: Integers) -> Integers:

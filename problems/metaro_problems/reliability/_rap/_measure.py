@@ -69,7 +69,7 @@ class Measure(Sealed, Part):
             usual[0] = whole / len(subsystems.least)
         return cls(
             subsystems=subsystems,
-            network=network,
+            network=network.over_levels(subsystems.shares, len(subsystems.least)),
             usage=usage,
             capacity=np.array([most for _, most in columns], np.int64),
             floored=floored,
@@ -79,10 +79,12 @@ class Measure(Sealed, Part):
         )
 
     def fill_chances(self, solution: Solution, works: Floats, fails: Floats) -> None:
-        starts = self.subsystems.starts
-        for subsystem in range(len(works)):
+        """Of each subsystem at each level of demand, as `Network` takes them."""
+        starts, count = self.subsystems.starts, len(self.subsystems.least)
+        for at in range(len(works)):
+            level, subsystem = at // count, at % count
             counts = solution[starts[subsystem] : starts[subsystem + 1]]
-            works[subsystem], fails[subsystem] = self.subsystems.chances(subsystem, counts)
+            works[at], fails[at] = self.subsystems.chances_at(subsystem, counts, level)
 
     def combine(self, works: Floats, fails: Floats) -> tuple[float, int]:
         """The system's log reliability and risk."""
@@ -98,14 +100,33 @@ class Measure(Sealed, Part):
 
     def assess(self, solution: Solution) -> tuple[float, int]:
         """A design's log reliability and risk."""
-        count = len(self.subsystems.least)
+        count = len(self.subsystems.least) * len(self.subsystems.shares)
         works, fails = np.empty(count), np.empty(count)
         self.fill_chances(solution, works, fails)
         return self.combine(works, fails)
 
+    def importances(self, solution: Solution) -> tuple[Floats, Floats]:
+        """Each subsystem's Birnbaum importance and criticality.
+
+        The first is how much more reliable the system is with it working than with it failed. The
+        second is the share of the system's unreliability that goes if it never fails.
+        """
+        shape = len(self.subsystems.shares), len(self.subsystems.least)
+        works, fails = np.empty((2, math.prod(shape)))
+        self.fill_chances(solution, works, fails)
+        if self.network.series:
+            before, after = (np.cumprod([1.0, *way[:-1]]) for way in (works, works[::-1]))
+            slopes = before * after[::-1]
+        else:
+            slopes = self.network.importances(works, fails)
+        failing = -math.expm1(self.combine(works, fails)[0])
+        gains = (slopes * fails).reshape(shape).sum(axis=0)
+        return slopes.reshape(shape).sum(axis=0), np.minimum(gains / (failing or 1.0), 1.0)
+
     def utmost(self) -> float:
         """A log reliability that no design beats, whatever it uses."""
-        return self.combine(*self.subsystems.utmost(0))[0]
+        levels = map(self.subsystems.utmost, range(len(self.subsystems.shares)))
+        return self.combine(*map(np.concatenate, zip(*levels, strict=True)))[0]
 
     def risk(self, log: float) -> int:
         """In proportion to the log reliability up to the floor. Past it, it rises ever more slowly

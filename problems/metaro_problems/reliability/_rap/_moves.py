@@ -38,8 +38,9 @@ class _Recipes(Neighbourhood):
     _pairs: Sequence[tuple[int, int]]
 
     def bind(self, problem: RedundantSystem) -> Neighbourhood:
-        values = np.zeros(len(problem._measure.network.asks))
-        return Reallocation(np.array(self._pairs), Shifter.of(problem._plan), values)
+        network = problem._measure.network
+        values, saved = np.zeros(len(network.asks)), np.zeros((len(network.shares), 4))
+        return Reallocation(np.array(self._pairs), Shifter.of(problem._plan), values, saved)
 
 
 @compiled
@@ -50,6 +51,7 @@ class Reallocation(Neighbourhood):
     _pairs: Integers
     _shifter: Shifter
     _values: Floats
+    _saved: Floats
 
     def size(self, problem: RedundantSystem, state: RedundantState) -> int:
         return 4 * len(self._shifter.rows)
@@ -140,11 +142,18 @@ class Reallocation(Neighbourhood):
         self, problem: RedundantSystem, state: RedundantState, one: Shift, other: Shift
     ) -> float:
         """The new chances are swapped in for one pass over the decision diagram."""
-        works, fails, i, j = state.works, state.fails, one.subsystem, other.subsystem
-        saved = works[i], fails[i], works[j], fails[j]
-        works[i], fails[i], works[j], fails[j] = one.works, one.fails, other.works, other.fails
+        works, fails, saved, count = state.works, state.fails, self._saved, len(state.units)
+        for level in range(len(saved)):
+            i, j = level * count + one.subsystem, level * count + other.subsystem
+            saved[level, 0], saved[level, 1] = works[i], fails[i]
+            saved[level, 2], saved[level, 3] = works[j], fails[j]
+        for shift in one, other:
+            self._shifter.set_chances(state, shift)
         log = problem._measure.network.log_reliability(works, fails, self._values)
-        works[i], fails[i], works[j], fails[j] = saved
+        for level in range(len(saved)):
+            i, j = level * count + one.subsystem, level * count + other.subsystem
+            works[i], fails[i] = saved[level, 0], saved[level, 1]
+            works[j], fails[j] = saved[level, 2], saved[level, 3]
         return log
 
 

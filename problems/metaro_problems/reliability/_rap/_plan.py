@@ -42,7 +42,7 @@ class Plan:
         if measure.network.series:
             profit, usage, capacity = rungs.profit, rungs.usage, measure.capacity
         else:
-            start = _climb(rungs, np.ones(len(measure.subsystems.least)))
+            start = _best_climb(rungs, np.ones(len(measure.subsystems.least)))
             profit, usage, capacity = _linearised(rungs, start)
         relaxed = Relaxation.of(rungs.starts, profit, usage, capacity)
         rows = _by_promise(rungs, usage @ relaxed.prices - profit)
@@ -67,7 +67,7 @@ class Plan:
 
     def scatter(self, rng: Random) -> Solution:
         """On a network, a greedy design with random favourites, so that it backs other routes."""
-        return self.pool.design(_climb(self.pool, rng.numpy().lognormal(size=len(self.start))))
+        return self.pool.design(_best_climb(self.pool, rng.numpy().lognormal(size=len(self.start))))
 
 
 def _by_promise(rungs: Configurations, shortfall: Floats) -> Integers:
@@ -101,10 +101,12 @@ def _with_mixtures(
     return rungs
 
 
-def _slopes(network: Network, works: Floats, fails: Floats) -> tuple[float, Floats]:
-    """The log reliability, and each subsystem's importance."""
+def _slopes(rungs: Configurations, chosen: Integers) -> tuple[float, Floats]:
+    """A design's log reliability, and each subsystem's importance at each level of demand."""
+    works, fails = rungs.levels[chosen].transpose(1, 2, 0).reshape(2, -1).copy()
     slopes = np.empty(len(works))
-    return run_compiled(_fill_slopes, network, works, fails, slopes), slopes
+    log = run_compiled(_fill_slopes, rungs.measure.network, works, fails, slopes)
+    return log, slopes.reshape(-1, len(chosen)).T
 
 
 def _fill_slopes(network: Network, works: Floats, fails: Floats, slopes: Floats) -> float:
@@ -114,22 +116,41 @@ def _fill_slopes(network: Network, works: Floats, fails: Floats, slopes: Floats)
     return network.log_reliability(works, fails, values)
 
 
-def _climb(rungs: Configurations, favour: Floats) -> Integers:
-    """From the lightest design, take the step that gains most for what it uses, while any fits."""
+def _best_climb(rungs: Configurations, favour: Floats) -> Integers:
+    """No single step gains anything at a level of demand that two subsystems in series cannot meet,
+    so each level has a climb of its own.
+    """
+    measure = rungs.measure
+
+    def flaws(chosen: Integers) -> tuple[bool, float, float]:
+        log, floored = _slopes(rungs, chosen)[0], measure.floored
+        over = bool((rungs.slack(chosen)[floored:] < 0).any())
+        if floored and measure.risk(log) <= measure.capacity[0]:
+            return over, 0.0, float(rungs.cost[chosen].sum())
+        return over, -log, 0.0
+
+    climbs = [_climb(rungs, favour, level) for level in range(rungs.levels.shape[2])]
+    return min(climbs, key=flaws)
+
+
+def _climb(rungs: Configurations, favour: Floats, level: int) -> Integers:
+    """From the lightest design that can meet a level of demand, take the step that gains most for
+    what it uses, while any fits.
+    """
     measure, owners = rungs.measure, rungs.owners
     usage, capacity = rungs.usage[:, measure.floored :], measure.capacity[measure.floored :]
     burden = usage @ (1 / np.maximum(capacity, 1))
     if measure.floored:
         burden += rungs.cost / max(rungs.cost.mean() * len(favour), 1)
-    chosen = np.lexsort((burden, rungs.works == 0, owners))[rungs.starts[:-1]]
+    chosen = np.lexsort((burden, rungs.levels[:, 0, level] == 0, owners))[rungs.starts[:-1]]
+    fails = rungs.levels[:, 1]
     for step in itertools.count():
         if step * (len(owners) + len(measure.network.asks)) >= FEW and out_of_time():
             break
-        works, fails = rungs.works[chosen], rungs.fails[chosen]
-        log, slopes = _slopes(measure.network, works, fails)
+        log, slopes = _slopes(rungs, chosen)
         if measure.floored and measure.risk(log) <= measure.capacity[0]:
             return chosen
-        gain = (favour * slopes)[owners] * (fails[owners] - rungs.fails)
+        gain = ((favour[:, None] * slopes)[owners] * (fails[chosen[owners]] - fails)).sum(axis=1)
         slack = np.maximum(capacity - usage[chosen].sum(axis=0), 0)
         open_ = np.flatnonzero((gain > 0) & (usage - usage[chosen[owners]] <= slack).all(axis=1))
         if not len(open_):
@@ -143,9 +164,10 @@ def _climb(rungs: Configurations, favour: Floats) -> Integers:
 def _linearised(rungs: Configurations, chosen: Integers) -> tuple[Floats, Integers, Integers]:
     """The profit, usage and capacity of the series system that matches a network at one design."""
     measure = rungs.measure
-    log, slopes = _slopes(measure.network, rungs.works[chosen], rungs.fails[chosen])
+    log, slopes = _slopes(rungs, chosen)
     # The elasticity of the system's reliability, which is 1 for a subsystem in series.
-    weights = np.minimum(slopes * rungs.works[chosen] / max(np.exp(log), 1e-300), 1.0)
+    gains = (slopes * rungs.levels[chosen, 0]).sum(axis=1)
+    weights = np.minimum(gains / max(np.exp(log), 1e-300), 1.0)
     logs = weights[rungs.owners] * rungs.logs
     if not measure.floored:
         return logs, rungs.usage, measure.capacity

@@ -19,7 +19,8 @@ _SLOTS = 2**14
 
 class Shift(NamedTuple):
     """A subsystem loses `removed` units of the row `old` and gains `added` of `new` or, if `pick`
-    is 0 or more, takes that configuration of the core. The other fields are its figures afterwards.
+    is 0 or more, takes that configuration of the core. The other fields are its figures afterwards,
+    at the first level of demand.
     """
 
     subsystem: int
@@ -50,8 +51,8 @@ class Shifter(Part):
     # The core's configurations: subsystem, units, alternatives and key; and counts by alternative.
     _core: Integers
     _core_counts: Integers
-    # Chances and log reliability: of configurations that were met before, by key, so that a costly
-    # kind is not asked again; and after those, of the core.
+    # Log reliability and chances: of configurations that were met before, by key, so that a costly
+    # kind is not asked again; and after those, of the core. Chances at further levels follow.
     _met: Integers
     _figures: Floats
 
@@ -63,7 +64,8 @@ class Shifter(Part):
             own = core.design(np.array([pick]))[slice(*subsystems.starts[owner : owner + 2])]
             counts[pick, : len(own)] = own
         keys = core.total(salts_for(len(subsystems.owners))) & KEY_MASK
-        figures = np.column_stack((core.works, core.fails, core.logs))
+        figures = np.zeros((_SLOTS + len(keys), 1 + 2 * len(subsystems.shares)))
+        figures[_SLOTS:, :3] = np.column_stack((core.logs, core.works, core.fails))
         return cls(
             subsystems=subsystems,
             rows=plan.rows,
@@ -71,7 +73,7 @@ class Shifter(Part):
             core=np.column_stack((core.owners, counts.sum(axis=1), (counts > 0).sum(axis=1), keys)),
             core_counts=counts,
             met=np.full(_SLOTS, -1),
-            figures=np.concatenate((np.zeros((_SLOTS, 3)), figures)),
+            figures=figures,
         )
 
     def draw(self, state: RedundantState, rng: Random, kind: int) -> Shift:
@@ -94,6 +96,7 @@ class Shifter(Part):
     def make(self, state: RedundantState, shift: Shift) -> None:
         """Change the counts, and the state's figures of that subsystem."""
         subsystem = shift.subsystem
+        self.set_chances(state, shift)
         state.solution[shift.old] -= shift.removed
         state.solution[shift.new] += shift.added
         if shift.pick >= 0:
@@ -101,8 +104,16 @@ class Shifter(Part):
             for row in range(first, self._subsystems.starts[subsystem + 1]):
                 state.solution[row] = self._core_counts[shift.pick, row - first]
         state.units[subsystem], state.alternatives[subsystem] = shift.units, shift.alternatives
-        state.works[subsystem], state.fails[subsystem] = shift.works, shift.fails
         state.keys[subsystem], state.logs[subsystem] = shift.key, shift.log
+
+    def set_chances(self, state: RedundantState, shift: Shift) -> None:
+        """Give the state the chances that a shift leads to, which must not have been made yet."""
+        subsystem = shift.subsystem
+        state.works[subsystem], state.fails[subsystem] = shift.works, shift.fails
+        for level in range(1, len(self._subsystems.shares)):
+            slot, at = self._slot(state, shift), level * len(state.units) + subsystem
+            state.works[at] = self._figures[slot, 1 + 2 * level]
+            state.fails[at] = self._figures[slot, 2 + 2 * level]
 
     def _jump(self, state: RedundantState, pick: int) -> Shift:
         subsystem, key = self._core[pick, 0], self._core[pick, 3]
@@ -143,19 +154,27 @@ class Shifter(Part):
         if subsystems.breach(subsystem, units, alternatives) > breach:
             return STAY
         key = state.rekeyed(state.rekeyed(state.keys[subsystem], old, -removed), new, added)
-        slot = key % _SLOTS
-        if self._met[slot] != key:
-            trial = counts[first : subsystems.starts[subsystem + 1]].copy()
-            trial[old - first] -= removed
-            trial[new - first] += added
-            works, fails = subsystems.chances(subsystem, trial)
-            self._met[slot] = key
-            self._figures[slot, 0], self._figures[slot, 1] = works, fails
-            self._figures[slot, 2] = logarithm(works, fails)
-        works, fails, log = self._recall(slot)
+        bare = Shift(subsystem, -1, old, removed, new, added, 0, 0, key, 0.0, 0.0, 0.0)
+        works, fails, log = self._recall(self._slot(state, bare))
         return Shift(
             subsystem, -1, old, removed, new, added, units, alternatives, key, works, fails, log
         )
 
+    def _slot(self, state: RedundantState, shift: Shift) -> int:
+        """Where the figures after a shift are, which are worked out if they are not there."""
+        subsystems, slot = self._subsystems, shift.key % _SLOTS
+        if self._met[slot] != shift.key:
+            first = subsystems.starts[shift.subsystem]
+            trial = state.solution[first : subsystems.starts[shift.subsystem + 1]].copy()
+            trial[shift.old - first] -= shift.removed
+            trial[shift.new - first] += shift.added
+            for level in range(len(subsystems.shares)):
+                works, fails = subsystems.chances_at(shift.subsystem, trial, level)
+                self._figures[slot, 1 + 2 * level] = works
+                self._figures[slot, 2 + 2 * level] = fails
+            self._figures[slot, 0] = logarithm(self._figures[slot, 1], self._figures[slot, 2])
+            self._met[slot] = shift.key
+        return slot
+
     def _recall(self, slot: int) -> tuple[float, float, float]:
-        return self._figures[slot, 0], self._figures[slot, 1], self._figures[slot, 2]
+        return self._figures[slot, 1], self._figures[slot, 2], self._figures[slot, 0]

@@ -24,7 +24,9 @@ KEY_MASK = 2**62 - 1
 class RedundantState(State):
     """`used` goes by resource, `prices` too, `salts` by row, and the other arrays by subsystem.
 
-    A key is a hash of a subsystem's counts. `log_reliability` is kept only for a network.
+    `works` and `fails` have a run of subsystems for each level of demand.
+    A key is a hash of a subsystem's counts. `logs` serve only a series, and `log_reliability`
+    only a network.
     """
 
     prices: Floats
@@ -42,7 +44,8 @@ class RedundantState(State):
     @classmethod
     def of(cls, measure: Measure, solution: Solution, prices: Floats) -> RedundantState:
         count, used = len(measure.subsystems.least), np.zeros(len(prices), np.int64)
-        whole, real = np.zeros((3, count), np.int64), np.zeros((3, count))
+        whole = np.zeros((3, count), np.int64)
+        real = *np.zeros((2, count * len(measure.subsystems.shares))), np.zeros(count)
         return cls(solution, prices.copy(), salts_for(len(solution)).copy(), used, *whole, *real)
 
     def refresh(self, problem: RedundantSystem) -> None:
