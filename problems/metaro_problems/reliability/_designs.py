@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -19,13 +20,16 @@ _KEYS = ("subsystem", "alternative", "count")
 _MOST_UNITS = 10**9
 
 
-def describe(catalogue: Catalogue, counts: NDArray[np.int64]) -> list[dict[str, Any]]:
-    """One entry for each alternative in use."""
+def describe(
+    catalogue: Catalogue, counts: NDArray[np.int64], choices: Mapping[int, str] | None = None
+) -> list[dict[str, Any]]:
+    """One entry for each alternative in use. `choices` are kinds of redundancy, by subsystem."""
     rows = np.flatnonzero(counts)
     owners = np.searchsorted(catalogue.starts, rows, side="right") - 1
     subsystems, alternatives = catalogue.subsystems, catalogue.alternatives
     return [
         {"subsystem": subsystems[owner], "alternative": alternatives[row], "count": count}
+        | ({"redundancy": choices[owner]} if choices and owner in choices else {})
         for owner, row, count in zip(
             owners.tolist(), rows.tolist(), counts[rows].tolist(), strict=True
         )
@@ -53,9 +57,29 @@ def parse(catalogue: Catalogue, design: Any) -> NDArray[np.int64]:
     return counts
 
 
+def check_choices(catalogue: Catalogue, design: Any, choices: Mapping[int, str]) -> None:
+    """Warn where a design that was parsed names another kind than "either" takes for its units."""
+    if not choices or isinstance(design, Mapping):
+        return
+    names, overruled = Names(catalogue), {}
+    for entry in design:
+        subsystem = names.subsystem(entry["subsystem"])
+        stated = str(entry.get("redundancy") or entry.get("arrangement") or "").lower()
+        named = {kind for kind in ("active", "standby") if kind in stated}
+        if subsystem in choices and named and choices[subsystem] not in named:
+            overruled[catalogue.subsystems[subsystem]] = choices[subsystem]
+    for name, choice in overruled.items():
+        warnings.warn(
+            f"subsystem {name!r} is evaluated as {choice}, which --redundancy either takes for its "
+            "units, and not as the design says. To fix the kind, use a column redundancy.",
+            stacklevel=3,
+        )
+
+
 def read_design(path: str | os.PathLike[str], parse: Callable[[Any], Solution]) -> Solution:
     """Give a table with the columns subsystem, alternative and perhaps count to `parse`."""
-    entries = [entry for entry in read_records(path, _KEYS) if entry["alternative"]]
+    records = read_records(path, (*_KEYS, "redundancy", "arrangement"))
+    entries = [entry for entry in records if entry["alternative"]]
     for above, entry in itertools.pairwise(entries):
         entry["subsystem"] = entry["subsystem"] or above["subsystem"]
     with naming(os.fspath(path)):

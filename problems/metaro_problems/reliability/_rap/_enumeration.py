@@ -21,6 +21,7 @@ _PERFECT = 1e6  # stands for -log(0)
 _SATURATED = -math.log(LEAST_FAILURE)
 _RUNG_GROWTH = 8  # past this many units, a ladder's rungs are an eighth apart
 _FAIR_SHARES = 16
+_MOST_MIXED = 64  # units, in a ladder
 
 
 class Toll(NamedTuple):
@@ -36,8 +37,13 @@ class Toll(NamedTuple):
 def useful_rows(measure: Measure) -> Integers:
     """In order, the rows but those that a better and cheaper one can always replace."""
     subsystems = measure.subsystems
-    useful = ~subsystems.monotone()[subsystems.owners]
-    useful[front(subsystems.owners, -subsystems.hazard, measure.amounts)] = True
+    useful = np.isnan(subsystems.known.merits).any(axis=1)
+    ranked = np.flatnonzero(~useful)
+    merits, amounts = subsystems.known.merits[ranked], measure.amounts[ranked]
+    # As ranks, the further merits can stand beside the amounts, which are whole numbers.
+    ranks = [np.unique(-merit, return_inverse=True)[1] for merit in merits.T[1:]]
+    burdens = np.column_stack((amounts, *ranks))
+    useful[ranked[front(subsystems.owners[ranked], merits[:, 0], burdens)]] = True
     return np.flatnonzero(useful)
 
 
@@ -51,6 +57,7 @@ def _room(measure: Measure) -> tuple[Integers, Integers]:
 def ladder(measure: Measure) -> Configurations:
     """For each useful row alone, a range of counts: enough for prices and a start, at any size.
 
+    Where no alternative can replace another, it also has mixtures, which may be far better.
     Past the time limit it has only the lower rungs, or one light configuration a subsystem.
     """
     rungs: list[Configurations] = []
@@ -65,22 +72,51 @@ def _rungs(measure: Measure) -> Iterator[Configurations]:
     least, slack = _room(measure)
     rows = useful_rows(measure)
     share = np.minimum(_FAIR_SHARES / len(least), 1.0) * slack
+    # A row starts where its units meet the lowest demand, and goes on at least to the highest.
+    owners = subsystems.owners
+    fewest = np.minimum(subsystems.known.fewest, subsystems.most[owners]).astype(np.int64)
+    bases = np.maximum(fewest.min(axis=0), subsystems.least[owners])
+    plateaus = np.maximum(fewest.max(axis=0), subsystems.k[owners])
+    short = rows[bases[rows] > subsystems.least[owners[rows]]]
     fails, extra, work = np.full(len(rows), 2.0), 0, 0
     while len(rows):
         require_time(work)
         owners = subsystems.owners[rows]
-        numbers = np.minimum(subsystems.least[owners] + extra, subsystems.most[owners])
+        numbers = np.minimum(bases[rows] + extra, subsystems.most[owners])
         rung = _pure(measure, rows, numbers)
         above = measure.usage[rows] * numbers[:, None] - least[owners]
         fits = (above <= (slack if extra < _RUNG_GROWTH else share)).all(axis=1)
-        kept = (fits & ((rung.fails < fails) | (numbers <= subsystems.k[owners]))) | (extra == 0)
+        kept = (fits & ((rung.fails < fails) | (numbers <= plateaus[rows]))) | (extra == 0)
         yield rung.take(kept)
+        if extra == 0 and len(short):  # Nothing more may fit, or a network may do without.
+            yield _pure(measure, short, subsystems.least[subsystems.owners[short]])
         kept &= numbers < subsystems.most[owners]
         if measure.floored:
             kept &= rung.usage[:, 0] > 0
         rows, fails = rows[kept], rung.fails[kept]
         extra += max(extra // _RUNG_GROWTH, 1)
         work += int(numbers.sum())
+    unranked = np.logical_and.reduceat(
+        np.isnan(subsystems.known.merits[:, 0]), subsystems.starts[:-1]
+    )
+    if len(diverse := np.flatnonzero(unranked & subsystems.monotone() & subsystems.mixes())):
+        yield _mixtures(measure, diverse, least + slack)
+
+
+def _mixtures(measure: Measure, diverse: Integers, room: Integers) -> Configurations:
+    """For these subsystems, a unit of each alternative in turn, the most reliable first."""
+    subsystems, trees, nodes, size = measure.subsystems, [], [], 0
+    for subsystem in diverse.tolist():
+        first, end = subsystems.starts[subsystem : subsystem + 2]
+        turns = first + np.argsort(subsystems.hazard[first:end], kind="stable")
+        rows = np.resize(turns, min(subsystems.most[subsystem], _MOST_MIXED))
+        rows = rows[(measure.usage[rows].cumsum(axis=0) <= room[subsystem]).all(axis=1)]
+        places = size + np.arange(len(rows))
+        trees.append(Tree(np.where(places > size, places - 1, -1), rows, np.ones_like(rows)))
+        nodes.append(places[max(subsystems.least[subsystem] - 1, 1) :])
+        size += len(rows)
+    tree = Tree(*map(np.concatenate, zip(*trees, strict=True)))
+    return Configurations.of(measure, tree, np.concatenate(nodes))
 
 
 def _lightest(measure: Measure) -> Configurations:
@@ -119,17 +155,19 @@ def enumerate_all(
     # In plain parallel, what is better now stays better with any further units.
     parallel, strength = subsystems.parallel(), _strengths(measure)
     pruned = parallel & subsystems.mixing
+    plenty = np.where(pruned[subsystems.owners], math.inf, subsystems.known.enough)
 
     sure = _sure_units(
         np.maximum.reduceat(np.column_stack((amounts, toll.charges, strength))[rows], bounds[:-1]),
         np.column_stack((room, toll.ceiling, np.full(count, _SATURATED))),
-    ).clip(max=subsystems.most)
+    ).clip(max=np.minimum(subsystems.most, np.minimum.reduceat(plenty[rows], bounds[:-1])))
 
     trees = [Tree(np.full(count, -1), rows[bounds[:-1]], subsystems.least)]
     complete, size = [np.arange(count)], count
     nodes, owners, first, end = np.full(count, -1), np.arange(count), bounds[:-1], bounds[1:]
     used = np.zeros((count, amounts.shape[1]), np.int64)
     paid, strong = np.zeros(count), np.zeros(count)
+    alike = np.zeros(count, np.int64)  # units of the row that was added last
     for units in range(1, MOST_UNITS + 1):
         cap -= int((end - first).sum())
         if halted():
@@ -139,9 +177,11 @@ def enumerate_all(
         below = np.repeat(np.arange(len(nodes)), end - first)
         picks = np.arange(len(below)) + (end - np.cumsum(end - first))[below]
         added, owners = rows[picks], owners[below]
+        alike = np.where(picks == first[below], alike[below], 0) + 1
         used, paid = used[below] + amounts[added], paid[below] + toll.charges[added]
         strong = strong[below] + strength[added]
         fits = (used <= room[owners]).all(axis=1) & (paid <= toll.ceiling[owners])
+        fits &= alike <= plenty[added]
         rivals = np.flatnonzero(fits & pruned[owners])
         fits[rivals] = False
         fits[rivals[front(owners[rivals], strong[rivals], used[rivals])]] = True
@@ -161,8 +201,8 @@ def enumerate_all(
         growing &= units < subsystems.most[owners]
         if not growing.any():
             break
-        nodes, owners, picks, used, paid, strong = (
-            array[growing] for array in (nodes, owners, picks, used, paid, strong)
+        nodes, owners, picks, used, paid, strong, alike = (
+            array[growing] for array in (nodes, owners, picks, used, paid, strong, alike)
         )
         first = np.where(pruned[owners], bounds[owners], picks)
         end = bounds[owners + 1] if subsystems.mixing else picks + 1

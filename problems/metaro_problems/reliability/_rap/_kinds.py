@@ -1,7 +1,4 @@
-"""The built-in kinds of redundancy. They add only positive terms, so both tails keep their digits.
-
-In each, one more unit or a better one never lowers the reliability.
-"""
+"""Active and standby units. Only positive terms are added, so both tails keep their digits."""
 
 from __future__ import annotations
 
@@ -12,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import compiled
-from metaro_problems.reliability._rap._redundancy import Redundancy, Units
+from metaro_problems.reliability._rap._redundancy import Facts, Redundancy, Units
 
 _MOST_HAZARD = 1000.0
-_NEGLIGIBLE = 1e-18
+NEGLIGIBLE = 1e-18
 
 
 @compiled
@@ -31,6 +28,23 @@ class Active(Redundancy):
             return _at_least(units.k, units.counts, units.reliability, units.unreliability)
         fails, works = _at_least(spares + 1, units.counts, units.unreliability, units.reliability)
         return works, fails
+
+    def facts(self, units: Units, mixing: bool, demand: float) -> Facts:
+        return Facts(merits=(-units.hazard,), parallel=units.k == 1, effort=units.k)
+
+    def arrangement(self, units: Units, demand: float) -> str:
+        return voting(units)
+
+
+def voting(units: Units) -> str:
+    """Nothing for plain parallel."""
+    return f"{units.k} of {units.counts.sum()}" if units.k > 1 else ""
+
+
+def waiting(units: Units) -> str:
+    """The arrangement of units on standby."""
+    spares = "cold standby" if units.counts.sum() > units.k else ""
+    return ", ".join(filter(None, (voting(units), spares)))
 
 
 def _any_of(units: Units) -> tuple[float, float]:
@@ -85,6 +99,44 @@ class ColdStandby(Redundancy):
             )
         return None
 
+    def facts(self, units: Units, mixing: bool, demand: float) -> Facts:
+        failures = expected_failures(units)
+        enough = None if units.switch == 1 else units.k + spares_for(failures, jamming(units))
+        return Facts(merits=(-units.hazard,), enough=enough, effort=40 + 2 * failures.max())
+
+    def arrangement(self, units: Units, demand: float) -> str:
+        return waiting(units)
+
+
+def expected_failures(units: Units) -> NDArray[np.float64]:
+    """Of k running units with constant rates, by alternative. Those that never work count none."""
+    return np.where(np.isfinite(units.hazard), units.k * units.hazard, 0.0)
+
+
+def jamming(units: Units) -> float:
+    """The least chance that the switch ends the subsystem, however many spares it has."""
+    return (1 - units.switch) * -math.expm1(-units.hazard.min())
+
+
+def digits_below(chance: float | NDArray[np.float64]) -> NDArray[np.float64]:
+    """Minus the logarithm of what is lost in rounding when it is added to this chance."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(-np.log(NEGLIGIBLE * chance))
+
+
+def spares_for(
+    failures: NDArray[np.float64], loss: float | NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """So many that to run out is negligible beside `loss`, by Bernstein's bound on a Poisson."""
+    digits = digits_below(loss)
+    return np.ceil(failures + digits / 3 + np.sqrt(digits * (digits / 9 + 2 * failures)))
+
+
+def jams(switch: float) -> float:
+    """1 - switch. The float nearest to 0.999999 has lost digits of what the decimal leaves of 1."""
+    digits = math.floor(switch * 1e15 + 0.5)
+    return (1e15 - digits) / 1e15 if digits / 1e15 == switch else 1.0 - switch
+
 
 def _queue(units: Units) -> NDArray[np.float64]:
     """The hazard of the running units after 0, 1, 2 ... switch-overs."""
@@ -107,16 +159,14 @@ def _outlasts(rates: NDArray[np.float64], switch: float) -> tuple[float, float]:
     last, pace = len(rates) - 1, rates[-1]
     running = np.zeros(len(rates))
     running[0] = 1.0
-    # The float nearest to 0.999999 has lost digits of what the decimal leaves of 1.
-    digits = math.floor(switch * 1e15 + 0.5)
-    jams = (1e15 - digits) / 1e15 if digits / 1e15 == switch else 1.0 - switch
+    lost = jams(switch)
     works = fails = down = 0.0
     alive, log_weight, events = 1.0, -pace, 0
     while True:
         weight = math.exp(log_weight)
         works += weight * alive
         fails += weight * down
-        if events > 2 * pace and weight <= _NEGLIGIBLE * min(works, fails):
+        if events > 2 * pace and weight <= NEGLIGIBLE * min(works, fails):
             return works, fails
         alive = 0.0
         for unit in range(min(events, last), -1, -1):
@@ -124,13 +174,7 @@ def _outlasts(rates: NDArray[np.float64], switch: float) -> tuple[float, float]:
             running[unit] *= (pace - rates[unit]) / pace
             saved = switch if unit < last else 0.0
             running[min(unit + 1, last)] += failing * saved
-            down += failing * (jams if unit < last else 1.0)
+            down += failing * (lost if unit < last else 1.0)
             alive += running[unit] + failing * saved
         events += 1
         log_weight += math.log(pace) - math.log(events)
-
-
-BUILT_IN = {
-    **dict.fromkeys(("active", "parallel", "active-parallel", "k-out-of-n"), Active()),
-    **dict.fromkeys(("standby", "cold", "cold-standby"), ColdStandby()),
-}

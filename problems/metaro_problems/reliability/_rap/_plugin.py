@@ -13,8 +13,16 @@ _OPTIONS = (
     *OPTIONS,
     Option("max_units", "the most units in any subsystem", type=int, metavar="N"),
     Option("no_mixing", "use one alternative a subsystem", type=bool),
-    Option("redundancy", "active (the default), standby, or a plugin's kind", metavar="KIND"),
+    Option("redundancy", "active (the default), standby, either, or a plugin's", metavar="KIND"),
     Option("switch", "the chance that a standby switch-over succeeds", type=float, metavar="P"),
+    Option("switching", "whether that counts at each switch-over, or once", metavar="each|once"),
+    Option("demand", "what capacities must add up to, or a curve: 100:0.2,80:0.8", metavar="D"),
+    Option(
+        "blocks",
+        "a network, as series(a, parallel(b, c)), or a file of that",
+        metavar="TEXT",
+        path=True,
+    ),
     Option("paths", "a network, as one minimal path set a line", metavar="FILE", path=True),
     Option("edges", "a network, as a block diagram's edge list", metavar="FILE", path=True),
 )

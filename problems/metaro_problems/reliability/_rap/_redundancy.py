@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
+import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from metaro import Part
 from metaro_problems.reliability._catalogue import Catalogue
@@ -39,6 +40,34 @@ class Units(NamedTuple):
     first_row: int
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class Facts:
+    """What a kind of redundancy vouches for in one subsystem, so that solvers can do less work.
+
+    Proofs rest on these, so state only what is true at every level of demand. The defaults claim
+    nothing.
+
+    Attributes:
+        merits: One or more arrays, each with a figure for every alternative. They say that one more
+            unit never does harm, and that neither does changing all the units of an alternative for
+            as many of one whose figures are all at least as high. An alternative with a figure of
+            NaN neither replaces another nor is replaced.
+        enough: For each alternative, a number of units beyond which more of them change nothing
+            within the digits of a float. It may be infinite.
+        capacities: For each alternative, what one unit supplies. The subsystem always fails if its
+            units together supply less than the demand.
+        parallel: Whether the chance of failure is just the product of the units' chances.
+        effort: About how many steps of arithmetic each unit adds to `chances`. It decides only how
+            often a solver looks at the clock.
+    """
+
+    merits: tuple[ArrayLike, ...] = ()
+    enough: ArrayLike | None = None
+    capacities: ArrayLike | None = None
+    parallel: bool = False
+    effort: float = 1000.0
+
+
 class Redundancy(Part):
     """A kind of redundancy: the rule by which a subsystem's units give its reliability.
 
@@ -47,9 +76,16 @@ class Redundancy(Part):
     Pass an instance to `RedundantSystem` as `redundancy=`. To use it in catalogues and on the
     command line, give it a name with the plugin hook `metaro_redundancy()`, which takes no
     arguments and returns a mapping from names to instances.
+
+    Attributes:
+        reads: Which of the catalogue's traits "weibull_shape", "erlang_shape", "common_cause",
+            "capacity" and "repair_ratio" the kind allows for. If one of the others bears on a
+            subsystem of this kind, the user is warned.
     """
 
     __slots__ = ()
+
+    reads: ClassVar[tuple[str, ...]] = ()
 
     def chances(self, units: Units) -> tuple[float, float]:
         """The probabilities that the subsystem works and that it fails.
@@ -80,8 +116,8 @@ class Redundancy(Part):
     def bind(self, catalogue: Catalogue) -> Redundancy:
         """The object that serves one catalogue, which by default is this one.
 
-        A kind that needs a column of its own reads it here, with `catalogue.column`, and returns a
-        copy of itself that holds the values.
+        A kind that needs a column of its own reads it here, with `catalogue.column` or from
+        `catalogue.traits`, and returns a copy of itself that holds the values.
         """
         return self
 
@@ -96,3 +132,25 @@ class Redundancy(Part):
             The reason and the remedy, which the user gets as an `InputError`, or None if it can.
         """
         return None
+
+    def facts(self, units: Units, mixing: bool, demand: float) -> Facts:
+        """What solvers may rely on in a subsystem. By default nothing, so they try every way to
+        fill it.
+
+        A subclass that changes `chances` or `chances_at` does not inherit this method's claims.
+
+        Args:
+            units: As for `flaw`.
+            mixing: As for `flaw`.
+            demand: The subsystem's highest demand, or NaN if there is none.
+        """
+        return Facts()
+
+    def arrangement(self, units: Units, demand: float) -> str:
+        """A few words on how these units work together, such as "2 of 3", for tables and diagrams.
+
+        Args:
+            units: The subsystem's units in a design. There may be fewer than `units.k`.
+            demand: As for `facts`.
+        """
+        return ""

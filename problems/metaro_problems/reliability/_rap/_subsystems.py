@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -11,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import Part, compiled, run_compiled
-from metaro_problems.reliability._catalogue._survival import complement
 from metaro_problems.reliability._goal import UNDERFLOW
-from metaro_problems.reliability._rap._kinds import Active, ColdStandby
+from metaro_problems.reliability._rap._known import Known
 from metaro_problems.reliability._rap._redundancy import Redundancy, Units
+from metaro_problems.reliability._rap._variants import Variant
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
@@ -23,7 +24,6 @@ Mask: TypeAlias = NDArray[np.bool_]
 MOST_UNITS = 10_000
 # Units that can fail never add up to certainty, however many there are.
 LEAST_FAILURE = 1e-200
-_UNKNOWN_EFFORT = 1000.0
 
 
 def logarithm(works: float, fails: float) -> float:
@@ -82,6 +82,19 @@ class Sealed:
         self.__attrs_post_init__()
 
 
+@attrs.frozen(eq=False)
+class Rules:
+    """What was asked of each subsystem: a built-in kind's name or a user's kind, not yet bound, and
+    whether its switch counts once. `series` is the structure as it was given, and `doubts` are
+    the warnings that were given.
+    """
+
+    wanted: tuple[str | Redundancy, ...]
+    once: tuple[bool, ...]
+    series: bool
+    doubts: tuple[str, ...] = ()
+
+
 @compiled
 @attrs.frozen(eq=False, slots=False, kw_only=True)
 class Subsystems(Sealed, Part):
@@ -107,6 +120,7 @@ class Subsystems(Sealed, Part):
     # subsystem. Without a demand curve there is one level.
     shares: Floats = attrs.field()
     demands: Floats = attrs.field()
+    rules: Rules | None = None  # An earlier release kept none.
     _chain: _Only | _Among = attrs.field(
         init=False, default=attrs.Factory(lambda self: _chain(self.kinds), takes_self=True)
     )
@@ -118,6 +132,9 @@ class Subsystems(Sealed, Part):
     @demands.default
     def _no_demands(self) -> Floats:
         return np.full((1, len(self.least)), math.nan)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "known"}
 
     def units(self, subsystem: int, counts: Integers) -> Units:
         first, end = self.starts[subsystem], self.starts[subsystem + 1]
@@ -165,25 +182,43 @@ class Subsystems(Sealed, Part):
         outside: int = max(self.least[subsystem] - units, units - self.most[subsystem], 0)
         return outside if self.mixing else outside + max(alternatives - 1, 0)
 
+    def mixes(self) -> Mask:
+        """Where a configuration can hold different alternatives."""
+        return (self.most > 1) & (np.diff(self.starts) > 1) & self.mixing
+
+    def blank(self, subsystem: int) -> Units:
+        """Its alternatives and settings, with no units."""
+        size = self.starts[subsystem + 1] - self.starts[subsystem]
+        return self.units(subsystem, np.zeros(size, np.int64))
+
+    @functools.cached_property
+    def known(self) -> Known:
+        return Known.of(self)
+
     def utmost(self, level: int) -> tuple[Floats, Floats]:
         """The chances of each subsystem that none of its configurations beats at a level of demand.
 
         Where only our own cap bounds the units, it counts on endlessly many.
         """
-        best = np.lexsort((self.hazard, self.owners))[self.starts[:-1]]
-        endless = self.unbounded & np.isfinite(self.hazard[best])
-        known = self.monotone()
-        design = np.zeros(len(self.owners), np.int64)
-        design[best] = np.where(endless | ~known, 0, self.most)
-        works, fails = np.empty((2, len(best)))
-        run_compiled(Subsystems.fill_chances, self, design, level, works, fails)
-        # Endless spares leave only the failures of a standby switch.
-        hazard = np.where(endless, self.hazard[best], 0.0)
-        left = self.standby() * self.k * hazard * complement(self.switch)
-        least = np.where(hazard > 0, LEAST_FAILURE, 0.0)
-        works = np.where(endless, np.exp(-left), works)
-        fails = np.where(endless, np.maximum(-np.expm1(-left), least), fails)
-        return np.where(known, works, 1.0), np.where(known, fails, 0.0)
+        known, count = self.known, len(self.least)
+        rows = known.unbeaten(self)
+        owners = self.owners[rows]
+        endless = self.unbounded[owners] & (known.enough[rows] >= MOST_UNITS)
+        endless = np.bincount(owners, endless & np.isfinite(self.hazard[rows]), count) > 0
+        # Where alternatives mix, the most of each at once bound every configuration.
+        turns = np.where(
+            self.mixes()[owners], 0, np.arange(len(rows)) - owners.searchsorted(owners)
+        )
+        works, fails = np.zeros(count), np.ones(count)
+        for turn in range(turns.max(initial=-1) + 1):
+            some = rows[(turns == turn) & ~endless[owners]]
+            design, chances = np.zeros(len(self.owners), np.int64), np.empty((2, count))
+            design[some] = np.minimum(known.enough[some], self.most[self.owners[some]])
+            run_compiled(Subsystems.fill_chances, self, design, level, chances[0], chances[1])
+            works, fails = np.maximum(works, chances[0]), np.minimum(fails, chances[1])
+        mortal = known.monotone & (np.minimum.reduceat(self.hazard, self.starts[:-1]) > 0)
+        open_ = endless | ~known.monotone
+        return np.where(open_, 1.0, works), np.where(open_, LEAST_FAILURE * mortal, fails)
 
     def fill_chances(self, design: Integers, level: int, works: Floats, fails: Floats) -> None:
         for subsystem in range(len(works)):
@@ -191,26 +226,22 @@ class Subsystems(Sealed, Part):
             works[subsystem], fails[subsystem] = self.chances_at(subsystem, counts, level)
 
     def monotone(self) -> Mask:
-        """Where more or better units are known never to do harm."""
-        return self._of_type(Active, ColdStandby)
+        """Where one more unit is known never to do harm."""
+        return self.known.monotone
 
     def parallel(self) -> Mask:
         """Where the unreliability is the product of the units'."""
-        return np.where(self.k == 1, self._of_type(Active), False)
-
-    def standby(self) -> Mask:
-        return self._of_type(ColdStandby)
+        return self.known.parallel
 
     def efforts(self) -> Floats:
         """About how many steps of arithmetic one unit adds to a subsystem's `chances`."""
-        finite = np.where(np.isfinite(self.hazard), self.hazard, 0.0)
-        events = 40 + 2 * self.k * np.maximum.reduceat(finite, self.starts[:-1])
-        known = np.where(self.standby(), events, self.k)
-        return np.where(self.monotone(), known, _UNKNOWN_EFFORT)
+        return self.known.efforts
 
     def signature(self, number: int) -> str:
         """A kind's name and settings, the same in every process."""
         kind: Any = self.kinds[number]
+        if isinstance(kind, Variant):
+            return repr(kind)
         fields = getattr(kind, "__dict__", {})
         if attrs.has(type(kind)):
             fields = attrs.asdict(kind, recurse=False)
@@ -220,6 +251,3 @@ class Subsystems(Sealed, Part):
             if isinstance(value, int | float | str | np.ndarray)
         ]
         return f"{type(kind).__name__}{plain}"
-
-    def _of_type(self, *types: type) -> Mask:
-        return np.array([type(kind) in types for kind in self.kinds])[self.kind_of]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 import attrs
@@ -29,6 +29,7 @@ from metaro_problems._time_limit import after_share, cached_in_time, out_of_time
 from metaro_problems.reliability import _designs, _totals
 from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._digits import check_digits, require_traded_digits
+from metaro_problems.reliability._display import format_reliability
 from metaro_problems.reliability._goal import Amount, Goal, Limits
 from metaro_problems.reliability._names import Picks, restrict
 from metaro_problems.reliability._presets import frontier, outline
@@ -36,6 +37,7 @@ from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._rap import _moves
 from metaro_problems.reliability._rap._amounts import with_headroom
 from metaro_problems.reliability._rap._configurations import Configurations
+from metaro_problems.reliability._rap._demand import Demand, unmet
 from metaro_problems.reliability._rap._enumeration import enumerate_all, ladder
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._model import contenders, model_of
@@ -43,11 +45,13 @@ from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._plan import Plan
 from metaro_problems.reliability._rap._presets import PRESETS, network_frontier
 from metaro_problems.reliability._rap._redundancy import Redundancy
-from metaro_problems.reliability._rap._settings import Setting, subsystems_of
+from metaro_problems.reliability._rap._settings import Setting, rebound, subsystems_of, wanted_kinds
 from metaro_problems.reliability._rap._state import RedundantState
+from metaro_problems.reliability._rap._statements import arrangements, assumptions_of, choices
 from metaro_problems.reliability._rap._structure import Blocks, Encoded, Lines, read_structure
 from metaro_problems.reliability._rap._subsystems import MOST_UNITS, Integers, Subsystems
 from metaro_problems.reliability._rap._table import design_table
+from metaro_problems.reliability._rap._variants import Variant
 
 _DRAWN_SPARES = 3
 _ENUMERATING_SHARE = 0.5  # of a frontier's time limit
@@ -68,7 +72,16 @@ class _Allocation(Counts):
             rows = generator.integers(first.repeat(units), end.repeat(units))
         else:
             rows = generator.integers(first, end).repeat(units)
-        return np.bincount(rows, minlength=len(self))
+        counts = np.bincount(rows, minlength=len(self))
+        # With too little capacity no small change would help, so a row in use is topped up.
+        fewest = subsystems.known.fewest.min(axis=0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            met = np.add.reduceat(np.where(counts > 0, counts / fewest, 0), first)
+        for subsystem in np.flatnonzero((met < 1) & (units > 0)).tolist():
+            row = first[subsystem] + counts[first[subsystem] : end[subsystem]].argmax()
+            room = subsystems.most[subsystem] - units[subsystem]
+            counts[row] += int(min(np.ceil((1 - met[subsystem]) * fewest[row]), room))
+        return counts
 
 
 @compiled
@@ -76,9 +89,9 @@ class _Allocation(Counts):
 class RedundantSystem(CatalogueProblem):
     """Choose how many units of which alternatives each subsystem gets, for the most reliability.
 
-    The subsystems are in series, unless `paths` or `edges` makes them a network. Make a system with
-    `read`, with `from_arrays`, or from a `Catalogue`. A solution is a design: `solution[row]` is
-    the number of units of that row of the catalogue.
+    The subsystems are in series, unless `blocks`, `paths` or `edges` makes them a network. Make a
+    system with `read`, with `from_arrays`, or from a `Catalogue`. A solution is a design:
+    `solution[row]` is the number of units of that row of the catalogue.
 
     `k`, `min_units`, `max_units`, `redundancy` and `switch` may also be columns of the catalogue.
     A single value fills the empty cells of its column, and `{subsystem: value}` overrules cells.
@@ -99,8 +112,18 @@ class RedundantSystem(CatalogueProblem):
         max_units: The most units in a subsystem. A single value caps filled cells too. By default
             the limits bound the number, up to 10,000.
         redundancy: How the units combine. With "active", the default, all run from the start. With
-            "standby", spares do not age until they are switched in. It may also be a `Redundancy`.
+            "standby", spares do not age until they are switched in. "either" takes the better of
+            the two for each subsystem. It may also be a `Redundancy`.
         switch: The chance, from 0 to 1, that a switch to a standby unit succeeds. By default 1.
+        switching: Whether that chance counts at "each" switch-over, the default, or "once" for the
+            mission.
+        demand: What the capacities of a subsystem's working units must add up to. A number holds
+            for all subsystems, and `{subsystem: demand}` for some. A curve is pairs of a level and
+            its share of the time, as in `[(100, 0.2), (80, 0.8)]` or `"100:0.2,80:0.8"`. Each of
+            these overrules the catalogue's column.
+        min_availability: As `min_reliability`, for a catalogue that was read for availability.
+        blocks: The network as nested blocks, as in `"series(a, parallel(b, c), vote(2, d, e, f))"`.
+            Give that text, or a file that holds it.
         paths: The network as sets of subsystems, such that it works if all of some set do. Give a
             file with one set a line, or lists of names.
         edges: The network as a block diagram from "in" to "out". Give a file with one edge a line,
@@ -141,13 +164,16 @@ class RedundantSystem(CatalogueProblem):
         edges: Lines | None = None,
         blocks: Blocks | None = None,
         min_availability: Amount | None = None,
+        switching: Setting[str] = None,
+        demand: Demand = None,
     ) -> None:
         catalogue = with_headroom(restrict(catalogue, pin, exclude))
+        wanted = wanted_kinds(catalogue, redundancy)
         goal = Goal.of(catalogue, budget, limits, min_reliability, min_availability)
         network = read_structure(catalogue, paths, edges, blocks)
         rules: dict[str, Any] = {"k": k, "min_units": min_units, "max_units": max_units}
-        rules |= {"redundancy": redundancy, "switch": switch}
-        subsystems = subsystems_of(catalogue, rules, mixing, network.series)
+        rules |= {"switch": switch, "switching": switching}
+        subsystems = subsystems_of(catalogue, wanted, rules, demand, mixing, network.series)
         check_digits(goal, int(subsystems.most.sum()))
         self._aim(goal, subsystems, network)
 
@@ -160,8 +186,41 @@ class RedundantSystem(CatalogueProblem):
         other._aim(goal, self._measure.subsystems, self._measure.network)
         return other
 
+    def _at(self, time: float, solution: Solution | None = None) -> Self:
+        """The same system for another mission time, to evaluate designs to within about 1e-12.
+
+        With a `solution` it serves only that design, whose choices under "either" stay as they are.
+        """
+        catalogue, subsystems = self.catalogue.at(time), self._measure.subsystems
+        fixed = {} if solution is None else choices(subsystems, solution)
+        rows = np.ones(len(subsystems.owners), np.bool_) if solution is None else solution > 0
+        other = object.__new__(type(self))
+        goal = attrs.evolve(self._goal, catalogue=catalogue)
+        other._aim(goal, rebound(subsystems, catalogue, fixed, rows), self._measure.network)
+        return other
+
+    def _arrangements(self, solution: Solution) -> list[str]:
+        """A few words for each subsystem, such as "2 of 3", and "" for plain parallel."""
+        return arrangements(self._measure.subsystems, solution)
+
+    def _assumptions(self) -> Sequence[tuple[str, str]]:
+        stated, subsystems = super()._assumptions(), self._measure.subsystems
+        if subsystems.rules is None:
+            return stated
+        return [*stated, *assumptions_of(self.catalogue, subsystems, subsystems.rules)]
+
+    def _doubts(self) -> Sequence[str]:
+        rules = self._measure.subsystems.rules
+        return [*super()._doubts(), *(rules.doubts if rules else ())]
+
+    @property
+    def _in_series(self) -> bool:
+        """As it was given. Under a demand curve even a series is evaluated as a network."""
+        rules = self._measure.subsystems.rules
+        return rules.series if rules else self._measure.network.series
+
     def __repr__(self) -> str:
-        shape = "in series" if self._measure.network.series else "on a network"
+        shape = "in series" if self._in_series else "on a network"
         size = f"{len(self.catalogue.subsystems)} subsystems {shape}"
         return f"<RedundantSystem {self.catalogue.source}: {size}, {self._goal}>"
 
@@ -175,7 +234,7 @@ class RedundantSystem(CatalogueProblem):
         Args:
             source: As for `SeriesSystem.read`.
             **settings: The keywords of `SeriesSystem.read` and of the constructor. `encoding` also
-                serves a file of paths or edges.
+                serves a file of blocks, paths or edges.
         """
         for name in "paths", "edges", "blocks":
             if isinstance(settings.get(name), str | os.PathLike):
@@ -222,11 +281,13 @@ class RedundantSystem(CatalogueProblem):
         Configurations that no optimal design can hold are left out.
 
         Raises:
-            UnsupportedError: For a network, past a million configurations, or at the time limit.
+            UnsupportedError: For a network or a demand curve, past a million configurations, or at
+                the time limit.
         """
         if not self._measure.network.series:
+            what = "A demand curve" if self._in_series else "A network"
             raise UnsupportedError(
-                "A network has no linear model, so dp, scip and cvxpy cannot take it. Use auto."
+                f"{what} has no linear model, so dp, scip and cvxpy cannot take it. Use auto."
             )
         return model_of(self._contenders, self._resource_names())
 
@@ -237,8 +298,20 @@ class RedundantSystem(CatalogueProblem):
             resource.name: int(np.minimum.reduceat(resource.units, first) @ subsystems.least)
             for resource, _, _ in self._goal.limits
         }
+        if self._in_series and (lack := unmet(self._goal, subsystems)):
+            return lack
         best_log = self._measure.utmost() if self._measure.floored else 0.0
-        return self._goal.shortfall(least, best_log)
+        varied = any(isinstance(kind, Variant) for kind in subsystems.kinds)
+        if not varied or best_log >= self._goal.least_log:
+            return self._goal.shortfall(least, best_log)
+        # Here it is only a bound, which no one design may reach.
+        quality, left = self.frontier_problem().objective_name, -math.expm1(best_log)
+        common = np.any(self.catalogue.traits.get("common_cause", 0))
+        return self._goal.shortfall(least, 0.0) or (
+            f"No design reaches {'an' if quality[0] == 'a' else 'a'} {quality} of "
+            f"{self._goal.min_reliability}: {'with common cause, ' if common else ''}none has more "
+            f"than {format_reliability(math.exp(best_log), left)}, which leaves {left:.1e}."
+        )
 
     def frontier(self) -> Frontier:
         """The most reliable design for every budget, within the limits and `min_reliability`.
@@ -283,8 +356,13 @@ class RedundantSystem(CatalogueProblem):
         return model_of(some, names, *([] if name in names else [Constraint(some.cost, name=name)]))
 
     def describe(self, solution: Solution) -> list[dict[str, Any]]:
-        """One dict of `subsystem`, `alternative` and `count` for each alternative in use."""
-        return _designs.describe(self.catalogue, solution)
+        """One dict of `subsystem`, `alternative` and `count` for each alternative in use.
+
+        Where the redundancy is "either", it also has `redundancy`: "active" or "standby".
+        """
+        return _designs.describe(
+            self.catalogue, solution, choices(self._measure.subsystems, solution)
+        )
 
     def parse(self, description: Any) -> Solution:
         """The solution for a list like that of `describe`.
@@ -299,6 +377,9 @@ class RedundantSystem(CatalogueProblem):
                 f"the design has {units[subsystem]:,} units in subsystem "
                 f"{self.catalogue.subsystems[subsystem]!r}, and rap takes at most {MOST_UNITS:,}."
             )
+        _designs.check_choices(
+            self.catalogue, description, choices(self._measure.subsystems, counts)
+        )
         return counts
 
     def measures(self, solution: Solution) -> Mapping[str, float]:
@@ -315,6 +396,8 @@ class RedundantSystem(CatalogueProblem):
         arrays: list[Any] = [subsystems.least, subsystems.most, subsystems.k, subsystems.switch]
         arrays += subsystems.kind_of, network.asks, network.low, network.high
         kinds = [subsystems.signature(number) for number in range(len(subsystems.kinds))]
+        if not np.isnan(subsystems.demands).all():
+            arrays += subsystems.shares, subsystems.demands
         return self._goal.fingerprint(subsystems.mixing, kinds, [one.tolist() for one in arrays])
 
     def _resource_names(self) -> list[str]:

@@ -11,22 +11,23 @@ from metaro_problems.reliability import _totals
 from metaro_problems.reliability._display import format_amount, format_reliability
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._rap._measure import Measure
+from metaro_problems.reliability._rap._statements import arrangements
 from metaro_problems.reliability._rap._subsystems import logarithm
-
-_OWN, _SHARE = "subsystem reliability", "share of unreliability"
 
 
 def design_table(goal: Goal, measure: Measure, counts: Solution) -> Table:
     """One line an alternative in use. A subsystem's own figures are on its first line."""
     catalogue, subsystems = goal.catalogue, measure.subsystems
-    works, fails = np.empty((2, len(subsystems.least)))
-    measure.fill_chances(counts, works, fails)
+    parts = np.split(counts, subsystems.starts[1:-1])
+    works, fails = np.array([subsystems.chances(*one) for one in enumerate(parts)]).T.copy()
     if measure.network.series:
         weights = np.array(list(map(logarithm, works.tolist(), fails.tolist())))
     else:
-        # The criticality: how much more reliable the system would be with this one perfect.
-        weights = measure.network.importances(works, fails) * fails
+        _, weights = measure.importances(counts)
     shares = _totals.shares(weights)
+    # A result of an earlier release keeps its columns.
+    words = arrangements(subsystems, counts) if subsystems.rules else []
+    extra = ("arrangement",) if any(words) else ()
 
     lines: list[tuple[Any, ...]] = []
     rows = np.flatnonzero(counts)
@@ -36,16 +37,21 @@ def design_table(goal: Goal, measure: Measure, counts: Solution) -> Table:
         amounts = (one.to_amount(count * one.units[row]) for one in catalogue.resources.values())
         own = (float(works[owner]), shares[owner]) if leading else (None, None)
         names = catalogue.subsystems[owner], catalogue.alternatives[row]
-        lines.append((*names, count, float(catalogue.reliability[row]), *amounts, *own))
+        said = (words[owner] if leading and words[owner] else None,) * len(extra)
+        lines.append((*names, count, float(catalogue.reliability[row]), *amounts, *own, *said))
 
-    summary = _totals.summary(goal, counts, measure.combine(works, fails)[0])
+    one_level = len(subsystems.shares) == 1
+    log, _ = measure.combine(works, fails) if one_level else measure.assess(counts)
+    quality = "availability" if catalogue.availability else "reliability"
+    whole, share = f"subsystem {quality}", f"share of un{quality}"
+    summary = _totals.summary(goal, counts, log)
     formats = dict.fromkeys(catalogue.resources, format_amount)
     return Table(
-        ("subsystem", "alternative", "count", "reliability", *catalogue.resources, _OWN, _SHARE),
+        ("subsystem", "alternative", "count", quality, *catalogue.resources, whole, share, *extra),
         lines,
         summary=summary + _breaches(goal, measure, counts),
-        formats={**formats, "reliability": format_reliability, _OWN: format_reliability},
-        shares=_SHARE,
+        formats={**formats, quality: format_reliability, whole: format_reliability},
+        shares=share,
     )
 
 
