@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from typing import Any
 
 import attrs
 import numpy as np
 
+from metaro import InputError
 from metaro_problems._tables.table import Table, check_size, tabulate
 
 _SOURCE = "the DataFrame"
@@ -31,6 +33,21 @@ def read_frame(frame: Any) -> Table:
     rows = zip(*map(_values, columns), strict=True)
     table = tabulate(_SOURCE, chain([headers], rows), first_number=-1)
     return attrs.evolve(table, row_name=lambda row: f"row {labels[row]}" if row >= 0 else "header")
+
+
+def read_lists(columns: Mapping[Any, Any]) -> Table:
+    """A dict with one list or array for each header. Rows are counted from 0."""
+    lists = {}
+    for header, column in columns.items():
+        if isinstance(column, str | Mapping) or not isinstance(column, Iterable):
+            raise InputError(f"the column {header!r} must be a list, not {column!r:.60}.")
+        lists[header] = _values(column) if isinstance(column, np.ndarray) else list(column)
+    if len(set(map(len, lists.values()))) > 1:
+        sizes = ", ".join(f"{header!r} has {len(one)}" for header, one in lists.items())
+        raise InputError(f"the columns must be of one length, but {sizes}.")
+    rows = zip(*lists.values(), strict=True)
+    table = tabulate("the table", chain([list(lists)], rows), first_number=-1)
+    return attrs.evolve(table, row_name=lambda row: f"row {row}" if row >= 0 else "header")
 
 
 def _pandas_columns(frame: Any) -> tuple[list[Any], list[np.ndarray]]:

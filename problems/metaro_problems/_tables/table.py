@@ -96,6 +96,8 @@ class Sought:
     find: Callable[[Table], object]
     explain: Callable[[Table], InputError]  # Why `find` gave None.
     read_json: Callable[[str, str], Table] | None = None  # From a text and its source.
+    # Where several sheets fit, those for which this is true go first.
+    is_sure: Callable[[Table], bool] = lambda table: True
 
 
 def among(cells: Cells, wanted: Set[Cell]) -> Mask:

@@ -37,13 +37,19 @@ TIMES = {
     )
     for spelling in spellings.split()
 }
+# With the spellings that are a time only where one is expected: w is also the watt.
+DURATIONS = TIMES | {
+    spelling: spellings.split()[0]
+    for spellings in ("minutes minute min mins", "weeks week w wk wks", "months mo")
+    for spelling in spellings.split()
+}
 MEASURES = frozenset(
     {*TIMES, "fit", "fits", "fpmh", "kg", "g", "mg", "t", "lb", "lbs", "oz", "㎏", "l", "ml", "cc"}
     | {"m³", "cm³", "m²", "cm²", "mm", "cm", "w", "kw", "mw", "wh", "kwh", "va", "kva"}
 )
 
 _FILLERS = {"per", "in", "x", "f", "failure", "failures", "operating", "flight", "λ", "lambda", "1"}
-_MULTIPLIERS = {"fit": 9, "fits": 9, "billion": 9, "fpmh": 6, "million": 6, "thousand": 3}
+MULTIPLIERS = {"fit": 9, "fits": 9, "billion": 9, "fpmh": 6, "million": 6, "thousand": 3}
 # A superscript arrives as a plain digit, so 106 is ten to the sixth.
 _POWER = r"(?:\b1e|\be|10\s*\^|10(?=-|[3-9](?!\d)))\s*[-+]?(\d\d?)(?!\d)|\b1((?:,?000)+)(?!\d)"
 
@@ -67,11 +73,11 @@ def time_unit(unit: str) -> tuple[int, str] | None:
         power += int(exponent) if exponent else zeros.count("0")
     time = ""
     for word in re.findall(r"[^\W\d_]+|\d+", re.sub(_POWER, " ", text)):
-        if word in _MULTIPLIERS:
-            power += _MULTIPLIERS[word]
+        if word in MULTIPLIERS:
+            power += MULTIPLIERS[word]
             time = "hours" if word.startswith("f") else time
-        elif word in TIMES:
-            time = TIMES[word]
+        elif word in DURATIONS:
+            time = DURATIONS[word]
         elif word not in _FILLERS:
             return None
     return power, time

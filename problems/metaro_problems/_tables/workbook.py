@@ -39,6 +39,8 @@ def read_workbook(data: bytes, source: str, sheet: str | int | None, sought: Sou
     tables = {name: table for name in visible if len(table := load(name))}
     fits = [name for name, table in tables.items() if sought.find(table) is not None]
     if len(fits) > 1:
+        fits = [name for name in fits if sought.is_sure(tables[name])] or fits
+    if len(fits) > 1:
         raise InputError(
             f"{source} has a {sought.name} on each of the sheets {', '.join(map(repr, fits))}. "
             "Choose one with --sheet, or save it as a file of its own."

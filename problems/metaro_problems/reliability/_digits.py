@@ -55,7 +55,9 @@ def _loss(
     catalogue: Catalogue, resource: Resource, limit: float | None, most_units: int
 ) -> _Loss | None:
     counted = resource.units / 10.0**resource.decimals
-    amounts = catalogue._columns.get(resource.name, counted)
+    amounts = catalogue._amounts(resource.name)
+    if amounts is None:
+        return None
     lost = np.abs(amounts - counted)
     blurred = (amounts >= EXACT_WHOLE) & (lost > 0)
     rows = np.flatnonzero(blurred | (lost > _FLOAT_NOISE * amounts))

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaro import InputError
+from metaro_problems.reliability._assumptions import assumptions
 from metaro_problems.reliability._catalogue import Catalogue, Resource
 from metaro_problems.reliability._catalogue._resource import EXACT
 from metaro_problems.reliability._display import format_amount, format_reliability
@@ -57,9 +58,20 @@ class Goal:
         min_availability: Amount | None = None,
     ) -> Goal:
         """Validate what a user gave. `limits` may also be texts like "weight=191"."""
+        if min_availability is not None and min_reliability is not None:
+            raise InputError("give --min-reliability or --min-availability, not both.")
+        if catalogue.availability and min_reliability is not None:
+            raise InputError(
+                f"{catalogue.source} is read for availability, so give --min-availability in "
+                "place of --min-reliability."
+            )
+        if min_availability is not None and not catalogue.availability:
+            raise InputError("min_availability needs a catalogue read with availability=True.")
+        if min_availability is not None:
+            min_reliability = min_availability
         given = [] if budget is None else [("cost", budget)]
         found: dict[str, Limit] = {}
-        for name, amount in given + _pairs(limits):
+        for name, amount in given + limit_pairs(limits):
             resource = catalogue.resource(name)
             if resource.name in found:
                 raise InputError(f"there are two limits on {resource.name}. Give one.")
@@ -68,7 +80,7 @@ class Goal:
         ordered = sorted(found.values(), key=lambda limit: limit.resource.name != "cost")
         if min_reliability is None:
             return cls(catalogue, tuple(ordered), None, -math.inf)
-        floor = _probability(min_reliability)
+        floor = _probability(min_reliability, _quality(catalogue))
         least_log = float(EXACT.ln(floor)) * (1 + _TOLERANCE)
         return cls(catalogue, tuple(ordered), float(floor), least_log)
 
@@ -90,16 +102,22 @@ class Goal:
     def __str__(self) -> str:
         terms = [f"{limit.resource.name} <= {format_amount(limit.amount)}" for limit in self.limits]
         if self.min_reliability is not None:
-            terms.append(f"reliability >= {self.min_reliability}")
+            terms.append(f"{self.quality} >= {self.min_reliability}")
         return ", ".join(terms) or "no limit"
 
     def assumptions(self) -> list[tuple[str, str]]:
         """What every output states: the objective, the mission, and each column's meaning."""
-        return [("objective", self.objective_name)]
+        objective = f"the highest {self.quality}"
+        if self.min_reliability is not None:
+            objective = (
+                f"the least {self.cost.name} for {self._a_quality} of {self.min_reliability}"
+            )
+        return assumptions(self.catalogue, objective)
 
     def doubts(self) -> list[str]:
         """What the user was warned of, which results keep as notes."""
-        return []
+        reading = self.catalogue._reading
+        return reading.doubts() if reading else []
 
     def fingerprint(self, *more: object) -> str:
         """Of the data and the goal, whatever file they came from, and of the reprs of `more`.
@@ -115,6 +133,12 @@ class Goal:
         hashed = hashlib.sha256(ascii((names, capacities, self.min_reliability, more)).encode())
         for array in catalogue.starts, catalogue.reliability, *(one.units for one in resources):
             hashed.update(array.tobytes())
+        # Only what a catalogue has is added, so a plain one's hash does not depend on these.
+        demands = catalogue.settings.get("demand", ())
+        if catalogue.availability or any(demand is not None for demand in demands):
+            hashed.update(ascii((catalogue.availability, demands)).encode())
+        for name, values in sorted(catalogue.traits.items()):
+            hashed.update(name.encode() + values.tobytes())
         return hashed.hexdigest()[:32]
 
     @property
@@ -133,8 +157,17 @@ class Goal:
         return "max" if self.min_reliability is None else "min"
 
     @property
+    def quality(self) -> str:
+        """What a design's chance is called: "reliability", or with repair "availability"."""
+        return _quality(self.catalogue)
+
+    @property
+    def _a_quality(self) -> str:
+        return "an availability" if self.catalogue.availability else "a reliability"
+
+    @property
     def objective_name(self) -> str:
-        return "reliability" if self.min_reliability is None else self.cost.name
+        return self.quality if self.min_reliability is None else self.cost.name
 
     def report(self, objective: float) -> float:
         if self.min_reliability is None:
@@ -174,14 +207,15 @@ class Goal:
                 )
         if self.min_reliability is not None and best_log < self.least_log:
             best = format_reliability(math.exp(best_log), -math.expm1(best_log))
+            most = "available" if self.catalogue.availability else "reliable"
             return (
-                f"No design reaches a reliability of {self.min_reliability}: "
-                f"the most reliable one has {best}."
+                f"No design reaches {self._a_quality} of {self.min_reliability}: "
+                f"the most {most} one has {best}."
             )
         return None
 
 
-def _pairs(limits: Limits | None) -> list[tuple[str, Amount]]:
+def limit_pairs(limits: Limits | None) -> list[tuple[str, Amount]]:
     if isinstance(limits, Mapping):
         return list(limits.items())
     texts = limits if isinstance(limits, Iterable) and not isinstance(limits, str) else [limits]
@@ -194,7 +228,11 @@ def _pairs(limits: Limits | None) -> list[tuple[str, Amount]]:
     return pairs
 
 
-def _probability(value: Amount) -> Decimal:
+def _quality(catalogue: Catalogue) -> str:
+    return "availability" if catalogue.availability else "reliability"
+
+
+def _probability(value: Amount, name: str) -> Decimal:
     """As a decimal, since the float nearest to 0.999999999 has lost digits of its unreliability."""
     text = str(value).strip()
     try:
@@ -205,6 +243,4 @@ def _probability(value: Amount) -> Decimal:
             return number
     except ArithmeticError:
         pass
-    raise InputError(
-        f"the least reliability must be from 0 to 1, like 0.995 or 99.5%, not {value!r}."
-    )
+    raise InputError(f"the least {name} must be from 0 to 1, like 0.995 or 99.5%, not {value!r}.")

@@ -29,6 +29,13 @@ class Names:
                 return self._numbers[spelling]
         raise _unknown(f"{self._catalogue.source} has no subsystem", name, self._numbers)
 
+    def subsystems(self, name: object) -> tuple[int, ...]:
+        """The number of one subsystem, or those of all the parts that the source lists under it."""
+        for spelling in _spellings(name):
+            if spelling in self._catalogue._assemblies:
+                return self._catalogue._assemblies[spelling]
+        return (self.subsystem(name),)
+
     def row(self, subsystem: int, alternative: object) -> int:
         """The catalogue's row for an alternative of that subsystem."""
         catalogue = self._catalogue

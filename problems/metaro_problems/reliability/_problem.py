@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from metaro import Solution
 from metaro_problems.reliability import _designs
 from metaro_problems.reliability._catalogue import Catalogue
+from metaro_problems.reliability._catalogue._roles import Columns
 from metaro_problems.reliability._examples import read_catalogue
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._review import Reviewed
@@ -31,7 +32,11 @@ class CatalogueProblem(Reviewed):
         cls,
         source: Any,
         *,
-        mission_time: float | None = None,
+        mission_time: float | str | None = None,
+        columns: Columns | None = None,
+        rows: Literal["alternatives", "parts"] | None = None,
+        distribution: str | None = None,
+        availability: bool = False,
         encoding: str | None = None,
         decimal: str | None = None,
         sheet: str | int | None = None,
@@ -40,10 +45,16 @@ class CatalogueProblem(Reviewed):
         """Make the problem from a catalogue that is in a file or a DataFrame, or is built in.
 
         Args:
-            source: A path, an open file or a DataFrame. The names "example3" to "example6" stand
-                for the catalogues of Kim, Bae, Kim and Son (2007), unless a file has that name.
-            mission_time: How long the system must work, in the unit of time of the failure rates
-                or MTBFs. It turns those into reliabilities.
+            source: A path, an open file, a DataFrame or a dict of columns. The names "example3" to
+                "example6" stand for the catalogues of Kim, Bae, Kim and Son (2007), unless a file
+                has that name.
+            mission_time: How long the system must work, which turns failure rates and MTBFs into
+                reliabilities. A number is in their unit of time, and a text may be like "5y".
+            columns: The roles of columns whose headers do not tell, as in `{"N": "quantity"}`.
+            rows: Whether a subsystem's rows are "alternatives", or "parts" that are all needed.
+            distribution: That of all lifetimes: "exponential", "weibull" or "erlang".
+            availability: Whether units are repaired, so that the aim is steady-state availability.
+                `min_availability` implies it.
             encoding: The file's text encoding, if it is not detected.
             decimal: The decimal mark, "." or ",", if the file leaves it in doubt.
             sheet: The workbook's sheet, by name or by number from 1, if several hold a catalogue.
@@ -53,7 +64,15 @@ class CatalogueProblem(Reviewed):
             InputError: If the catalogue or a keyword is faulty.
         """
         catalogue = read_catalogue(
-            source, mission_time=mission_time, encoding=encoding, decimal=decimal, sheet=sheet
+            source,
+            mission_time=mission_time,
+            columns=columns,
+            rows=rows,
+            distribution=distribution,
+            availability=availability or goal.get("min_availability") is not None,
+            encoding=encoding,
+            decimal=decimal,
+            sheet=sheet,
         )
         return cls(catalogue, **goal)
 
@@ -64,6 +83,7 @@ class CatalogueProblem(Reviewed):
         cost: Any = None,
         *,
         resources: Mapping[str, Any] | None = None,
+        traits: Mapping[str, Any] | None = None,
         subsystems: Iterable[object] | None = None,
         alternatives: Iterable[Iterable[object]] | None = None,
         **goal: Any,
@@ -78,6 +98,7 @@ class CatalogueProblem(Reviewed):
             reliability: For each subsystem, the reliabilities of its alternatives, from 0 to 1.
             cost: Their costs, 0 or more, in the same shape.
             resources: The amounts of other resources, by name, each in the same shape.
+            traits: Any of `quantity`, `duty`, `common_cause` and `capacity`, in the same shape.
             subsystems: The names of the subsystems. By default they are "1", "2" and so on.
             alternatives: For each subsystem, the names of its alternatives, with the same default.
             **goal: The constructor's keywords, such as `budget`.
@@ -87,7 +108,7 @@ class CatalogueProblem(Reviewed):
         """
         amounts = {**({} if cost is None else {"cost": cost}), **(resources or {})}
         catalogue = Catalogue.from_arrays(
-            reliability, subsystems=subsystems, alternatives=alternatives, **amounts
+            reliability, subsystems=subsystems, alternatives=alternatives, traits=traits, **amounts
         )
         return cls(catalogue, **goal)
 
@@ -104,7 +125,7 @@ class CatalogueProblem(Reviewed):
 
     @property
     def objective_name(self) -> str:
-        """What is optimised: "reliability", or with `min_reliability` the cost's column."""
+        """What is optimised: "reliability", "availability", or under a floor the cost's name."""
         return self._goal.objective_name
 
     def frontier_problem(self) -> Self:

@@ -13,15 +13,15 @@ from metaro_problems.reliability._goal import Goal
 
 
 def measures(goal: Goal, counts: NDArray[np.int64], log_reliability: float) -> dict[str, float]:
-    """Reliability, unreliability and the total of each resource."""
+    """Reliability or availability, its complement, and the total of each resource."""
     totals = {
         name: resource.to_amount(int(resource.units @ counts))
         for name, resource in goal.catalogue.resources.items()
     }
     return {
         **totals,
-        "reliability": math.exp(log_reliability),
-        "unreliability": abs(math.expm1(log_reliability)),
+        goal.quality: math.exp(log_reliability),
+        f"un{goal.quality}": abs(math.expm1(log_reliability)),
     }
 
 
@@ -30,14 +30,14 @@ def summary(
 ) -> tuple[tuple[str, str], ...]:
     """The lines under a design table: the measures, each beside its limit and slack."""
     figures = measures(goal, counts, log_reliability)
-    reliability, unreliability = figures.pop("reliability"), figures.pop("unreliability")
+    reliability, unreliability = figures.pop(goal.quality), figures.pop(f"un{goal.quality}")
     lines = {
-        "reliability": format_reliability(reliability, unreliability),
-        "unreliability": f"{unreliability:.6g}",
+        goal.quality: format_reliability(reliability, unreliability),
+        f"un{goal.quality}": f"{unreliability:.6g}",
         **{name: format_amount(total) for name, total in figures.items()},
     }
     if goal.min_reliability is not None:
-        lines["reliability"] += f" (at least {goal.min_reliability})"
+        lines[goal.quality] += f" (at least {goal.min_reliability})"
     for resource, amount, capacity in goal.limits:
         slack = float(Decimal(repr(amount)) - Decimal(repr(figures[resource.name])))
         within = int(resource.units @ counts) <= capacity

@@ -3,5 +3,6 @@
 from metaro_problems.reliability._catalogue._model import Catalogue
 from metaro_problems.reliability._catalogue._records import read_records
 from metaro_problems.reliability._catalogue._resource import Resource
+from metaro_problems.reliability._catalogue._words import kind_name
 
-__all__ = ["Catalogue", "Resource", "read_records"]
+__all__ = ["Catalogue", "Resource", "kind_name", "read_records"]

@@ -15,10 +15,17 @@ from numpy.typing import NDArray
 from metaro import InputError
 from metaro_problems._tables.cells import name_of
 from metaro_problems.reliability._catalogue._headers import distinct_keys
+from metaro_problems.reliability._catalogue._reading import Reading, Use
 from metaro_problems.reliability._catalogue._resource import Floats, Integers, Resource, on_grid
-from metaro_problems.reliability._catalogue._survival import complement, logarithm
+from metaro_problems.reliability._catalogue._survival import complement
 
 _SOURCE = "the catalogue"
+_TRAITS = {
+    "quantity": (1e-300, 1e300, "above 0"),
+    "duty": (0, 1, "from 0 to 1"),
+    "common_cause": (0, 1, "from 0 to 1"),
+    "capacity": (0, 1e300, "0 or more"),
+}
 
 
 def fields_of_arrays(
@@ -26,12 +33,25 @@ def fields_of_arrays(
     subsystems: Iterable[object] | None,
     alternatives: Iterable[Iterable[object]] | None,
     resources: Mapping[str, Any],
+    traits: Mapping[str, Any] | None,
 ) -> dict[str, Any]:
     """The arguments of `Catalogue`, by name."""
     values, sizes = _flatten("reliability", reliability)
     starts = np.concatenate(([0], np.cumsum(sizes)))
     _require("reliability", values, (values >= 0) & (values <= 1), starts, "from 0 to 1")
-    unreliability = complement(values)
+    if traits is not None and not isinstance(traits, Mapping):
+        resources, traits = {**resources, "traits": traits}, None
+    facts = {"reliability": values, "risk": complement(values)}
+    for role, nested in (traits or {}).items():
+        if role not in _TRAITS:
+            raise InputError(f"there is no trait {role!r}. Known: {', '.join(_TRAITS)}.")
+        facts[role], found = _flatten(role, nested)
+        _same_shape(role, found, sizes)
+        least, most, wanted = _TRAITS[role]
+        _require(role, facts[role], (facts[role] >= least) & (facts[role] <= most), starts, wanted)
+    uses = tuple(Use(role, role, role, is_stated=True) for role in facts if role != "risk")
+    uses += tuple(Use(key, key, "resource", True, True) for key in distinct_keys(list(resources)))
+    reading = Reading(uses, uses, facts, {})
     columns = {"reliability": values}
     grids: dict[str, Resource] = {}
     for name, (argument, nested) in zip(
@@ -42,7 +62,7 @@ def fields_of_arrays(
         amounts, found = _flatten(argument, nested)
         _same_shape(argument, found, sizes)
         _require(argument, amounts, np.isfinite(amounts) & (amounts >= 0), starts, "0 or more")
-        resource = on_grid(name, amounts, starts)
+        resource = on_grid(name, reading.amounts(name, amounts), starts)
         if resource is None:
             place = _place(argument, int(amounts.argmax()), starts)
             raise InputError(f"{place} is {amounts.max():g}, too large to add up exactly.")
@@ -52,9 +72,8 @@ def fields_of_arrays(
         "subsystems": _subsystem_names(subsystems, len(sizes)),
         "starts": starts,
         "alternatives": _alternative_names(alternatives, sizes),
-        "reliability": values,
-        "unreliability": unreliability,
-        "log_reliability": logarithm(values, unreliability),
+        **reading.chances(None, False),
+        "reading": reading,
         "resources": grids,
         "columns": columns,
     }

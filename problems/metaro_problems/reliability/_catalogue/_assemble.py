@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
+import attrs
 import numpy as np
 
 from metaro import InputError
@@ -13,53 +14,67 @@ from metaro_problems._tables.notation import Notation
 from metaro_problems._tables.table import filled
 from metaro_problems._tables.units import same_unit
 from metaro_problems.reliability._catalogue._entries import Column, Entries
-from metaro_problems.reliability._catalogue._headers import (
-    STRICT,
-    SURVIVAL,
-    is_note,
-    normalise,
-    spelt_out,
-)
-from metaro_problems.reliability._catalogue._lifetimes import Mission, survival
+from metaro_problems.reliability._catalogue._headers import STRICT, SURVIVAL, normalise, spelt_out
+from metaro_problems.reliability._catalogue._interpret import Interpretation, Request
 from metaro_problems.reliability._catalogue._numbers import Numbers, empty_cell, parse
-from metaro_problems.reliability._catalogue._resource import Integers, Resource, on_grid
-from metaro_problems.reliability._catalogue._settings import read_settings
+from metaro_problems.reliability._catalogue._parts import as_parts, doubt_of_rows
+from metaro_problems.reliability._catalogue._reading import Reading, Use
+from metaro_problems.reliability._catalogue._resource import Floats, Integers, Resource, on_grid
+from metaro_problems.reliability._catalogue._roles import CHANCES
+from metaro_problems.reliability._catalogue._times import SYMBOLS
 
 
-def assemble(entries: Entries, mission_time: float | None, decimal: str | None) -> dict[str, Any]:
-    main = [column for column in entries.columns if column.key in SURVIVAL + STRICT]
-    notation = Notation(decimal, entries.table.usual_decimal, main)
+def assemble(entries: Entries, request: Request) -> dict[str, Any]:
+    doubt = "" if request.rows or entries.are_parts else doubt_of_rows(entries)
+    entries = as_parts(entries) if entries.are_parts else entries
+    main = [one for one in entries.columns if one.key in SURVIVAL + STRICT]
+    if not any(one.key in SURVIVAL for one in main):
+        main += [one for one in entries.columns if one.role in CHANCES]
+    notation = Notation(request.decimal, entries.table.usual_decimal, main)
     order = np.argsort(entries.owners, kind="stable")
     starts = np.concatenate(([0], np.cumsum(np.bincount(entries.owners))))
     by_key = {column.key: column for column in entries.columns}
 
     if "currency" in by_key:
         _refuse_mixed_currencies(by_key["currency"])
-    parsed = _survival_columns(by_key, notation, mission_time)
-    mission = None if mission_time is None else Mission(mission_time)
-    if "mission_time" in by_key and list(parsed) != ["reliability"]:
-        mission = Mission.of(parse(by_key["mission_time"], notation), mission_time)
-    reliability, unreliability, log_reliability = survival(parsed, mission)
-    columns = {key: numbers.values[order] for key, numbers in parsed.items()}
-    columns["reliability"] = reliability[order]
+    read = Interpretation(entries, request, notation)
+    facts = {role: values[order] for role, values in read.facts.arrays.items()}
+    uses = tuple(read.uses)
+    mission, unit = read.mission, read.facts.unit
+    reading = Reading(
+        uses,
+        uses,
+        facts,
+        read.rules,
+        "parts" if entries.are_parts else "alternatives",
+        (doubt,),
+        f"{mission.time:g} {mission.unit}" if mission and mission.unit not in ("", unit) else "",
+    )
+    chances = reading.chances(read.time, read.repaired)
+    columns = {"reliability": chances["reliability"]}
+    if "reliability" in facts and ("quantity" in facts or "duty" in facts):
+        columns["reliability"] = facts["reliability"]
 
     faults = _clashes(entries.columns)
     resources: dict[str, Resource] = {}
+    amounts = {use.key for use in uses if use.is_resource}
     for key, column in by_key.items():
         if key in faults or key in columns:
             continue
         try:
             numbers = parse(column, notation)
             columns[key] = numbers.values[order]
-            if _may_be_resource(key):
-                resources[key] = _resource(numbers, order, starts)
+            if key in amounts:
+                resources[key] = _resource(numbers, reading.amounts(key, columns[key]), starts)
         except InputError as error:
-            if key in STRICT and filled(column.cells).any():
+            if (key in STRICT and filled(column.cells).any()) or column.role == "resource":
                 raise
             faults[key] = str(error)
-            if _may_be_resource(key) and _mostly_numbers(column):
+            if key in amounts and _mostly_numbers(column):
                 warnings.warn(f"{error} The column is not counted as a resource.", stacklevel=2)
 
+    named = [Use(one.header, one.key, one.key, one.is_stated) for one in entries.names]
+    uses = (*named, *(_as_found(use, resources) for use in uses))
     aliases = {normalise(column.header): key for key, column in by_key.items()}
     aliases |= {spelt_out(column.header): key for key, column in by_key.items()}
     return {
@@ -67,25 +82,25 @@ def assemble(entries: Entries, mission_time: float | None, decimal: str | None) 
         "subsystems": tuple(entries.subsystems),
         "starts": starts,
         "alternatives": tuple(entries.alternatives[order].tolist()),
-        "reliability": columns["reliability"],
-        "unreliability": unreliability[order],
-        "log_reliability": log_reliability[order],
+        **chances,
         "resources": resources,
-        "settings": read_settings(entries, notation),
+        "settings": reading.settings(len(entries.subsystems)),
         "columns": columns,
         "faults": faults,
         "aliases": aliases,
+        "mission_time": read.time,
+        "time_unit": SYMBOLS.get(unit, unit),
+        "availability": read.repaired,
+        "assemblies": entries.assemblies,
+        "reading": attrs.evolve(reading, as_read=uses, uses=uses),
     }
 
 
-def _survival_columns(
-    by_key: dict[str, Column], notation: Notation, mission_time: float | None
-) -> dict[str, Numbers]:
-    """Those that count. Beside a full column of reliabilities, rates need a mission time to."""
-    keys = [key for key in SURVIVAL if key in by_key]
-    if mission_time is None and "reliability" in keys and filled(by_key["reliability"].cells).all():
-        keys = ["reliability"]
-    return {key: parse(by_key[key], notation) for key in keys}
+def _as_found(use: Use, resources: dict[str, Resource]) -> Use:
+    """A column that was to be a resource may have turned out to hold text."""
+    if not use.is_resource or use.key in resources:
+        return use
+    return attrs.evolve(use, role="unused" if use.doubt else "ignore", is_resource=False)
 
 
 def _refuse_mixed_currencies(column: Column) -> None:
@@ -100,16 +115,12 @@ def _refuse_mixed_currencies(column: Column) -> None:
             )
 
 
-def _may_be_resource(key: str) -> bool:
-    return key not in (*SURVIVAL, "mission_time") and not is_note(key)
-
-
-def _resource(numbers: Numbers, order: Integers, starts: Integers) -> Resource:
+def _resource(numbers: Numbers, of_units: Floats, starts: Integers) -> Resource:
     column, amounts = numbers.column, numbers.values
     for entry in np.flatnonzero(np.isnan(amounts)).tolist():
         raise empty_cell(column, entry)
     numbers.require(amounts >= 0, f"{{}} is negative, but a {column.key} must be 0 or more.")
-    resource = on_grid(column.key, amounts[order], starts)
+    resource = on_grid(column.key, of_units, starts)
     if resource is None:
         entry = int(amounts.argmax())
         raise column.error(

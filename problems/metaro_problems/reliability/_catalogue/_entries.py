@@ -6,18 +6,26 @@ import attrs
 
 from metaro_problems._tables import table as tables
 from metaro_problems._tables.table import Cells, Integers, Table
-from metaro_problems.reliability._catalogue._headers import PROBABILITIES, meaning
+from metaro_problems.reliability._catalogue._headers import PROBABILITIES, meaning, normalise
+from metaro_problems.reliability._catalogue._spellings import stem_and_unit
 
 
 @attrs.frozen(eq=False)
 class Column(tables.Column):
+    role: str = ""
+    is_stated: bool = False  # Whether the user gave the role.
+    is_share: bool = False  # Whether it is read as a probability is.
+
     @property
     def unit(self) -> str:
-        return meaning(self.header)[1]
+        is_usual = normalise(self.header) == self.key and not self.is_share
+        if is_usual or not (self.is_share or self.key in ("failure_rate", "mtbf", "mission_time")):
+            return meaning(self.header)[1]
+        return stem_and_unit(self.header)[1]
 
     @property
     def is_small(self) -> bool:
-        return self.key in PROBABILITIES
+        return self.is_share or self.key in PROBABILITIES
 
 
 @attrs.frozen(eq=False)
@@ -31,3 +39,6 @@ class Entries:
     columns: list[Column]
     # Each with the subsystem of every cell: a setting may stand on a row that is no alternative.
     settings: list[tuple[Column, Integers]]
+    names: tuple[Column, ...] = ()  # Those that name the subsystems and the alternatives.
+    are_parts: bool = False  # Whether the rows of a subsystem are all needed.
+    assemblies: dict[str, tuple[int, ...]] = attrs.field(factory=dict)

@@ -68,7 +68,7 @@ _NOTE = re.compile(
 )
 
 
-def _split(header: str) -> tuple[list[str], str]:
+def split(header: str) -> tuple[list[str], str]:
     """The words of a header, and whatever it has in brackets."""
     text = unicodedata.normalize("NFKC", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header)).casefold()
     brackets = r"[(\[{][^)\]}]*[)\]}]?"
@@ -86,7 +86,7 @@ def _canonical(words: list[str]) -> str:
 def meaning(header: str) -> tuple[str, str]:
     """A header's normalised name and its unit: "Cost (USD)" and "cost_usd" are cost in usd."""
     header = header[:200]
-    words, bracketed = _split(header)
+    words, bracketed = split(header)
     name, last = _canonical(words), words[-1] if words else ""
     for cut in range(min(len(words) - 1, 4), 0, -1) if name not in _SYNONYMS else ():
         stem, rest = _canonical(words[:cut]), words[cut:]
@@ -133,9 +133,7 @@ def column_keys(headers: Sequence[str]) -> list[str]:
         # Of "Subsystem ID" and "Subsystem", the plain one names the subsystem.
         rivals = [i for i, key in enumerate(keys) if key == role]
         if len({spelt_out(headers[i]) for i in rivals}) == len(rivals) > 1:
-            rivals.sort(
-                key=lambda i: (len(_split(headers[i])[0]), "name" not in headers[i].lower())
-            )
+            rivals.sort(key=lambda i: (len(split(headers[i])[0]), "name" not in headers[i].lower()))
             for i in rivals[1:]:
                 keys[i] = ""
     present = set(map(normalise, headers))

@@ -15,6 +15,7 @@ import attrs
 from metaro import InputError
 from metaro_problems._tables.table import Table, check_cells, check_size, tabulate
 from metaro_problems.reliability._catalogue._headers import SURVIVAL, column_keys, normalise
+from metaro_problems.reliability._catalogue._roles import Roles
 
 Record = dict[str, Any]
 _NESTED = (list, dict)
@@ -89,7 +90,7 @@ def _system(node: Any, source: str) -> Iterator[Record]:
     """One record an alternative. A record that lacks something is kept, to be named later."""
     if isinstance(node, dict):
         nested = _nested(node)
-        if any(map(_is_survival, nested)):
+        if any(map(_is_survival, nested)) or _are_columns(nested):
             node = _transposed(nested, source)
         elif any(map(_is_survival, node)):
             node = [node]
@@ -108,6 +109,15 @@ def _system(node: Any, source: str) -> Iterator[Record]:
             yield from _subsystem({"subsystem": number}, item, source)
         else:
             yield item
+
+
+def _are_columns(nested: Record) -> bool:
+    """Whether the members are lists of plain values, or of values by a row's number."""
+    return len(nested) > 1 and all(
+        (isinstance(one, list) or all(map(str.isdigit, one)))
+        and not _nested(one if isinstance(one, dict) else dict(enumerate(one)))
+        for one in nested.values()
+    )
 
 
 def _is_whole_record(node: Any) -> bool:
@@ -165,7 +175,7 @@ def _survival_key(keys: tuple[str, ...]) -> str | None:
 
 @lru_cache(maxsize=64)
 def _names_subsystem(keys: tuple[str, ...]) -> bool:
-    return "subsystem" in column_keys(list(keys))
+    return "subsystem" in Roles(lenient=True).slots(keys)
 
 
 @lru_cache(maxsize=64)
@@ -176,7 +186,7 @@ def _names_alternative(keys: tuple[str, ...]) -> bool:
 def _transposed(members: Record, source: str) -> list[Record]:
     """{"cost": [1, 2], ...} or {"cost": {"0": 1, "1": 2}, ...} as one object a row."""
     columns = {k: v if isinstance(v, dict) else dict(enumerate(v)) for k, v in members.items()}
-    first = next(filter(_is_survival, columns))
+    first = next(filter(_is_survival, columns), next(iter(columns)))
     for key, column in columns.items():
         if column.keys() != columns[first].keys():
             raise InputError(

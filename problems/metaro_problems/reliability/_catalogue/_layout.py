@@ -7,32 +7,50 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+import attrs
+
 from metaro import InputError
 from metaro_problems._tables.cells import shown
 from metaro_problems._tables.table import HEAD_ROWS, Sought, Table
 from metaro_problems.reliability._catalogue._entries import Entries
-from metaro_problems.reliability._catalogue._headers import NAMES, SURVIVAL, column_keys
+from metaro_problems.reliability._catalogue._headers import NAMES, SURVIVAL
 from metaro_problems.reliability._catalogue._json import read_json
 from metaro_problems.reliability._catalogue._long import find_header, read_long
+from metaro_problems.reliability._catalogue._roles import Roles
 from metaro_problems.reliability._catalogue._wide import find_labels, read_wide
 
 
-def find_layout(table: Table) -> Callable[[], Entries] | None:
-    """A function that reads the table's entries, or None if the table is no catalogue."""
-    if header := find_header(table):
-        return partial(read_long, table, *header)
-    if labels := find_labels(table):
-        return partial(read_wide, table, *labels)
+def sought(roles: Roles) -> Sought:
+    return Sought(
+        "catalogue",
+        partial(find_header, roles=roles),
+        partial(find_layout, roles=roles),
+        partial(explain, roles=roles),
+        read_json,
+        lambda table: bool(find_header(table, roles) or find_labels(table, roles)),
+    )
+
+
+def find_layout(table: Table, roles: Roles) -> Callable[[str | None], Entries] | None:
+    """A function that reads the table's entries, given --rows, or None if it is no catalogue."""
+    lenient = attrs.evolve(roles, lenient=True)
+    for tried in roles, lenient:
+        if header := find_header(table, tried):
+            return partial(read_long, table, tried, *header)
+        if labels := find_labels(table, tried):
+            return partial(read_wide, table, tried, *labels)
+    if header := find_header(table, lenient, least_names=1):
+        return partial(read_long, table, lenient, *header)
     return None
 
 
-def explain(table: Table) -> InputError:
+def explain(table: Table, roles: Roles) -> InputError:
     """Why `find_layout` found none, told from the row that comes nearest to being a header."""
     if not len(table):
         return InputError(f"{table.source} is empty.")
 
     def lacking(row: int) -> list[str]:
-        keys = set(column_keys(table.texts(row)))
+        keys = set(attrs.evolve(roles, lenient=True).slots(table.texts(row)))
         wanted = NAMES if keys.intersection(SURVIVAL) else (*NAMES, "reliability")
         return [name for name in wanted if name not in keys]
 
@@ -41,21 +59,23 @@ def explain(table: Table) -> InputError:
     found = ", ".join(map(shown, texts[:12])) + (" ..." if len(texts) > 12 else "")
     needs = (
         "A catalogue has the columns subsystem, alternative, reliability (or failure_rate, or "
-        "mtbf) and one for each resource, such as cost."
+        "mtbf) and one for each resource, such as cost. To give a column its meaning, add "
+        "--column HEADER=ROLE."
     )
     if table.cells.shape[1] == 1 and any(re.search("[,;\t].*[,;\t]", text) for text in texts):
         needs = "Each row is in one cell. Split it with the spreadsheet's Text to Columns."
     if len(missing) > len(NAMES):
         return InputError(f"{table.source} has no header row; it begins with {found}. {needs}")
+    try:
+        roles.require_all(texts, table.place(row))
+    except InputError as error:
+        return error
     for name in missing:
         for text in texts:
             if difflib.get_close_matches(name, [text.lower()], cutoff=0.8):
                 needs = f"Should {shown(text)} be {name!r}?"
-    if "reliability" in missing and any("unreliab" in text.lower() for text in texts):
-        needs = "Add a column reliability, which is 1 minus the unreliability."
+    if "reliability" in missing:
+        missing = ["reliability"]  # One column of names will do.
     return InputError(
         f"{table.place(row)}: no column {' or '.join(missing)} among {found}. {needs}"
     )
-
-
-CATALOGUE = Sought("catalogue", find_header, find_layout, explain, read_json)

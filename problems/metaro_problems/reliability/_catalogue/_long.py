@@ -23,37 +23,52 @@ from metaro_problems.reliability._catalogue._headers import (
     SETTINGS,
     STRICT,
     SURVIVAL,
-    column_keys,
     normalise,
 )
 from metaro_problems.reliability._catalogue._resource import Integers
-from metaro_problems.reliability._catalogue._rows import carry_down
+from metaro_problems.reliability._catalogue._roles import RULES, Head, Roles
+from metaro_problems.reliability._catalogue._rows import by_one_name, carry_down
 from metaro_problems.reliability._catalogue._split import check_split_numbers
 
 _REDUNDANCY = re.compile(r"(?i)((cold|warm|hot).?)?stand.?by|k.?(out.?)?of.?n")
+_OF_A_KIND = ("kind", "type", "strategy", "mode", "configuration", "arrangement", "architecture")
+_KIND = Head("redundancy", "redundancy", "redundancy")
 
 
-def find_header(table: Table) -> tuple[int, list[str]] | None:
+def find_header(table: Table, roles: Roles, least_names: int = 2) -> tuple[int, list[str]] | None:
     """The header's row and texts. Its gaps are filled from the row above, if that completes it."""
     above = [""] * table.cells.shape[1]
     for row in range(min(len(table), HEAD_ROWS)):
         texts = table.texts(row)
         stacked = [text or upper for text, upper in zip(texts, above, strict=True)]
-        for headers in texts, stacked:
-            if _has_survival(headers) and set(column_keys(headers)).issuperset(NAMES):
+        for headers in (texts, stacked) if stacked != texts else (texts,):
+            keys = set(roles.slots(headers))
+            if not keys.isdisjoint(SURVIVAL) and len(keys.intersection(NAMES)) >= least_names:
                 return row, headers
         above = texts
     return None
 
 
-def read_long(table: Table, header_row: int, headers: list[str]) -> Entries:
-    keys = column_keys(headers)
+def read_long(
+    table: Table, roles: Roles, header_row: int, headers: list[str], rows_are: str | None
+) -> Entries:
+    keys = roles.slots(headers)
     body = table.take(slice(header_row + 1, None))
     if len(body) and _continues_header(body.texts(0), headers, keys):
         headers = list(map(_stacked, headers, body.texts(0), keys))
-        body, keys = body.take(slice(1, None)), column_keys(headers)
-    refuse_rivals(keys, NAMES + SURVIVAL + SETTINGS, table.place(header_row))
-    body = body.take(~_repeated_headers(body, table.texts(header_row), keys))
+        body = body.take(slice(1, None))
+    roles.require_all(headers, table.place(header_row))
+    heads = roles.heads(headers)
+    keys = [head.slot for head in heads]
+    refuse_rivals(
+        [head.key if head.key == head.slot else "" for head in heads],
+        NAMES + SURVIVAL + SETTINGS,
+        table.place(header_row),
+    )
+    has_both = set(keys).issuperset(NAMES)
+    body = body.take(~_repeated_headers(body, table.texts(header_row), keys, roles))
+    if rows_are == "parts" or not has_both:
+        body = body.take(~_subtotals(body, keys))
     body = body.take(~_asides(body, keys))
     is_entry = _is_entry(body, keys)
     if not is_entry.any():
@@ -61,24 +76,45 @@ def read_long(table: Table, header_row: int, headers: list[str]) -> Entries:
     width = max(int(table.widths[header_row]), *(i + 1 for i, text in enumerate(headers) if text))
     refuse_extra_fields(body, width)
     check_split_numbers(body, keys[:width])
-    keys = _with_kind_column(body, keys)
+    heads = _with_kind_column(body, heads)
 
     rows = np.arange(len(body))
     columns = [
-        Column(key, header, body.cells[:, index], body, rows)
-        for index, (key, header) in enumerate(zip(keys, headers, strict=True))
-        if key
+        Column(head.key, header, body.cells[:, index], body, rows, None, head.role, head.is_stated)
+        for index, (head, header) in enumerate(zip(heads, headers, strict=True))
+        if head.key
     ]
-    by_key = {column.key: column for column in columns}
-    names, owners = _subsystems(by_key["subsystem"], is_entry)
+    named = tuple(column for role in NAMES for column in columns if column.role == role)
+    if has_both:
+        are_parts = rows_are == "parts"
+        names, owners = _subsystems(named[0], is_entry)
+        parts = named[1].take(is_entry)
+        alternatives = _alternatives(parts, names, owners[is_entry], are_parts)
+    else:
+        is_entry[:] = True
+        names, owners, alternatives, are_parts = by_one_name(named[0], rows_are)
     return Entries(
         table=body,
         subsystems=names,
         owners=owners[is_entry],
-        alternatives=_alternatives(by_key["alternative"].take(is_entry), names, owners[is_entry]),
-        columns=[c.take(is_entry) for c in columns if c.key not in NAMES + SETTINGS],
-        settings=[(column, owners) for column in columns if column.key in SETTINGS],
+        alternatives=alternatives,
+        columns=[c.take(is_entry) for c in columns if c.role not in NAMES + SETTINGS],
+        settings=[(column, owners) for column in columns if column.role in SETTINGS + RULES],
+        names=named,
+        are_parts=are_parts,
     )
+
+
+def _name_columns(keys: list[str]) -> tuple[int, int]:
+    """Those of the subsystem and the alternative, which are one where each row is a part."""
+    found = [keys.index(key) for key in NAMES if key in keys]
+    return found[0], found[-1]
+
+
+def _subtotals(body: Table, keys: list[str]) -> Mask:
+    """A parts list may add up its rows anywhere."""
+    names = body.cells[:, _name_columns(keys)[1]]
+    return among(names, set(filter(is_total, set(names.tolist()))))
 
 
 def _continues_header(texts: list[str], headers: list[str], keys: list[str]) -> bool:
@@ -115,14 +151,14 @@ def refuse_rivals(keys: list[str], single: Iterable[str], place: str) -> None:
             )
 
 
-def _repeated_headers(body: Table, header: list[str], keys: list[str]) -> Mask:
+def _repeated_headers(body: Table, header: list[str], keys: list[str], roles: Roles) -> Mask:
     """The rows that give the header again, as on each page of a print-out."""
-    name = keys.index("subsystem")
+    name, part = _name_columns(keys)
     repeated: Mask = body.cells[:, name] == header[name]
     for row in np.flatnonzero(repeated).tolist():
         texts = body.texts(row)
         repeated[row] = texts == header
-        if texts != header and texts[keys.index("alternative")] and _has_survival(texts):
+        if texts != header and texts[part] and not set(roles.slots(texts)).isdisjoint(SURVIVAL):
             raise InputError(
                 f"{body.place(row)}: a second header, which differs from the first. "
                 "Give all rows the same columns and units."
@@ -130,18 +166,14 @@ def _repeated_headers(body: Table, header: list[str], keys: list[str]) -> Mask:
     return repeated
 
 
-def _has_survival(headers: list[str]) -> bool:
-    return not set(column_keys(headers)).isdisjoint(SURVIVAL)
-
-
-def _with_kind_column(body: Table, keys: list[str]) -> list[str]:
+def _with_kind_column(body: Table, heads: list[Head]) -> list[Head]:
     """A header such as "Kind" can mean anything, so its cells tell whether it is the redundancy."""
-    for index, key in enumerate(keys if "redundancy" not in keys else ()):
-        if key in ("kind", "type", "strategy", "mode"):
+    for index, head in enumerate(heads if all(one.role != "redundancy" for one in heads) else ()):
+        if head.key in _OF_A_KIND and not head.is_stated:
             names = map(name_of, set(body.cells[:, index].tolist()))
             if any(map(_REDUNDANCY.fullmatch, names)):
-                return [*keys[:index], "redundancy", *keys[index + 1 :]]
-    return keys
+                return [*heads[:index], _KIND, *heads[index + 1 :]]
+    return heads
 
 
 def _filled_in(body: Table, keys: list[str], wanted: tuple[str, ...]) -> Mask:
@@ -158,8 +190,10 @@ def _is_entry(body: Table, keys: list[str]) -> Mask:
 
 def _asides(body: Table, keys: list[str]) -> Mask:
     """The rows of totals, notes and ruled lines. A row that may be a faulty entry is not one."""
-    subsystems, alternatives = (body.cells[:, keys.index(key)] for key in NAMES)
+    subsystems, alternatives = (body.cells[:, index] for index in _name_columns(keys))
     has_survival = _filled_in(body, keys, SURVIVAL)
+    if not set(keys).issuperset(NAMES):
+        alternatives = np.where(has_survival, alternatives, "")
     values = [index for index, key in enumerate(keys) if key in SURVIVAL + STRICT]
     remarks = set(filter(is_remark, set(body.cells[:, 0].tolist())))
     doubtful = ~has_survival | (alternatives == "") | among(body.cells[:, 0], remarks)
@@ -213,7 +247,9 @@ def _subsystems(column: Column, is_entry: Mask) -> tuple[list[str], Integers]:
     return names, owners
 
 
-def _alternatives(column: Column, subsystems: list[str], owners: Integers) -> np.ndarray:
+def _alternatives(
+    column: Column, subsystems: list[str], owners: Integers, are_parts: bool
+) -> np.ndarray:
     names, listed = number_names(column.cells.tolist())
     codes = np.array(listed, dtype=np.int64)
     if "" in names:
@@ -224,13 +260,13 @@ def _alternatives(column: Column, subsystems: list[str], owners: Integers) -> np
     pairs = owners * len(names) + codes
     order = np.argsort(pairs, kind="stable")
     repeats = order[1:][np.diff(pairs[order]) == 0]
-    if len(repeats):
+    if len(repeats) and not are_parts:
         second = repeats.min()
         first = int((pairs == pairs[second]).argmax())
         raise column.error(
             second,
             f"a duplicate: subsystem {shown(subsystems[owners[second]])} already has the "
             f"alternative {shown(names[codes[second]])} in {column.row_name(first)}. "
-            "Remove or rename one.",
+            "Remove or rename one, or give --rows parts if the rows are parts that are all needed.",
         )
     return np.array(names, dtype=object)[codes]

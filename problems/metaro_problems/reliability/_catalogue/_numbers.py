@@ -14,7 +14,7 @@ from metaro_problems._tables.numbers import affixes_of, plain_texts
 from metaro_problems._tables.table import Mask
 from metaro_problems._tables.units import CURRENCIES, MEASURES, same_unit, time_unit
 from metaro_problems.reliability._catalogue._entries import Column
-from metaro_problems.reliability._catalogue._headers import PROBABILITIES, STRICT, SURVIVAL
+from metaro_problems.reliability._catalogue._headers import STRICT, SURVIVAL
 from metaro_problems.reliability._catalogue._resource import Floats
 from metaro_problems.reliability._catalogue._shown_units import (
     common_unit,
@@ -56,13 +56,13 @@ def parse(column: Column, notation: Notation) -> Numbers:
     unit, long_texts = "", {}
     if written.shapes:
         mark = notation.mark(written)
-        affixes = affixes_of(written, mark, lambda match: _is_sound(match, column.key))
+        affixes = affixes_of(written, mark, lambda match: _is_sound(match, column))
         unit = _unit(column.take(written.is_text), written, affixes)
         if unit == "%":
             is_percentage[written.is_text] = ["%" in cell for cell in written.text.split("\n")]
         texts = plain_texts(written, affixes, mark)
         values[written.is_text] = np.fromiter(map(float, texts), np.float64, len(texts))
-        if column.key in PROBABILITIES and max(map(len, written.shapes)) > 16:
+        if column.is_small and max(map(len, written.shapes)) > 16:
             long_texts = dict(zip(np.flatnonzero(written.is_text).tolist(), texts, strict=True))
     numbers = Numbers(column, values + 0.0, is_percentage, unit or column.unit, long_texts)
     numbers.require(np.isfinite(values), "{} is not a finite number.")
@@ -74,7 +74,7 @@ def _with_formats(numbers: Numbers, written: Written, written_unit: str) -> Numb
     column = numbers.column
     kinds = formats_in(column)
     unit = common_unit(column, kinds, written_unit)
-    if column.key not in ("mission_time", *SURVIVAL, *PROBABILITIES):
+    if column.key not in ("mission_time", *SURVIVAL) and not column.is_small:
         return numbers
     is_rate = column.key == "failure_rate"
     if is_rate and "%" in column.unit and column.table.formats_unknown:
@@ -83,7 +83,7 @@ def _with_formats(numbers: Numbers, written: Written, written_unit: str) -> Numb
         return numbers
     shows = np.array([isinstance(cell, Formatted) for cell in column.cells])
     lacks = ~shows & (numbers.values != 0) & ~(written.is_text & bool(written_unit))
-    if unit == "%" and (is_rate or column.key in PROBABILITIES):
+    if unit == "%" and (is_rate or column.is_small):
         is_label = np.array([getattr(cell, "is_label", False) for cell in column.cells])
         values = np.where(is_label, hundredth(numbers.values), numbers.values)
         if is_rate and ("%" in column.unit or is_label.any()):
@@ -91,7 +91,7 @@ def _with_formats(numbers: Numbers, written: Written, written_unit: str) -> Numb
         # Under a header with %, 99.5 can only mean 99.5%, whatever its format.
         is_percentage = numbers.is_percentage | (shows & (is_rate | (values <= 1)))
         return attrs.evolve(numbers, values=values, is_percentage=is_percentage)
-    if column.key in PROBABILITIES or (understood := time_unit(unit)) is None:
+    if column.is_small or (understood := time_unit(unit)) is None:
         return numbers
     if lacks.any():
         if understood[0] and unit not in column.header.casefold():
@@ -102,13 +102,13 @@ def _with_formats(numbers: Numbers, written: Written, written_unit: str) -> Numb
     return attrs.evolve(numbers, unit=unit)
 
 
-def _is_sound(match: re.Match[str], key: str) -> bool:
+def _is_sound(match: re.Match[str], column: Column) -> bool:
     before, after = match["before"].casefold(), match["after"].casefold()
     if before and (after or before not in CURRENCIES):
         return False
     if after == "%":
-        return not match["exponent"] and key not in STRICT
-    if key in PROBABILITIES:
+        return not match["exponent"] and column.key not in STRICT
+    if column.is_small:
         return not (before or after)
     return not after or after in CURRENCIES or after in MEASURES
 
@@ -117,7 +117,7 @@ def _unit(column: Column, written: Written, affixes: dict[str, str]) -> str:
     """The one unit that stands beside the numbers, or "" if none does."""
     some_bare = "" in affixes or written.is_number.any()
     units = {affix.casefold(): shape for affix, shape in affixes.items() if affix}
-    if list(units) == ["%"] and (column.key in PROBABILITIES or not some_bare):
+    if list(units) == ["%"] and (column.is_small or not some_bare):
         return "%"
     in_header = re.findall(r"[^\W_]+|[^\w\s]", column.unit)
     expected = next((word for word in in_header if word in CURRENCIES), "")

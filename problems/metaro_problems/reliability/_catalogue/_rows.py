@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import unicodedata
 import warnings
 
 import numpy as np
 
-from metaro_problems._tables.cells import number_names, shown
+from metaro import InputError
+from metaro_problems._tables.cells import name_of, number_names, shown
 from metaro_problems._tables.rows import refuse_error_values
+from metaro_problems._tables.table import Cells
 from metaro_problems.reliability._catalogue._entries import Column
+from metaro_problems.reliability._catalogue._headers import normalise
+from metaro_problems.reliability._catalogue._parts import distinct, names_choices
 from metaro_problems.reliability._catalogue._resource import Integers
 
 _DITTO = ("", '"', "〃")
@@ -31,6 +36,31 @@ def carry_down(column: Column) -> tuple[list[str], Integers, Integers]:
     _refuse_commented_rows(column, names, owners)
     _warn_of_lookalikes(column, names, owners)
     return names, owners, np.flatnonzero(~named)
+
+
+def by_one_name(column: Column, rows_are: str | None) -> tuple[list[str], Integers, Cells, bool]:
+    """Subsystems, owners and alternatives from one column of names, and whether rows are parts."""
+    texts = list(map(name_of, column.cells))
+    repeats = len(set(texts)) < len(texts) or "" in texts
+    are_choices = column.role == "alternative" and names_choices(column.header)
+    if rows_are is None and (are_choices or (repeats and normalise(column.header) == "subsystem")):
+        raise InputError(
+            f"{column.table.source} has no column {'subsystem' if are_choices else 'alternative'}. "
+            "Add it or name it with --column, or give --rows parts if every row is needed, or "
+            "--rows alternatives if the rows are choices."
+        )
+    if rows_are == "alternatives" and column.role == "subsystem":
+        names, owners, _ = carry_down(column)
+        counters = [itertools.count(1) for _ in names]
+        numbers = [str(next(counters[owner])) for owner in owners.tolist()]
+        return names, owners, np.array(numbers, dtype=object), False
+    if "" in texts:
+        raise column.error(texts.index(""), "the cell is empty. Name the part.")
+    refuse_error_values(column, texts)
+    names = distinct(texts)
+    if rows_are == "alternatives":
+        return ["system"], np.zeros(len(texts), np.int64), np.array(names, dtype=object), False
+    return names, np.arange(len(texts)), np.array(texts, dtype=object), True
 
 
 def _refuse_commented_rows(column: Column, names: list[str], owners: Integers) -> None:

@@ -19,17 +19,19 @@ from metaro_problems.reliability._catalogue._headers import (
     normalise,
 )
 from metaro_problems.reliability._catalogue._resource import Integers
+from metaro_problems.reliability._catalogue._roles import ROLES, RULES, Head, Roles
 from metaro_problems.reliability._catalogue._rows import carry_down
+from metaro_problems.reliability._catalogue._spellings import suggested
 
 
-def find_labels(table: Table) -> tuple[int, int] | None:
+def find_labels(table: Table, roles: Roles) -> tuple[int, int] | None:
     """Row and column of the first label such as "Reliability" that has numbers to its right."""
     for row in range(min(len(table), HEAD_ROWS)):
         cells = table.cells[row]
         for column, cell in enumerate(cells[1:8].tolist(), 1):
             if (
                 isinstance(cell, str)
-                and (normalise(cell) in SURVIVAL or normalise(cell) == "r")
+                and _is_survival(cell, roles)
                 and any(map(looks_numeric, cells[column + 1 :]))
                 and (table.cells[: row + 1, :column] != "").any()
             ):
@@ -37,7 +39,15 @@ def find_labels(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def read_wide(table: Table, first_label: int, label_column: int) -> Entries:
+def _is_survival(label: str, roles: Roles) -> bool:
+    if roles.given or roles.lenient:
+        return roles.slots([label])[0] in SURVIVAL
+    return normalise(label) in (*SURVIVAL, "r")
+
+
+def read_wide(
+    table: Table, roles: Roles, first_label: int, label_column: int, rows_are: str | None
+) -> Entries:
     start, headers = _header(table, first_label, label_column)
     body = table.take(slice(start, None))
     name_column = _name_column(body, headers, label_column)
@@ -51,14 +61,14 @@ def read_wide(table: Table, first_label: int, label_column: int) -> Entries:
     name_cells = Column("subsystem", name_header, body.cells[:, name_column], body, rows)
     subsystems, owners, _ = carry_down(name_cells)
     labels = Column("", str(label_column + 1), body.cells[:, label_column], body, rows)
-    quantities = _quantities(labels, subsystems, owners)
+    quantities = _quantities(labels, subsystems, owners, roles)
     positions, names = _alternatives(body, headers, label_column)
 
     values = body.cells[:, positions]
     given = filled(values)
     exists = np.zeros((len(subsystems), len(names)), dtype=np.bool_)
-    for key, _, row_of in quantities:
-        if key in SURVIVAL + STRICT:
+    for head, _, row_of in quantities:
+        if head.slot in SURVIVAL + STRICT:
             exists |= given[row_of] & (row_of >= 0)[:, None]
     first_rows = np.unique(owners, return_index=True)[1]
     for bare in np.flatnonzero(~exists.any(axis=1)):
@@ -66,19 +76,18 @@ def read_wide(table: Table, first_label: int, label_column: int) -> Entries:
 
     owner, position = np.nonzero(exists)
     under = np.array(names, dtype=object)
-    columns, settings = [], []
-    for key, label, row_of in quantities:
-        # A setting counts in any cell of its row, also where the subsystem has no alternative.
-        i, j = np.nonzero(np.ones_like(exists)) if key in SETTINGS else (owner, position)
+
+    def spread(head: Head, label: str, row_of: Integers, i: Integers, j: Integers) -> Column:
         cells = np.where(row_of[i] >= 0, values[row_of[i], j], "")
-        column = Column(
-            key, label, cells, body, np.where(row_of >= 0, row_of, first_rows)[i], under[j]
-        )
-        if key in SETTINGS:
-            settings.append((column, i))
-        else:
-            columns.append(column)
-    return Entries(body, subsystems, owner, under[position], columns, settings)
+        rows = np.where(row_of >= 0, row_of, first_rows)[i]
+        return Column(head.key, label, cells, body, rows, under[j], head.role, head.is_stated)
+
+    # A setting counts in any cell of its row, also where the subsystem has no alternative.
+    i, j = np.nonzero(np.ones_like(exists))
+    columns = [spread(*one, owner, position) for one in quantities if one[0].role not in SETTINGS]
+    settings = [(spread(*one, i, j), i) for one in quantities if one[0].role in SETTINGS + RULES]
+    are_parts = rows_are == "parts"
+    return Entries(body, subsystems, owner, under[position], columns, settings, (), are_parts)
 
 
 def _header(table: Table, first_label: int, label_column: int) -> tuple[int, list[str]]:
@@ -89,7 +98,11 @@ def _header(table: Table, first_label: int, label_column: int) -> tuple[int, lis
         label = texts[label_column]
         if not any(texts[label_column + 1 :]):
             return row + 1, []
-        is_quantity = label in labels_below or normalise(label) in STRICT + SETTINGS
+        is_quantity = (
+            label in labels_below
+            or normalise(label) in STRICT + SETTINGS
+            or suggested(label) in ROLES
+        )
         if not is_quantity or "subsystem" in map(normalise, texts[:label_column]):
             return row + 1, texts
     return 0, []
@@ -123,9 +136,9 @@ def _data_rows(body: Table, headers: list[str], name_column: int, label_column: 
 
 
 def _quantities(
-    labels: Column, subsystems: list[str], owners: Integers
-) -> list[tuple[str, str, Integers]]:
-    """For each quantity its key, its label, and its row in each subsystem (-1 for none)."""
+    labels: Column, subsystems: list[str], owners: Integers, roles: Roles
+) -> list[tuple[Head, str, Integers]]:
+    """For each quantity its head, its label, and its row in each subsystem (-1 for none)."""
     texts, codes = number_names(labels.cells.tolist())
     if "" in texts:
         raise labels.error(
@@ -136,7 +149,9 @@ def _quantities(
     index = {meaning(text): i for i, text in enumerate(distinct)}
     kinds = np.array([index[meaning(text)] for text in texts])[codes]
     quantities = []
-    keys = column_keys(distinct)
+    roles.require_all(distinct, labels.table.source)
+    heads = roles.heads(distinct)
+    keys = [head.key for head in heads]
     for kind, (key, label) in enumerate(zip(keys, distinct, strict=True)):
         rows = np.flatnonzero(kinds == kind)
         if key in keys[:kind]:
@@ -153,7 +168,7 @@ def _quantities(
         for bare in np.flatnonzero(row_of < 0) if key in STRICT else ():
             message = f"subsystem {shown(subsystems[bare])} has no row {shown(label)}."
             raise labels.error((owners == bare).argmax(), message)
-        quantities.append((key, label, row_of))
+        quantities.append((heads[kind], label, row_of))
     return quantities
 
 

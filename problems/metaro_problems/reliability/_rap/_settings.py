@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from metaro import InputError, registered
-from metaro_problems.reliability._catalogue import Catalogue
+from metaro_problems.reliability._catalogue import Catalogue, kind_name
 from metaro_problems.reliability._names import Names
 from metaro_problems.reliability._rap._demand import Demand, demands_of
 from metaro_problems.reliability._rap._kinds import Active, ColdStandby
@@ -53,7 +53,7 @@ def wanted_kinds(catalogue: Catalogue, given: Setting[str | Redundancy]) -> list
     if not known.keys() >= set(map(_plain, words)):
         plugged = {_plain(name): kind for name, kind in registered(HOOK, Redundancy).items()}
         known = {"either": "either", **plugged, **known}
-    names = {word: _plain(word) for word in words}
+    names = {word: kind_name(word, known) for word in words}
     wanted: list[str | Redundancy] = []
     for subsystem, one in enumerate(asked):
         if isinstance(one, str) and names[one] not in known:

@@ -52,6 +52,7 @@ from metaro_problems.reliability._rap._structure import Blocks, Encoded, Lines, 
 from metaro_problems.reliability._rap._subsystems import MOST_UNITS, Integers, Subsystems
 from metaro_problems.reliability._rap._table import design_table
 from metaro_problems.reliability._rap._variants import Variant
+from metaro_problems.reliability._settle import settle
 
 _DRAWN_SPARES = 3
 _ENUMERATING_SHARE = 0.5  # of a frontier's time limit
@@ -167,7 +168,11 @@ class RedundantSystem(CatalogueProblem):
         switching: Setting[str] = None,
         demand: Demand = None,
     ) -> None:
-        catalogue = with_headroom(restrict(catalogue, pin, exclude))
+        catalogue = restrict(catalogue, pin, exclude)
+        own = [one for one in wanted_kinds(catalogue, redundancy) if not isinstance(one, str)]
+        repaired, demanded = min_availability is not None, demand is not None
+        catalogue = settle(catalogue, limits, availability=repaired, demand=demanded, kinds=own)
+        catalogue = with_headroom(catalogue)
         wanted = wanted_kinds(catalogue, redundancy)
         goal = Goal.of(catalogue, budget, limits, min_reliability, min_availability)
         network = read_structure(catalogue, paths, edges, blocks)

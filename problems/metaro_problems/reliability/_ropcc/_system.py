@@ -36,6 +36,7 @@ from metaro_problems.reliability._ropcc import _moves, _paper_moves
 from metaro_problems.reliability._ropcc._presets import PRESETS
 from metaro_problems.reliability._ropcc._state import SeriesState
 from metaro_problems.reliability._ropcc._table import design_table
+from metaro_problems.reliability._settle import settle
 
 
 @compiled
@@ -59,6 +60,8 @@ class SeriesSystem(CatalogueProblem):
         pin: The only alternatives that some subsystems may use, as in `{"pump": "B"}` or
             `{"pump": ["A", "B"]}`.
         exclude: Alternatives to leave out, in the same form.
+        min_availability: As `min_reliability`, for units that are repaired. Their availability
+            then stands wherever this page says reliability.
 
     Attributes:
         catalogue: The catalogue, without the alternatives that `pin` and `exclude` rule out.
@@ -98,8 +101,12 @@ class SeriesSystem(CatalogueProblem):
         min_reliability: Amount | None = None,
         pin: Picks | None = None,
         exclude: Picks | None = None,
+        min_availability: Amount | None = None,
     ) -> None:
-        goal = Goal.of(restrict(catalogue, pin, exclude), budget, limits, min_reliability)
+        repaired = min_availability is not None
+        catalogue = restrict(catalogue, pin, exclude)
+        catalogue = settle(catalogue, limits, availability=repaired, redundant=False)
+        goal = Goal.of(catalogue, budget, limits, min_reliability, min_availability)
         check_digits(goal, len(goal.catalogue.subsystems))
         self._aim(goal)
 
@@ -195,7 +202,7 @@ class SeriesSystem(CatalogueProblem):
     def linear_model(self) -> LinearModel:
         """One variable for each row, and one named constraint for each column of `usage`."""
         names = [limit.resource.name for limit in self._goal.limits]
-        names = ["reliability"] * (len(self.capacity) - len(names)) + names
+        names = [self._goal.quality] * (len(self.capacity) - len(names)) + names
         rows = zip(self.usage.T, self.capacity.tolist(), names, strict=True)
         constraints = [Constraint(units, upper=most, name=name) for units, most, name in rows]
         return LinearModel.choice(self.sizes, self.value, constraints)

@@ -12,27 +12,26 @@ from metaro_problems.reliability import _totals
 from metaro_problems.reliability._display import format_amount, format_reliability
 from metaro_problems.reliability._goal import Goal
 
-_SHARE = "share of unreliability"
-
 
 def design_table(goal: Goal, counts: NDArray[np.int64]) -> Table:
     catalogue, rows = goal.catalogue, np.flatnonzero(counts)
+    share = f"share of un{goal.quality}"
     logs = catalogue.log_reliability[rows]
     columns = {
         "subsystem": catalogue.subsystems,
         "alternative": [catalogue.alternatives[row] for row in rows.tolist()],
-        "reliability": catalogue.reliability[rows].tolist(),
+        goal.quality: catalogue.reliability[rows].tolist(),
         **{
             name: list(map(resource.to_amount, resource.units[rows].tolist()))
             for name, resource in catalogue.resources.items()
         },
-        _SHARE: _totals.shares(logs),
+        share: _totals.shares(logs),
     }
     formats = dict.fromkeys(catalogue.resources, format_amount)
     return Table(
         tuple(columns),
         zip(*columns.values(), strict=True),
         summary=_totals.summary(goal, counts, math.fsum(logs)),
-        formats={**formats, "reliability": format_reliability},
-        shares=_SHARE,
+        formats={**formats, goal.quality: format_reliability},
+        shares=share,
     )

@@ -62,7 +62,7 @@ def refused(message):
         (more("cost") + "a,1,0.9,1,2\n", "both give the cost"),
         (CLEAN + "subsystem,alternative,cost,reliability\n", "row 5: a second header"),
         (CLEAN.replace("reliability", "reliabilty"), "row 1 … Should 'reliabilty' be"),
-        (CLEAN.replace("reliability", "unreliability"), "1 minus the unreliability"),
+        (CLEAN.replace("reliability", "chance"), "no column reliability … --column HEADER=ROLE"),
         (CLEAN.removeprefix(HEADER), "parts has no header row"),
         (HEADER, "parts has a header but no alternatives"),
         ("", "parts is empty"),

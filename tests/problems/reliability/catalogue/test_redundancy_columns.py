@@ -30,6 +30,7 @@ def test_a_subsystems_settings_may_stand_on_any_one_of_its_rows(columns):
         "max_units": (5, None),
         "redundancy": ("standby", None),
         "switch": (0.99, None),
+        "demand": (None, None),
     }
     assert not catalogue.resources
 
@@ -86,7 +87,7 @@ def test_a_column_can_give_the_mission_time():
         (table("reliability,mtbf", "a,1,0.5,1000"), 1, "column reliability: 0.5 is not what"),
         (table("failure_rate,mtbf", "a,1,0.5,1000"), 1, "not one over"),
         (table("mtbf,mission time", "a,1,1000,100"), 10, "100 is not the 10 of --mission-time"),
-        (table("mtbf (years),mission time (h)", "a,1,9,100"), None, "different units"),
+        (table("mtbf (years),λ (1/h)", "a,1,9,1e-5"), 100, "different units"),
     ],
 )
 def test_a_fault_is_named(text, time, message):

@@ -1,0 +1,172 @@
+"""Which columns the run uses for what their headers suggest, and what to say of the others."""
+
+from __future__ import annotations
+
+import re
+
+import attrs
+import numpy as np
+
+from metaro_problems._tables.cells import looks_numeric, name_of
+from metaro_problems._tables.table import filled
+from metaro_problems.reliability._catalogue._entries import Column, Entries
+from metaro_problems.reliability._catalogue._facts import distribution_named
+from metaro_problems.reliability._catalogue._headers import SURVIVAL, is_note
+from metaro_problems.reliability._catalogue._laws import LIFETIMES
+from metaro_problems.reliability._catalogue._reading import Use
+from metaro_problems.reliability._catalogue._roles import CHANCES, KEYED, option
+from metaro_problems.reliability._catalogue._settings import holds_votes, is_bare_k
+from metaro_problems.reliability._catalogue._spellings import is_total, suggested
+from metaro_problems.reliability._catalogue._words import flag, kind_name, vote_in
+
+REPAIR = ("mttr", "repair_rate", "availability", "unavailability")
+# As text, these are most likely something else: a round shape, or a part that is in stock.
+_OFTEN_TEXT = ("", "shape", "scale", "availability", "beta", "count", "second", "resource")
+_SAMPLE = 200
+
+
+def unused(source: str, use: Use, reason: str, remedy: str = "", *, kept: bool = False) -> Use:
+    """The use of a column that the run leaves aside. If `kept`, it still counts as a resource."""
+    settles = option(use.header, "resource" if kept else "ignore")
+    remedy = f"{remedy}, or else {settles}" if remedy else f"To accept that, give {settles}"
+    what = "is read only as a resource" if kept else "is not used"
+    doubt = f"{source}: the column {use.header!r} {what}, as {reason}. {remedy}."
+    return attrs.evolve(use, role="unused", is_resource=kept, doubt=doubt, objection="")
+
+
+def cast(entries: Entries, distribution: str | None) -> list[tuple[Column, Use]]:
+    """Each column with its use, as far as the headers and a look at the cells tell."""
+    settings = {column.header: column for column, _ in entries.settings}
+    columns = entries.columns + [column for column in settings.values() if column.role in KEYED]
+    uses: list[Use] = []
+    for column in columns:
+        use = _by_itself(settings.get(column.header, column), columns)
+        same = ("mttr", "repair_rate") if use.role in ("mttr", "repair_rate") else (use.role,)
+        first = next((one for one in uses if one.role in same), None)
+        if first and use.role not in ("resource", "ignore", "unused", *KEYED):
+            reason = f"{first.header!r} gives the {first.role}"
+            use = _second(
+                column, use, reason, f"To use this one, give {option(use.header, use.role)}"
+            )
+        uses.append(use)
+    if "shape" not in {use.role for use in uses} and _names_weibull(columns, uses, distribution):
+        uses = [
+            Use(use.header, use.key, "shape") if column.role == "beta" else use
+            for column, use in zip(columns, uses, strict=True)
+        ]
+    roles = {use.role for use in uses}
+    return [
+        (
+            attrs.evolve(column, role=(use := _in_company(column, one, roles, distribution)).role),
+            use,
+        )
+        for column, one in zip(columns, uses, strict=True)
+    ]
+
+
+def _by_itself(column: Column, columns: list[Column]) -> Use:
+    role, header, source = column.role, column.header, column.table.source
+    use = Use(header, column.key, role, column.is_stated)
+    plain = attrs.evolve(use, role="resource", is_resource=True)
+    ignored = attrs.evolve(use, role="ignore")
+    if role in ("cost", "weight", "resource"):
+        return plain
+    if role in KEYED or column.is_stated or role == "ignore":
+        return use
+    if role == "" and not is_note(column.key) and holds_votes(column):
+        return attrs.evolve(use, role="voting")
+    if role == "" or (role == "second" and suggested(header) in ("cost", "weight")):
+        return ignored if is_note(column.key) else plain
+    texts = list(map(name_of, column.cells[filled(column.cells)][:_SAMPLE]))
+    if not texts:
+        return ignored
+    if not _fits(role, texts):
+        if role in _OFTEN_TEXT or role == "distribution":
+            return ignored
+        if role not in ("unmodelled", "factor"):
+            kept = all(map(looks_numeric, texts))
+            return unused(source, use, f"cells like {texts[0]!r} do not give a {role}", kept=kept)
+    if role == "second":
+        first = next((one.header for one in columns if one.role in SURVIVAL), "")
+        remedy = f"To use this one, give {option(header, suggested(header))}"
+        return _second(column, use, f"the chances come from {first!r}", remedy)
+    if role == "beta":
+        remedy = f"Give {option(header, 'common_cause')} or {option(header, 'shape')}"
+        return unused(
+            source, use, "it may be a common cause or a Weibull's shape", remedy, kept=True
+        )
+    if role == "count":
+        reason = "it may count the parts of a unit, the units that must work, or all units"
+        remedy = f"Give {option(header, 'quantity')}, or the role required, min_units or max_units"
+        return unused(source, use, reason, remedy, kept=True)
+    if role == "factor":
+        if any(re.search(r"(?i)(λ|lambda).?(p|ss)\b|predicted", one.header) for one in columns):
+            return ignored  # A predicted rate has its factors in it.
+        return unused(source, use, "failure rates are taken as they stand")
+    return (
+        unused(source, use, "no formula here has a place for it") if role == "unmodelled" else use
+    )
+
+
+def _second(column: Column, use: Use, reason: str, remedy: str) -> Use:
+    if is_total(use.header):
+        return attrs.evolve(use, role="ignore")
+    return unused(column.table.source, use, reason, remedy)
+
+
+def _fits(role: str, texts: list[str]) -> bool:
+    """Whether any cell is of the sort that the role needs."""
+    if role == "distribution":
+        others = r"(?i).*(normal|gamma|gumbel|rayleigh|uniform|logistic|weibull)"
+        return any(distribution_named(text) or re.match(others, text) for text in texts)
+    if role == "standby":
+        words = ("active", "standby", "warm", "either")
+        return any(flag(text) is not None or kind_name(text) in words for text in texts)
+    if role == "voting":
+        return any(re.search(r"\d", text) or vote_in(text)[0] for text in texts)
+    return any(looks_numeric(text) or text[0].isdigit() for text in texts)
+
+
+def _names_weibull(columns: list[Column], uses: list[Use], stated: str | None) -> bool:
+    cells = [c.cells for c, use in zip(columns, uses, strict=True) if use.role == "distribution"]
+    named = {distribution_named(cell) for cell in set(cells[0].tolist())} if cells else set()
+    return stated == "weibull" or (stated is None and "weibull" in named)
+
+
+def _in_company(column: Column, use: Use, roles: set[str], distribution: str | None) -> Use:
+    """Leave aside a column that lacks the others which it needs."""
+    source, role = column.table.source, use.role
+    has_lives = not roles.isdisjoint(LIFETIMES)
+    if role in ("shape", "distribution") and not has_lives:
+        cells = set(column.cells[filled(column.cells)].tolist())
+        if role == "distribution" and set(map(distribution_named, cells)) == {"exponential"}:
+            return use
+        reason = "a reliability alone does not give a lifetime"
+        return unused(source, use, reason, "Add a column mtbf or scale, and give --mission-time")
+    if role == "shape" and distribution == "exponential":
+        return attrs.evolve(use, role="ignore")
+    if role == "distribution" and distribution is not None:
+        return attrs.evolve(use, role="ignore")
+    is_spare = not use.is_stated and not roles.isdisjoint(SURVIVAL)
+    if role == "scale" and "shape" not in roles and is_spare:
+        return unused(source, use, "there is no shape", "Add a column shape")
+    if role == "k" and is_bare_k(column) and _may_be_shape(column, roles):
+        doubt = (
+            f"{source}: the column {use.header!r} is read as the number of units that must work. "
+            f"If it is a lifetime's shape, give {option(use.header, 'shape')} with --distribution "
+            f"erlang or weibull, and otherwise {option(use.header, 'k')}."
+        )
+        return attrs.evolve(use, doubt=doubt)
+    return use
+
+
+def _may_be_shape(column: Column, roles: set[str]) -> bool:
+    """Erlang and Weibull laws are both written with a k and a lambda."""
+    of_redundancy = {"min_units", "max_units", "redundancy", "voting", "standby", "shape"}
+    cells = set(map(name_of, np.unique(column.cells[filled(column.cells)].astype(str))))
+    is_plain = cells <= {"1", "1.0"} or holds_votes(column)
+    return "failure_rate" in roles and roles.isdisjoint(of_redundancy) and not is_plain
+
+
+def has_only_availabilities(roles: set[str]) -> bool:
+    return roles.isdisjoint({*SURVIVAL, *CHANCES} - set(REPAIR))

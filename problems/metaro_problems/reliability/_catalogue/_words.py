@@ -1,0 +1,89 @@
+"""Engineers' words for redundancy: 2oo3, 3+1, duplex, hot standby."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+_VOTE = re.compile(
+    r"(?<![\w./+])(\d{1,5})[ _-]*(?:oo|out[ _-]*of|of|/|v|aus|von)[ _-]*(\d{1,5})(?::g)?(?![\w./+])"
+)
+_SPARES = re.compile(r"(?<![\w.+])(\d{1,5}|n) *\+ *(\d{1,5})(?![\w.+])")
+_NAMED = {
+    **dict.fromkeys(("simplex", "single", "none", "no-redundancy", "non-redundant"), (1, 1)),
+    **dict.fromkeys(("duplex", "dual", "dual-redundant"), (1, 2)),
+    **dict.fromkeys(("tmr", "triple-modular", "triple-modular-redundancy"), (2, 3)),
+}
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_FILLERS = {"redundancy", "redundant", "voting", "spare", "spares", "reserve", "backup", "mode"}
+_KINDS = {
+    **dict.fromkeys(("active", "hot", "hot standby", "parallel", "active parallel"), "active"),
+    **dict.fromkeys(("standby", "cold", "cold standby", "duty standby"), "standby"),
+    **dict.fromkeys(("passive", "cold passive", "passive standby"), "standby"),
+    **dict.fromkeys(("warm", "standby warm"), "warm"),
+}
+_YES = {"yes", "y", "true", "1", "x", "✓", "✔", "ja", "j", "oui", "si", "sí", "예"}
+_NO = {"no", "n", "false", "0", "none", "nein", "non", "아니오"}
+
+
+class Vote(NamedTuple):
+    """k units must work, and there are `spares` more. k is None for the N of N+1."""
+
+    k: int | None
+    spares: int
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\s_-]+", "-", name.strip().lower())
+
+
+def kind_name(text: str, known: Collection[str] = ()) -> str:
+    """The name of the kind of redundancy that a text means. A name in `known` stays as it is."""
+    name = plain(text)
+    if name in known:
+        return name
+    words = set(re.findall(r"[^\W_]+", name.replace("stand-by", "standby"))) - _FILLERS
+    kind = _KINDS.get(" ".join(sorted(words)), name)
+    return "warm-standby" if kind == "warm" and "warm-standby" in known else kind
+
+
+def flag(text: str) -> bool | None:
+    """None for a text that is neither yes nor no."""
+    word = text.strip().lower()
+    return word in _YES if word in _YES | _NO else None
+
+
+def vote_in(text: str) -> tuple[Vote | None, str]:
+    """The vote that a text holds, if any, and the rest of the text."""
+    text = text.lower()
+    if plain(text) in _NAMED:
+        k, n = _NAMED[plain(text)]
+        return Vote(k, n - k), ""
+    if found := _VOTE.search(text):
+        vote = Vote(int(found[1]), int(found[2]) - int(found[1]))
+    elif found := _SPARES.search(text):
+        vote = Vote(None if found[1] == "n" else int(found[1]), int(found[2]))
+    else:
+        return None, text
+    rest = re.findall(r"[^\W_]+", f"{text[: found.start()]} {text[found.end() :]}")
+    return vote, " ".join(rest) if set(rest) - _FILLERS else ""
+
+
+def vote_of_date(text: str) -> Vote | None:
+    """A spreadsheet makes 2/3 the 3rd of February or the 2nd of March. k is the smaller number."""
+    text = text.lower()
+    if found := re.fullmatch(
+        r"\d{4}-(\d\d)-(\d\d)(?: 00:00:00)?|(\d\d?)[./](\d\d?)[./]\d{4}", text
+    ):
+        numbers = [int(group) for group in found.groups() if group]
+    elif re.fullmatch(r"\d\d?[-. ]+[a-z]{3}|[a-z]{3}[-. ]+\d\d?", text):
+        month = re.sub("[^a-z]", "", text)
+        numbers = [
+            int(re.sub(r"\D", "", text)),
+            _MONTHS.index(month) + 1 if month in _MONTHS else 0,
+        ]
+    else:
+        return None
+    k, n = sorted(numbers)
+    return Vote(k, n - k) if 1 <= k <= n <= 12 else None

@@ -1,0 +1,150 @@
+"""Settles what a catalogue's columns are for in one problem, and warns of those that go unused."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from metaro import InputError
+from metaro_problems.reliability._catalogue import Catalogue
+from metaro_problems.reliability._catalogue._laws import LIFETIMES
+from metaro_problems.reliability._catalogue._reading import Reading, Use
+from metaro_problems.reliability._catalogue._uses import REPAIR, unused
+from metaro_problems.reliability._goal import Limits, limit_pairs
+
+_Value = TypeVar("_Value")
+_OF_REDUNDANCY = (
+    *("k", "required", "voting", "min_units", "max_units", "redundancy", "standby", "switch"),
+    *("common_cause", "capacity", "demand"),
+)
+
+
+class _Watched(dict[str, _Value]):
+    """Notes the keys that are looked up."""
+
+    def __init__(self, items: dict[str, _Value], seen: set[str]) -> None:
+        super().__init__(items)
+        self._seen = seen
+
+    def __getitem__(self, key: str) -> _Value:
+        self._seen.add(key)
+        return super().__getitem__(key)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        self._seen.add(key)
+        return super().get(key, default)
+
+
+def settle(
+    catalogue: Catalogue,
+    limits: Limits | None,
+    *,
+    availability: bool = False,
+    demand: bool = False,
+    kinds: Iterable[Any] = (),
+    redundant: bool = True,
+) -> Catalogue:
+    """The catalogue as one problem uses it.
+
+    A column that is limited, or that one of the user's own `kinds` of redundancy reads in `bind`,
+    is a plain resource whatever its header suggests. `availability` and `demand` say whether the
+    problem has a floor on availability and a demand, and `redundant` whether it has spare units.
+    """
+    if (reading := catalogue._reading) is None:
+        return catalogue
+    kinds, undecided = list({id(kind): kind for kind in kinds}.values()), catalogue._undecided()
+    claimed = {catalogue._key(name) for name, _ in limit_pairs(limits)}
+    claimed = undecided & (claimed | _read_by(kinds if undecided else [], catalogue))
+    uses = [
+        Use(use.header, use.key, "resource", is_resource=True, is_total=use.is_total)
+        if use.key in claimed
+        else use
+        for use in reading.as_read
+    ]
+    repaired = catalogue.availability or availability
+    roles = {use.role for use in uses}
+    if demand or "capacity" in reading.rules:
+        roles.add("demand")
+    if kinds:
+        roles.add("capacity")  # A kind of the user's may meet a demand in its own way.
+    uses = [_in_problem(catalogue.source, use, roles, repaired, redundant) for use in uses]
+    for use in (use for use in uses if use.objection):
+        raise InputError(use.objection)
+
+    settled = attrs.evolve(reading, uses=tuple(uses))
+    if settled.uses != reading.uses or repaired != catalogue.availability:
+        catalogue = _rebuilt(catalogue, settled, repaired)
+    if demand and "capacity" in reading.rules:
+        # The demand of 100 that a percentage implies yields to one that is given.
+        rules = {role: one for role, one in reading.rules.items() if role != "capacity"}
+        stated = attrs.evolve(settled, rules=rules).settings(len(catalogue.subsystems))["demand"]
+        catalogue = attrs.evolve(catalogue, settings=catalogue.settings | {"demand": stated})
+    for doubt in settled.doubts():
+        warnings.warn(doubt, stacklevel=3)
+    return catalogue
+
+
+def _read_by(kinds: list[Any], catalogue: Catalogue) -> set[str]:
+    """The columns that these kinds read, as found by binding each to a copy that watches."""
+    seen: set[str] = set()
+    if kinds:
+        spare = {key: one for key in catalogue._undecided() if (one := catalogue._as_resource(key))}
+        probe = attrs.evolve(
+            catalogue,
+            columns=_Watched(catalogue._columns, seen),
+            resources=_Watched(catalogue.resources | spare, seen),
+        )
+        for kind in kinds:
+            with contextlib.suppress(Exception):  # It is raised again when the kind is bound.
+                kind.bind(probe)
+    return seen
+
+
+def _in_problem(source: str, use: Use, roles: set[str], repaired: bool, redundant: bool) -> Use:
+    role = use.role
+    if role in REPAIR and not repaired:
+        return unused(source, use, "units are not repaired", "For availability give --availability")
+    if role in ("reliability", "unreliability", "mission_time") and repaired:
+        return attrs.evolve(use, role="ignore", doubt="", objection="")
+    kept = role in ("capacity", "demand")
+    if role in _OF_REDUNDANCY and not redundant:
+        remedy = "For redundancy solve it with rap"
+        if use.doubt and role == "k":
+            remedy += ". For a lifetime's shape give --column k=shape with --distribution"
+        return unused(source, use, "ropcc takes one unit a subsystem", remedy, kept=kept)
+    if role == "capacity" and "demand" not in roles:
+        return unused(
+            source, use, "there is no demand", "Give --demand or a column demand", kept=True
+        )
+    if role == "demand" and "capacity" not in roles:
+        return unused(source, use, "there are no capacities", "Add a column capacity", kept=True)
+    return use
+
+
+def _rebuilt(catalogue: Catalogue, reading: Reading, repaired: bool) -> Catalogue:
+    changed = {
+        old.role for old, new in zip(reading.as_read, reading.uses, strict=True) if old != new
+    }
+    chances = reading.chances(catalogue.mission_time, repaired)
+    for row in np.flatnonzero(np.isnan(chances["reliability"])).tolist():
+        needs = "an MTBF and an MTTR, or an availability" if repaired else "a chance of failure"
+        limited = changed & {*LIFETIMES, "unreliability", "shape"}
+        hint = " A column that is limited does not give it." if limited else ""
+        raise InputError(
+            f"{catalogue.source}: {catalogue.alternatives[row]!r} needs {needs}.{hint}"
+        )
+    catalogue = attrs.evolve(
+        catalogue,
+        **chances,
+        settings=reading.settings(len(catalogue.subsystems)),
+        availability=repaired,
+        mission_time=None if repaired else catalogue.mission_time,
+        reading=reading,
+    )
+    found = {use.key: catalogue._as_resource(use.key) for use in reading.uses if use.is_resource}
+    return attrs.evolve(catalogue, resources={key: one for key, one in found.items() if one})
