@@ -9,26 +9,31 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from metaro._interfaces.picture import BlockDiagram, Box, Group
+from metaro._interfaces.picture import BlockDiagram, Box, Group, Link
 from metaro._results.render.diagram import meshes
 from metaro._results.render.diagram.cards import card
 from metaro._results.render.diagram.lettering import LINE, lines, width
 from metaro._results.render.diagram.shapes import GAP, Look, Outline, Shape, Words
 
 PAGE = 770.0
-_LEAST_ROOM, _TERMINAL, _RADIUS = 330.0, 26.0, 3.0
+_TERMINAL, _RADIUS = 26.0, 3.0
+_DEEPEST = 7  # groups within each other
+_BRIDGE = [
+    Link(tail, head, part, one_way=False)
+    for part, (tail, head) in enumerate([(0, 2), (2, 1), (0, 3), (3, 1), (2, 3)])
+]
 _SHARED = "A block with an orange outline stands in several places, and is one and the same."
-_CROSSING = "Lines are joined at dots. A line with an arrowhead leads only that way."
+_CROSSING = "Within a network, a line leads both ways unless it has an arrowhead."
 
 
 def laid_out(picture: BlockDiagram) -> Shape:
     page, sheet = _Page(picture.whole), Shape()
     room = PAGE - 2 * _TERMINAL
-    whole = _between_terminals(page.shape(picture.whole, room))
+    whole = _between_terminals(page.shape(picture.whole, room, 0))
     sheet.put(whole, 0, -whole.top)
     for group, name in page.details:  # which grows meanwhile
         sheet.words.append(Words(0, sheet.bottom + 2 * GAP, name.capitalize(), "name", "left"))
-        detail = _between_terminals(page.group(group, room))
+        detail = _between_terminals(page.group(group, room, 0))
         sheet.put(detail, 0, sheet.bottom + 3 * GAP - detail.top)
     legend = [*picture.legend, *[_SHARED] * page.has_shared, *[_CROSSING] * page.has_mesh]
     sheet.bottom += GAP * bool(legend)
@@ -47,13 +52,13 @@ class _Page:
             if isinstance(part, Group) and self._uses[part] == 1:
                 waiting += part.parts
         self.has_shared = max(self._uses.values()) > 1
-        self.has_mesh = any(isinstance(one, Group) and one.links for one in self._uses)
+        self.has_mesh = False
         self.details: list[tuple[Group, str]] = []
         self._later: dict[Box | Group, Box] = {}
 
-    def shape(self, part: Box | Group, room: float) -> Shape:
-        if isinstance(part, Group) and self._uses[part] == 1 and room >= _LEAST_ROOM:
-            return self.group(part, room)
+    def shape(self, part: Box | Group, room: float, depth: int) -> Shape:
+        if isinstance(part, Group) and self._uses[part] == 1 and depth < _DEEPEST:
+            return self.group(part, room, depth)
         return card(*self._box(part))
 
     def _box(self, part: Box | Group) -> tuple[Box, Look]:
@@ -64,33 +69,33 @@ class _Page:
                 self._later[part] = Box(part.name)
                 return part, look
             self.details.append((part, name := f"detail {len(self.details) + 1}"))
-            self._later[part] = Box(part.label or name, notes=[f"see {name}"])
+            self._later[part] = Box(name.capitalize(), notes=[part.label or "drawn below"])
         return self._later[part], look
 
-    def group(self, group: Group, room: float) -> Shape:
-        room -= 2 * GAP * bool(group.label)
-        if group.kind == "mesh":
-            shape = self._mesh(group, room)
-        elif group.kind == "bridge":
-            arms = [self.shape(part, room / 2 - 2 * GAP).levelled() for part in group.parts[:4]]
-            shape = _bridge(arms, self._both_ways(group.parts[4], room / 2 - 2 * GAP)[1])
+    def group(self, group: Group, room: float, depth: int) -> Shape:
+        room -= GAP * bool(group.label)
+        if group.kind in ("mesh", "bridge"):
+            shape = self._mesh(group, room, depth + 2)
+        elif group.kind == "parallel":
+            room -= 3 * GAP + _gate_width(group.gate)
+            shape = _parallel([self.shape(one, room, depth + 1) for one in group.parts], group.gate)
         else:
-            inner = room - 2 * GAP - _gate_width(group.gate)
-            parts = [self.shape(part, inner) for part in group.parts]
-            if group.kind == "parallel":
-                shape = _parallel(parts, group.gate)
-            else:
-                shape = (_series if group.kind == "series" else _heap)(parts, room)
+            parts = [self.shape(one, room - 2 * GAP, depth + 1) for one in group.parts]
+            shape = (_series if group.kind == "series" else _heap)(parts, room)
         return _framed(shape, group.label) if group.label else shape
 
-    def _mesh(self, group: Group, room: float) -> Shape:
-        level, upright = zip(*(self._both_ways(p, room / 2) for p in group.parts), strict=True)
-        return meshes.mesh(group.links, level, upright, room)
+    def _mesh(self, group: Group, room: float, depth: int) -> Shape:
+        ways = [self._both_ways(part, room / 2 - 4 * GAP, depth) for part in group.parts]
+        level, upright = zip(*ways, strict=True)
+        if group.kind == "bridge" and (shape := _bridge(level[:4], upright[4])).width <= room:
+            return shape
+        self.has_mesh = True
+        return meshes.mesh(group.links or _BRIDGE, level, upright, room)
 
-    def _both_ways(self, part: Box | Group, room: float) -> tuple[Shape, Shape]:
+    def _both_ways(self, part: Box | Group, room: float, depth: int) -> tuple[Shape, Shape]:
         """The part for a wire that runs across the page, and for one that runs down it."""
-        if isinstance(part, Group) and self._uses[part] == 1 and room >= _LEAST_ROOM:
-            shape = self.group(part, room)
+        if isinstance(part, Group):
+            shape = self.shape(part, room, depth)
             return shape.levelled(), shape.upright()
         box = self._box(part)
         return card(*box), card(*box, wired=False)

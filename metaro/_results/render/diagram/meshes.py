@@ -154,7 +154,7 @@ def _drawn(
         end = start + size[0]
         before = [(buses[first], side), (start, side)]
         after = [(end, side), *_hops([buses[bus] for bus in ahead[:-1]], side), (buses[last], side)]
-        for wire in before, after:
+        for wire in [before + after] if link.part is None else [before, after]:
             shape.wire(*itertools.starmap(point, wire))
         if link.part is not None:
             part = parts[link.part]
@@ -162,7 +162,7 @@ def _drawn(
         if link.one_way:
             tip = end + 1.1 * GAP if way > 0 else start - 1.1 * GAP
             shape.arrows.append((point(tip, side), point(way, 0)))
-        shape.dots += [point(buses[first], side), point(buses[last], side)]
+        shape.dots += [point(buses[bus], side) for bus in (first, last) if 0 < bus < count - 1]
     for bus, at in enumerate(buses):
         shape.wire(point(at, middles[low[bus]]), point(at, middles[high[bus]]))
     if downwards:

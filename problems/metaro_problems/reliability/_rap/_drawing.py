@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from metaro._interfaces.picture import BlockDiagram, Box, Group, Stack
 from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._rap import _wiring
+from metaro_problems.reliability._rap._junctions import links_from
 from metaro_problems.reliability._rap._modules import Block, Module, modules_of, upwards
 from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._sketch import Nesting, Sketch
 
-_MOST_BOXES, _MOST_PATHS = 150, 30
+_MOST_BOXES, _MOST_PATHS, _MOST_DRAWN_PATHS = 150, 500, 30
 
 _Part: TypeAlias = Box | Group
 
@@ -184,8 +185,10 @@ class _Drawing:
         if self._sketch.edges:
             links = _wiring.links_of(module, self._root, self._sketch.edges)
             return Group("mesh", parts, links=links)
-        if paths is None:
-            label = f"a network of more than {_MOST_PATHS} minimal paths; give its edges to see it"
+        if paths and (found := links_from(paths, order)):
+            return Group("mesh", parts, links=found)
+        if paths is None or len(paths) > _MOST_DRAWN_PATHS:
+            label = "a network of too many paths to draw; give its edges to see its lines"
             return Group("heap", [parts[at] for at in order], label)
         routes = sorted(
             (sorted(map(order.index, path)) for path in paths), key=lambda r: (len(r), r)
