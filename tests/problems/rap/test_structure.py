@@ -31,7 +31,7 @@ def agrees_or_names_an_idle_subsystem(works, count, **structure):
         found = measures(CHANCES[:count], **structure)["reliability"]
         assert found == pytest.approx(over_states(CHANCES[:count], works), rel=1e-13)
     else:
-        with pytest.raises(metaro.InputError, match=r"is on no|no route"):
+        with pytest.raises(metaro.InputError, match=r"is [io]n no|no route"):
             system(CHANCES[:count], **structure)
 
 
@@ -123,6 +123,48 @@ def test_structures_far_past_enumeration_are_exact():
     pairs = [[side.get(x, f"{x}/{y}") for x, y in pair] for pair in pairs]
     links = [[a, b, at] for at, (a, b) in enumerate((p for p in pairs if p[0] != p[1]), start=1)]
     assert measures([0.5] * len(links), edges=links)["reliability"] == pytest.approx(0.5)
+
+
+STAGES = {
+    "ladder": [(0, "x"), ("x", 1), (0, "y"), ("y", 1)],
+    "bridge": [(0, "x"), ("x", 1), (0, "y"), ("y", 1), ("x", "y")],
+    "fan": [pair for at in "abcdefghijkl" for pair in itertools.pairwise([0, at, at * 2, 1])],
+}
+
+
+def shuffled(count, **structure):
+    """The size of the decision diagram, and the reliability, with the rows in no order."""
+    names = np.random.default_rng(0).permutation(count).astype(str).tolist()
+    made = system([0.5] * count, subsystems=names, **structure)
+    return len(made._measure.network.asks), made.measures(np.ones(count, int))["reliability"]
+
+
+@pytest.mark.parametrize(
+    ("stage", "count", "each"),
+    [("ladder", 40, 7 / 16), ("bridge", 40, 0.5), ("fan", 3, 1 - (7 / 8) ** 12)],
+)
+def test_a_long_chain_of_edges_in_any_order_has_a_small_diagram(stage, count, each):
+    ends = ["in", *(f"j{at}" for at in range(1, count)), "out"]
+    pairs = [
+        [ends[at + point] if point in (0, 1) else f"{point}{at}" for point in pair]
+        for at in range(count)
+        for pair in STAGES[stage]
+    ]
+    edges = [(*pairs[at], at) for at in np.random.default_rng(1).permutation(len(pairs))]
+    nodes, reliability = shuffled(len(edges), edges=edges)
+    assert nodes < 3 * len(edges)
+    assert reliability / each**count == pytest.approx(1)
+
+
+def test_a_chain_of_paths_in_any_order_has_a_small_diagram():
+    generator = np.random.default_rng(1)
+    paths = [
+        generator.permutation([5 * at + one - 1 for at, path in enumerate(some) for one in path])
+        for some in itertools.product(BRIDGE, repeat=6)
+    ]
+    nodes, reliability = shuffled(30, paths=paths)
+    assert nodes < 90
+    assert reliability == pytest.approx(0.5**6)
 
 
 def test_a_single_path_is_a_series_system_with_a_linear_model():

@@ -23,7 +23,7 @@ _BRIDGE = [
     for part, (tail, head) in enumerate([(0, 2), (2, 1), (0, 3), (3, 1), (2, 3)])
 ]
 _SHARED = "A block with an orange outline stands in several places, and is one and the same."
-_CROSSING = "Within a network, a line leads both ways unless it has an arrowhead."
+_CROSSING = "Within a network, a line leads both ways unless it has a solid arrowhead."
 
 
 def laid_out(picture: BlockDiagram) -> Shape:
@@ -138,7 +138,7 @@ def _series(parts: Sequence[Shape], room: float) -> Shape:
         level = back + 0.75 * GAP - row.top
         turn = (x + half, y), (x + half, back), (half, back), (half, level)
         shape.wire((x, y), *turn, (GAP, level))
-        shape.arrows.append(((x / 2, back), (-1, 0)))
+        shape.pointers.append((x / 2, back))
         x, y = shape.put(row, GAP, level)
     shape.wire((x, y), (max(shape.width + half, x), y))
     shape.exit = y

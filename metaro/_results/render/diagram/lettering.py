@@ -45,7 +45,7 @@ def _fitting(text: str, font: Font, room: float) -> int:
 @functools.cache
 def _advance(sign: str, bold: bool) -> float:
     """In ems of Matplotlib's own font, which is wider than those that browsers use for a page."""
-    wanted = font_manager.FontProperties(["DejaVu Sans"], weight="bold" if bold else "normal")
+    wanted = font_manager.FontProperties(family=["DejaVu Sans"], weight=700 if bold else 400)
     font = font_manager.get_font(font_manager.findfont(wanted))
     if not font.get_char_index(ord(sign)):
         return 0.0 if unicodedata.combining(sign) else 1.05

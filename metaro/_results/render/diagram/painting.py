@@ -94,7 +94,8 @@ def _patches(sheet: Shape) -> Iterator[PathPatch]:
         for outline in sheet.outlines:
             if outline.look == look:
                 yield PathPatch(_rounded(outline, radius), **style)
-    wires = Path.make_compound_path(*map(Path, sheet.wires))
+    pointers = ([(x + 3, y - 3), (x, y), (x + 3, y + 3)] for x, y in sheet.pointers)
+    wires = Path.make_compound_path(*map(Path, [*sheet.wires, *pointers]))
     yield PathPatch(wires, fc="none", ec=INK, lw=0.9, capstyle="projecting", zorder=2)
     heads = (
         Path([(x, y), *((x - 7 * a + s * b, y - 7 * b + s * a) for s in (3, -3)), (x, y)])

@@ -35,7 +35,8 @@ class Words(NamedTuple):
 class Shape:
     """A wire enters at (0, 0) and leaves at (`width`, `exit`). `top` is not positive.
 
-    Wires are joined where one ends on another. An arrow is its tip and its direction.
+    Wires are joined where one ends on another. An arrow is its tip and its direction, and makes
+    its wire one-way. A pointer only guides the eye back to the left.
     """
 
     width: float = 0.0
@@ -47,6 +48,7 @@ class Shape:
     wires: list[list[Point]] = attrs.Factory(list)
     dots: list[Point] = attrs.Factory(list)
     arrows: list[tuple[Point, Point]] = attrs.Factory(list)
+    pointers: list[Point] = attrs.Factory(list)
 
     @property
     def height(self) -> float:
@@ -58,6 +60,7 @@ class Shape:
         self.words += [one._replace(x=one.x + x, y=one.y + y) for one in other.words]
         self.wires += [[(a + x, b + y) for a, b in wire] for wire in other.wires]
         self.dots += [(a + x, b + y) for a, b in other.dots]
+        self.pointers += [(a + x, b + y) for a, b in other.pointers]
         self.arrows += [((a + x, b + y), way) for (a, b), way in other.arrows]
         self.cover((x + other.width, y + other.top), (x, y + other.bottom))
         return x + other.width, y + other.exit

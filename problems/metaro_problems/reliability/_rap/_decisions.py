@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from metaro_problems.reliability._rap._network import FAILED, WORKING, Network
+from metaro_problems.reliability._rap._orders import by_company, with_the_flow
 from metaro_problems.reliability._rap._residues import ArrowResidues, PathResidues, Residues
 
 _FIRST_EFFORT = 20_000
@@ -24,7 +25,9 @@ def from_paths(paths: Sequence[Sequence[int]], count: int) -> Network | None:
     """None if the diagram is too large."""
     by_path = list(dict.fromkeys(one for path in sorted(paths, key=len) for one in path))
     orders = range(count), by_place(paths, count), by_path
-    return _smallest(lambda order: PathResidues(paths, order), orders)
+    return _smallest(
+        lambda order: PathResidues(paths, order), orders, lambda: by_company(paths, count)
+    )
 
 
 def by_place(paths: Sequence[Sequence[int]], count: int) -> list[int]:
@@ -44,19 +47,31 @@ def from_arrows(arrows: Sequence[set[int]], count: int) -> Network | None:
     """
     leads = [_through_junctions(arrows, point, count) for point in range(count + 1)]
     orders = range(count), _visits(leads, deque.popleft), _visits(leads, deque.pop)
-    return _smallest(lambda order: ArrowResidues(leads, order), orders)
+    return _smallest(
+        lambda order: ArrowResidues(leads, order), orders, lambda: with_the_flow(arrows, count)
+    )
 
 
 def _smallest(
-    rules: Callable[[Sequence[int]], Residues], orders: Sequence[Sequence[int]]
+    rules: Callable[[Sequence[int]], Residues],
+    orders: Sequence[Sequence[int]],
+    reserve: Callable[[], Sequence[int]],
 ) -> Network | None:
-    """The size depends on the order, at times exponentially, so several get the same effort."""
+    """The size depends on the order, at times exponentially, so several get the same effort.
+
+    The order is part of a stored result's fingerprint, so the `reserve` counts only where the
+    others are slow and it is quicker.
+    """
     builds = [_Build(rules(order), order) for order in dict.fromkeys(map(tuple, orders))]
-    effort = _FIRST_EFFORT
+    effort, last = _FIRST_EFFORT, None
     while effort <= _MOST_EFFORT:
         found = [network for build in builds if (network := build.within(effort))]
         if found:
             return min(found, key=lambda network: len(network.asks))
+        if effort > _FIRST_EFFORT:
+            last = last or _Build(rules(order := reserve()), order)
+            if network := last.within(effort):
+                return network
         effort *= 10
     return None
 
