@@ -22,6 +22,8 @@ def random_links(generator, count, one_way=0.0):
     """Lines of two junctions and a subsystem: a route from in to out, and more links beside it."""
     junctions = ["in", *(f"j{at}" for at in range(generator.integers(2, count // 2 + 1))), "out"]
     pairs = [(at, at + 1) for at in range(len(junctions) - 1)]
+    pairs += [(at, at + 2) for at in range(len(junctions) - 2) if generator.random() < 0.8]
+    del pairs[count:]
     while len(pairs) < count:
         first = int(generator.integers(len(junctions) - 1))
         pair = first, min(first + int(generator.integers(1, 4)), len(junctions) - 1)

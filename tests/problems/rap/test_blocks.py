@@ -43,7 +43,7 @@ def test_any_blocks_match_the_states_even_if_names_come_twice(seed, repeats):
     "text",
     [
         EXAMPLE,
-        "# a plant (old)\r\nSeries (\r\n  pump  # feed\r\n  PARALLEL(a; b,)\r\n  vote(2oo3,c,d,e)\r\n)",
+        "# a (1)\r\nSeries (\r\n pump  # feed\r\n PARALLEL(a; b,)\r\n  vote(2oo3,c,d,e)\r\n)",
         "series\n(\n\"pump\", parallel('a', \u201cb\u201d), vote(2 of 3, series(c), d, e))\n",
     ],
 )

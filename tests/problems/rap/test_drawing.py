@@ -79,21 +79,26 @@ def reading(sheet):
 
     for block in blocks:
         one, other = touching(block)
-        ways += [(*pair, int(name_in(sheet, block)) - 1) for pair in ((one, other), (other, one))]
-    (entry,), (exit_,) = (touching(one) for one in sheet.outlines if one.look == "terminal")
+        ways += [(*pair, name_in(sheet, block)) for pair in ((one, other), (other, one))]
+    terminals = [touching(one)[0] for one in sheet.outlines if one.look == "terminal"]
     leads = {}
     for tail, head, block in ways:
         leads.setdefault(tail, []).append((head, block))
 
-    def works(up):
-        reached = [entry]
-        seen = {entry}
+    def conducts(block, up):
+        if block is None or block.isdigit():
+            return block is None or int(block) - 1 in up
+        return works(up, int(block.removeprefix("Detail ")))
+
+    def works(up, detail=0):
+        reached = [terminals[2 * detail]]
+        seen = set(reached)
         for point in reached:
             for head, block in leads.get(point, ()):
-                if head not in seen and (block is None or block in up):
+                if head not in seen and conducts(block, up):
                     seen.add(head)
                     reached.append(head)
-        return exit_ in seen
+        return terminals[2 * detail + 1] in seen
 
     return works
 
@@ -269,6 +274,8 @@ def test_deep_nesting_goes_on_in_details_that_fit_the_page():
     names = [name_in(sheet, card) for card in cards(sheet)]
     assert sorted(int(name) for name in names if name.isdigit()) == list(range(1, 41))
     assert [words.text for words in sheet.words].count("Detail 1") == 2
+    odd = set(range(2, 40, 2))  # Their names are odd, and each is in series with the rest.
+    assert [reading(sheet)(up) for up in (odd, odd | {0}, odd - {20} | {0})] == [False, True, False]
 
 
 def test_text_shrinks_only_in_axes_that_are_too_small():

@@ -128,7 +128,7 @@ def test_structures_far_past_enumeration_are_exact():
 STAGES = {
     "ladder": [(0, "x"), ("x", 1), (0, "y"), ("y", 1)],
     "bridge": [(0, "x"), ("x", 1), (0, "y"), ("y", 1), ("x", "y")],
-    "fan": [pair for at in "abcdefghijkl" for pair in itertools.pairwise([0, at, at * 2, 1])],
+    "fan": [pair for at in "ABCDEFGHIJKL" for pair in itertools.pairwise([0, at, at * 2, 1])],
 }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import itertools
 import re
 from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
@@ -49,7 +50,7 @@ class _Open:
 def holds_blocks(text: str, known: Collection[str]) -> bool:
     """Whether it begins like nested blocks, and not with a name such as "vote (main)"."""
     lines = (line.strip() for line in text.split("\n"))
-    first = next((line for line in lines if line and not line.startswith("#")), "")
+    first = " ".join(itertools.islice((one for one in lines if one and one[0] != "#"), 2))
     if any("(" in name and first.startswith(name) for name in known):
         return False
     return bool(re.match(rf"({'|'.join(_KINDS)})\s*\(", first, re.I))

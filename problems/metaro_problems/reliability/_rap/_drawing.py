@@ -202,7 +202,7 @@ def _heaviest(blocks: Sequence[Block], weights: ArrayLike) -> set[Block]:
     holder = {part: one for one in blocks if isinstance(one, Module) for part in one.parts}
     shown: set[Block] = set()
     room = _MOST_BOXES // 2
-    for subsystem in np.argsort(-np.asarray(weights), kind="stable").tolist():
+    for subsystem in np.argsort(-np.asarray(weights, float), kind="stable").tolist():
         chain: list[Block] = [subsystem]
         while chain[-1] in holder and holder[chain[-1]] not in shown and len(chain) <= room:
             chain.append(holder[chain[-1]])

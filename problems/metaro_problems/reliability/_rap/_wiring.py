@@ -74,7 +74,7 @@ def _helpers(outer: Block, inner: Block) -> set[int]:
 
 
 def _critical(network: Network, part: int) -> list[int]:
-    """The others on a minimal path that holds this part."""
+    """Other parts such that, if they work and the rest fail, the network needs this one."""
     asks, low, high = network.asks.tolist(), network.low.tolist(), network.high.tolist()
     root = len(asks) - 1
     # Pairs of nodes, reached with the part failed and with it working, and who works on the way.
