@@ -86,7 +86,7 @@ class _Text:
     def __init__(self, catalogue: Catalogue, given: Any, what: str) -> None:
         self.known = {*catalogue.subsystems, *catalogue._assemblies}
         self._names, self._what, self._given = Names(catalogue), what, given
-        self.name, self.whole, self._assemblies = what, None, catalogue._assemblies
+        self.name, self.whole = what, None
         given = Encoded(given) if isinstance(given, str | os.PathLike) else given
         if isinstance(given, Encoded) and _is_expression(given.path):
             self.whole = os.fspath(given.path)
@@ -111,7 +111,7 @@ class _Text:
 
     def subsystems(self, name: str) -> tuple[int, ...]:
         """One subsystem, or the parts of an assembly, which are in series."""
-        return self._assemblies.get(name) or (self._names.subsystem(name),)
+        return self._names.subsystems(name)
 
     def _words(self, line: Any) -> Iterator[str]:
         if not isinstance(line, str):
