@@ -86,9 +86,11 @@ def test_the_report_is_whole_and_self_contained(named):
     assert not page.tags & {"script", "link", "img", "iframe"}
     assert all(link.startswith("#") for link in page.links)
     assert not re.search(r"url\((?!#)|@import", text)
-    assert text.count("<svg") == 2
-    titles = {"share of unreliability by subsystem", "convergence by stage", "design"}
-    assert {*titles, "frontier of cost and reliability", "<b>bold</b>", "펌프"} <= set(page.texts)
+    assert text.count("<svg") == 3
+    titles = {"share of unreliability by subsystem", "convergence by stage", "block diagram"}
+    assert {*titles, "design", "frontier of cost and reliability", "<b>bold</b>", "펌프"} <= set(
+        page.texts
+    )
 
 
 def test_a_report_does_without_a_frontier_that_fails():
