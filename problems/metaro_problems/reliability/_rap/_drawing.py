@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
@@ -40,17 +41,21 @@ def block_diagram(
         figures: What to write below the units. `caption` says what that is.
         weights: Of a system that is too large to draw whole, the heaviest subsystems are drawn.
         network: By default the subsystems are in series.
-        arrangements: How the units combine. In "standby", those after the first `k` are spares.
+        arrangements: How the units combine. In "standby", all but the best `k` are spares.
     """
     count, network = len(catalogue.subsystems), network or Network.in_series()
     units, needed = np.asarray(counts).tolist(), np.asarray(k).tolist() or [1] * count
     boxes = []
     for at, (first, end) in enumerate(itertools.pairwise(catalogue.starts.tolist())):
-        own = [Stack(catalogue.alternatives[row], units[row]) for row in range(first, end)]
-        own = [stack for stack in own if stack.number]
+        rows = [row for row in range(first, end) if units[row]]
         arrangement = arrangements[at] if len(arrangements) else ""
-        stacks = _with_spares(own, needed[at]) if "standby" in arrangement else own
-        notes = [arrangement, figures[at]] if own else ["left out"]
+        running = sum(units[first:end])
+        if "standby" in arrangement:
+            rows.sort(key=catalogue.unreliability.__getitem__)
+            vote = re.match(r"(\d+) of ", arrangement)  # A demand may need more than k.
+            running = int(vote[1]) if vote else needed[at]
+        stacks = _with_spares([Stack(catalogue.alternatives[r], units[r]) for r in rows], running)
+        notes = [arrangement, figures[at]] if rows else ["left out"]
         boxes.append(Box(catalogue.subsystems[at], stacks, [note for note in notes if note]))
 
     sketch = network.drawing or Sketch()
@@ -66,7 +71,7 @@ def block_diagram(
 
 
 def _with_spares(stacks: Sequence[Stack], running: int) -> list[Stack]:
-    split = []
+    split: list[Stack] = []
     for name, number, _ in stacks:
         first = min(number, running)
         split += Stack(name, first), Stack(name, number - first, dashed=True)
