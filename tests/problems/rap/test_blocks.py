@@ -147,6 +147,8 @@ def test_other_faults_are_explained(monkeypatch):
     for missing in "plant.txt", "plant (2).txt", "plant":
         with pytest.raises(metaro.InputError, match="no such file"):
             system([0.9], blocks=missing)
+    with pytest.raises(metaro.InputError, match=r"put series\(\.\.\.\) or parallel"):
+        system([0.9, 0.9], blocks="1, 2")
     with pytest.raises(metaro.InputError, match="blocks is text like"):
         system([0.9], blocks=[[1]])
     with pytest.raises(metaro.InputError, match="--blocks or as --paths, not both"):

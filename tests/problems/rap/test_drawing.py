@@ -234,16 +234,16 @@ def test_units_are_drawn_singly_or_counted_and_spares_are_dashed():
     made = RedundantSystem.from_arrays([[0.8, 0.9]] * 3, [[1, 1]] * 3, blocks="parallel(1, 2, 3)")
     drawn = picture(made, [2, 1, 0, 12, 0, 0], arrangements=["cold standby", "", ""], k=[1, 1, 1])
     first, second, third = drawn.whole.parts
-    assert first.stacks == [Stack("2", 1), Stack("1", 2, dashed=True)]
+    assert first.stacks == [Stack("type 2", 1), Stack("type 1", 2, dashed=True)]
     assert (first.notes, second.notes, third.notes) == (
         ["cold standby", "0.99"],
         ["0.99"],
         ["left out"],
     )
     items = [words.text for words in laid_out(drawn).words if words.font == "item"]
-    assert items == ["2", "1", "1", "2 \N{MULTIPLICATION SIGN} 12"]
+    assert items == ["type 2", "type 1", "type 1", "type 2 \N{MULTIPLICATION SIGN} 12"]
     drawn = picture(made, [0, 4, 1, 0, 1, 0], arrangements=["3 of 4, cold standby", "", ""])
-    assert drawn.whole.parts[0].stacks == [Stack("2", 3), Stack("2", 1, dashed=True)]
+    assert drawn.whole.parts[0].stacks == [Stack("type 2", 3), Stack("type 2", 1, dashed=True)]
 
 
 def test_an_assembly_is_framed_with_its_name():

@@ -54,7 +54,7 @@ def block_diagram(
             rows.sort(key=catalogue.unreliability.__getitem__)
             vote = re.match(r"(\d+) of ", arrangement)  # A demand may need more than k.
             running = int(vote[1]) if vote else needed[at]
-        stacks = _with_spares([Stack(catalogue.alternatives[r], units[r]) for r in rows], running)
+        stacks = _with_spares([_stack(catalogue.alternatives[r], units[r]) for r in rows], running)
         notes = [arrangement, figures[at]] if rows else ["left out"]
         boxes.append(Box(catalogue.subsystems[at], stacks, [note for note in notes if note]))
 
@@ -68,6 +68,11 @@ def block_diagram(
     if any(stack.dashed for box in boxes for stack in box.stacks):
         legend.append("Dashed units wait on standby.")
     return BlockDiagram("block diagram", drawing.whole(), [*legend, *drawing.remarks])
+
+
+def _stack(alternative: str, count: int) -> Stack:
+    """A bare number would read as a count."""
+    return Stack(f"type {alternative}" if alternative.isdigit() else alternative, count)
 
 
 def _with_spares(stacks: Sequence[Stack], running: int) -> list[Stack]:

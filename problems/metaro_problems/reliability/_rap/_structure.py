@@ -72,12 +72,12 @@ def read_structure(
     return _of_paths(catalogue, text) if paths is not None else _of_edges(catalogue, text)
 
 
-def _is_expression(given: object) -> bool:
+def _is_expression(given: object, what: str) -> bool:
     """Whether it is the blocks themselves, and not the name of a file, even of a missing one."""
     if not isinstance(given, str) or os.path.exists(os.path.expanduser(given)):
         return False
-    is_like_a_file = "(" not in given or re.search(r"\.[a-zA-Z]{1,6}$", given)
-    return holds_blocks(given, ()) or not is_like_a_file
+    is_like_text = re.search("[(,]", given) and not re.search(r"\.[a-zA-Z]{1,6}$", given)
+    return holds_blocks(given, ()) or (what == "blocks" and bool(is_like_text))
 
 
 class _Text:
@@ -88,7 +88,7 @@ class _Text:
         self._names, self._what, self._given = Names(catalogue), what, given
         self.name, self.whole = what, None
         given = Encoded(given) if isinstance(given, str | os.PathLike) else given
-        if isinstance(given, Encoded) and _is_expression(given.path):
+        if isinstance(given, Encoded) and _is_expression(given.path, what):
             self.whole = os.fspath(given.path)
         elif isinstance(given, Encoded):
             self.name, self.whole = os.fspath(given.path), given.text()

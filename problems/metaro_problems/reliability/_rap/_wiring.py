@@ -97,20 +97,13 @@ def _critical(network: Network, part: int) -> list[int]:
 
 def _simplified(links: list[Link]) -> list[Link]:
     """Without the links that lead nowhere, and with as few bare wires as is easy."""
-    while True:
-        size = len(links)
-        links = _useful(links)
-        while merger := _merger(links):
-            gone, kept = max(merger), min(merger)
-            links = _useful(
-                link._replace(
-                    tail=kept if link.tail == gone else link.tail,
-                    head=kept if link.head == gone else link.head,
-                )
-                for link in links
-            )
-        if len(links) == size:
-            return links
+    links = _useful(links)
+    while same := _mergers(links):
+        links = _useful(
+            Link(same.get(tail, tail), same.get(head, head), part, one_way)
+            for tail, head, part, one_way in links
+        )
+    return links
 
 
 def _arcs(links: Iterable[Link]) -> list[tuple[int, int]]:
@@ -141,25 +134,27 @@ def _reached(arcs: Iterable[tuple[int, ...]], start: int) -> set[int]:
     return reached
 
 
-def _merger(links: Sequence[Link]) -> tuple[int, int] | None:
-    """Two junctions that can be one without opening a route."""
+def _mergers(links: Sequence[Link]) -> dict[int, int]:
+    """Some junctions, each with another that can take its place without opening a route."""
     bare = _arcs(link for link in links if link.part is None)
+    through_parts = _arcs(link for link in links if link.part is not None)
     for way, end in (1, ENTRY), (-1, EXIT):
-        arcs, wires = ([arc[::way] for arc in some] for some in (_arcs(links), bare))
-        # Junctions that are fed by bare wires alone, and by which.
+        if joined := _reached([arc[::way] for arc in bare], end) - {end}:
+            return dict.fromkeys(joined, end)
+    for way in 1, -1:
         feeding: dict[int, set[int]] = {}
-        for tail, head in wires:
-            if tail == end or (head, tail) in wires:
-                return tail, head
+        for tail, head in (arc[::way] for arc in bare):
             feeding.setdefault(head, set()).add(tail)
+            if head in feeding.get(tail, ()):
+                return {head: tail}
+        # A junction that only bare wires feed is as good as its one feeder, or as its twin.
         alike: dict[frozenset[int], int] = {}
-        for head, tails in feeding.items():
-            if head > EXIT and all(arc in wires for arc in arcs if arc[1] == head):
-                if len(tails) == 1:
-                    return min(tails), head
-                if (twin := alike.setdefault(frozenset(tails), head)) != head:
-                    return twin, head
-    return None
+        for head in sorted(feeding.keys() - {arc[::way][1] for arc in through_parts}):
+            tails = frozenset(feeding[head])
+            other = min(tails) if len(tails) == 1 else alike.setdefault(tails, head)
+            if other != head:
+                return {head: other}
+    return {}
 
 
 def _numbered(links: Sequence[Link]) -> list[Link]:
