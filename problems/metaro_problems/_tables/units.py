@@ -71,13 +71,15 @@ def time_unit(unit: str) -> tuple[int, str] | None:
     power = 2 * text.count("%")
     for exponent, zeros in re.findall(_POWER, text):
         power += int(exponent) if exponent else zeros.count("0")
-    time = ""
+    time, named = "", 0
     for word in re.findall(r"[^\W\d_]+|\d+", re.sub(_POWER, " ", text)):
-        if word in MULTIPLIERS:
+        if word in ("fit", "fits", "fpmh"):
+            time, named = "hours", MULTIPLIERS[word]
+        elif word in MULTIPLIERS:
             power += MULTIPLIERS[word]
-            time = "hours" if word.startswith("f") else time
         elif word in DURATIONS:
             time = DURATIONS[word]
         elif word not in _FILLERS:
             return None
-    return power, time
+    # "FIT (per 10^9 h)" says the same thing twice.
+    return power if power == named else power + named, time

@@ -28,6 +28,8 @@ def assumptions(catalogue: Catalogue, objective: str) -> list[tuple[str, str]]:
     if aside := [_header(use) for use in reading.uses if use not in used]:
         more = f" and {len(aside) - _MOST_NAMED} more" * (len(aside) > _MOST_NAMED)
         lines.append(("not used", ", ".join(aside[:_MOST_NAMED]) + more))
+    if stated := [f"{_header(use)}={use.role}" for use in reading.as_read if use.is_stated]:
+        lines.append(("--column", ", ".join(stated)))
     return lines
 
 

@@ -137,6 +137,9 @@ class Goal:
         demands = catalogue.settings.get("demand", ())
         if catalogue.availability or any(demand is not None for demand in demands):
             hashed.update(ascii((catalogue.availability, demands)).encode())
+        facts = catalogue._reading.facts if catalogue._reading else {}
+        if catalogue.availability or ("unreliability" in facts and "reliability" not in facts):
+            hashed.update(catalogue.unreliability.tobytes())
         for name, values in sorted(catalogue.traits.items()):
             hashed.update(name.encode() + values.tobytes())
         return hashed.hexdigest()[:32]

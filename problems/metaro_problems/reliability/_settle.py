@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import attrs
@@ -14,12 +14,13 @@ from metaro import InputError
 from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._catalogue._laws import LIFETIMES
 from metaro_problems.reliability._catalogue._reading import Reading, Use
+from metaro_problems.reliability._catalogue._roles import option
 from metaro_problems.reliability._catalogue._uses import REPAIR, unused
 from metaro_problems.reliability._goal import Limits, limit_pairs
 
 _Value = TypeVar("_Value")
 _OF_REDUNDANCY = (
-    *("k", "required", "voting", "min_units", "max_units", "redundancy", "standby", "switch"),
+    *("k", "required", "voting", "min_units", "redundancy", "standby", "switch"),
     *("common_cause", "capacity", "demand"),
 )
 
@@ -45,15 +46,15 @@ def settle(
     limits: Limits | None,
     *,
     availability: bool = False,
-    demand: bool = False,
+    demand: object = None,
     kinds: Iterable[Any] = (),
     redundant: bool = True,
 ) -> Catalogue:
     """The catalogue as one problem uses it.
 
     A column that is limited, or that one of the user's own `kinds` of redundancy reads in `bind`,
-    is a plain resource whatever its header suggests. `availability` and `demand` say whether the
-    problem has a floor on availability and a demand, and `redundant` whether it has spare units.
+    is a plain resource whatever its header suggests. `availability` says whether the problem has a
+    floor on availability, `demand` is its keyword, and `redundant` whether it has spare units.
     """
     if (reading := catalogue._reading) is None:
         return catalogue
@@ -68,18 +69,22 @@ def settle(
     ]
     repaired = catalogue.availability or availability
     roles = {use.role for use in uses}
-    if demand or "capacity" in reading.rules:
+    if demand is not None or "capacity" in reading.rules:
         roles.add("demand")
     if kinds:
         roles.add("capacity")  # A kind of the user's may meet a demand in its own way.
-    uses = [_in_problem(catalogue.source, use, roles, repaired, redundant) for use in uses]
+    if not redundant:
+        uses = [_of_one_unit(catalogue.source, use, reading) for use in uses]
+    uses = [_in_problem(catalogue.source, use, roles, repaired) for use in uses]
     for use in (use for use in uses if use.objection):
         raise InputError(use.objection)
+    if demand is None:
+        uses = [_with_demands(catalogue, use, reading) for use in uses]
 
     settled = attrs.evolve(reading, uses=tuple(uses))
     if settled.uses != reading.uses or repaired != catalogue.availability:
         catalogue = _rebuilt(catalogue, settled, repaired)
-    if demand and "capacity" in reading.rules:
+    if not isinstance(demand, Mapping | None) and "capacity" in reading.rules:
         # The demand of 100 that a percentage implies yields to one that is given.
         rules = {role: one for role, one in reading.rules.items() if role != "capacity"}
         stated = attrs.evolve(settled, rules=rules).settings(len(catalogue.subsystems))["demand"]
@@ -105,24 +110,47 @@ def _read_by(kinds: list[Any], catalogue: Catalogue) -> set[str]:
     return seen
 
 
-def _in_problem(source: str, use: Use, roles: set[str], repaired: bool, redundant: bool) -> Use:
+def _in_problem(source: str, use: Use, roles: set[str], repaired: bool) -> Use:
     role = use.role
     if role in REPAIR and not repaired:
         return unused(source, use, "units are not repaired", "For availability give --availability")
     if role in ("reliability", "unreliability", "mission_time") and repaired:
         return attrs.evolve(use, role="ignore", doubt="", objection="")
-    kept = role in ("capacity", "demand")
-    if role in _OF_REDUNDANCY and not redundant:
-        remedy = "For redundancy solve it with rap"
-        if use.doubt and role == "k":
-            remedy += ". For a lifetime's shape give --column k=shape with --distribution"
-        return unused(source, use, "ropcc takes one unit a subsystem", remedy, kept=kept)
     if role == "capacity" and "demand" not in roles:
         return unused(
             source, use, "there is no demand", "Give --demand or a column demand", kept=True
         )
     if role == "demand" and "capacity" not in roles:
         return unused(source, use, "there are no capacities", "Add a column capacity", kept=True)
+    return use
+
+
+def _of_one_unit(source: str, use: Use, reading: Reading) -> Use:
+    """With one unit a subsystem, only a rule that asks for just that is kept."""
+    asked = {value for values in reading.rules.get(use.role, {}).values() for value in values}
+    is_met = use.role in ("k", "required", "min_units", "voting") and asked <= {None, 0, 1}
+    if use.role not in _OF_REDUNDANCY or (is_met and not use.objection):
+        return use
+    remedy = "For redundancy solve it with rap"
+    if use.doubt and use.role == "k":
+        remedy += f". For a lifetime's shape give {option(use.header, 'shape')} with --distribution"
+    kept = use.role in ("capacity", "demand")
+    return unused(source, use, "ropcc takes one unit a subsystem", remedy, kept=kept)
+
+
+def _with_demands(catalogue: Catalogue, use: Use, reading: Reading) -> Use:
+    """Doubt the capacities of a subsystem whose cell of demand is empty."""
+    if use.role != "capacity" or use.doubt:
+        return use
+    demands = attrs.evolve(reading, uses=reading.as_read).settings(len(catalogue.subsystems))
+    rated = np.logical_or.reduceat(~np.isnan(reading.facts["capacity"]), catalogue.starts[:-1])
+    for name, demand, has in zip(catalogue.subsystems, demands["demand"], rated, strict=True):
+        if has and demand is None:
+            doubt = (
+                f"{catalogue.source}: the column {use.header!r} is not used in subsystem {name!r}, "
+                "which has no demand. Fill in its demand, or give --demand."
+            )
+            return attrs.evolve(use, doubt=doubt)
     return use
 
 
@@ -138,6 +166,8 @@ def _rebuilt(catalogue: Catalogue, reading: Reading, repaired: bool) -> Catalogu
         raise InputError(
             f"{catalogue.source}: {catalogue.alternatives[row]!r} needs {needs}.{hint}"
         )
+    is_alike = ("quantity" in chances["traits"]) == ("quantity" in catalogue.traits)
+    kept = catalogue.resources if is_alike else {}
     catalogue = attrs.evolve(
         catalogue,
         **chances,
@@ -146,5 +176,9 @@ def _rebuilt(catalogue: Catalogue, reading: Reading, repaired: bool) -> Catalogu
         mission_time=None if repaired else catalogue.mission_time,
         reading=reading,
     )
-    found = {use.key: catalogue._as_resource(use.key) for use in reading.uses if use.is_resource}
+    found = {
+        use.key: kept.get(use.key) or catalogue._as_resource(use.key)
+        for use in reading.uses
+        if use.is_resource
+    }
     return attrs.evolve(catalogue, resources={key: one for key, one in found.items() if one})

@@ -49,8 +49,10 @@ def fields_of_arrays(
         _same_shape(role, found, sizes)
         least, most, wanted = _TRAITS[role]
         _require(role, facts[role], (facts[role] >= least) & (facts[role] <= most), starts, wanted)
-    uses = tuple(Use(role, role, role, is_stated=True) for role in facts if role != "risk")
-    uses += tuple(Use(key, key, "resource", True, True) for key in distinct_keys(list(resources)))
+    uses = tuple(Use(role, role, role) for role in facts if role != "risk")
+    uses += tuple(
+        Use(key, key, "resource", is_resource=True) for key in distinct_keys(list(resources))
+    )
     reading = Reading(uses, uses, facts, {})
     columns = {"reliability": values}
     grids: dict[str, Resource] = {}

@@ -48,7 +48,7 @@ def assemble(entries: Entries, request: Request) -> dict[str, Any]:
         read.rules,
         "parts" if entries.are_parts else "alternatives",
         (doubt,),
-        f"{mission.time:g} {mission.unit}" if mission and mission.unit not in ("", unit) else "",
+        str(mission) if mission and mission.unit not in ("", unit) else "",
     )
     chances = reading.chances(read.time, read.repaired)
     columns = {"reliability": chances["reliability"]}
@@ -62,7 +62,7 @@ def assemble(entries: Entries, request: Request) -> dict[str, Any]:
         if key in faults or key in columns:
             continue
         try:
-            numbers = parse(column, notation)
+            numbers = read.facts.parsed.get(column.header) or parse(column, notation)
             columns[key] = numbers.values[order]
             if key in amounts:
                 resources[key] = _resource(numbers, reading.amounts(key, columns[key]), starts)
@@ -74,6 +74,8 @@ def assemble(entries: Entries, request: Request) -> dict[str, Any]:
                 warnings.warn(f"{error} The column is not counted as a resource.", stacklevel=2)
 
     named = [Use(one.header, one.key, one.key, one.is_stated) for one in entries.names]
+    if named and entries.are_parts and not named[-1].is_stated:
+        named[-1] = attrs.evolve(named[-1], role="part")
     uses = (*named, *(_as_found(use, resources) for use in uses))
     aliases = {normalise(column.header): key for key, column in by_key.items()}
     aliases |= {spelt_out(column.header): key for key, column in by_key.items()}

@@ -53,6 +53,7 @@ def read_lives(
     facts = Facts(notation, unit or ("hours" if "afr" in columns else ""))
     for role, timed in zip(roles, lives, strict=True):
         facts.arrays[role] = timed.counted_in(facts.unit)
+        facts.parsed[columns[role].header] = timed.numbers
     return facts, mission
 
 

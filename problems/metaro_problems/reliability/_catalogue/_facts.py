@@ -14,7 +14,7 @@ from metaro_problems._tables.table import Mask, filled
 from metaro_problems.reliability._catalogue._entries import Column
 from metaro_problems.reliability._catalogue._laws import is_timed
 from metaro_problems.reliability._catalogue._lifetimes import Timed
-from metaro_problems.reliability._catalogue._numbers import parse
+from metaro_problems.reliability._catalogue._numbers import Numbers, parse
 from metaro_problems.reliability._catalogue._resource import Floats
 from metaro_problems.reliability._catalogue._roles import option
 from metaro_problems.reliability._catalogue._shares import (
@@ -48,6 +48,7 @@ class Facts:
     unit: str  # Of time, or "" if none is named.
     arrays: dict[str, Floats] = attrs.field(factory=dict)
     capacity_unit: str = ""
+    parsed: dict[str, Numbers] = attrs.field(factory=dict)  # By header, to spare a second parsing.
 
     def add(self, column: Column) -> str:
         """Returns a doubt about the column, or ""."""
@@ -131,7 +132,7 @@ class Facts:
         if "scale" in arrays:
             needs_shape |= ~np.isnan(arrays["scale"]) & (names == "")
             names[needs_shape & (names == "")] = "weibull"
-        require(~needs_shape | ~np.isnan(shape), f"a lifetime that is {{}} needs a shape. {hint}")
+        require(~needs_shape | ~np.isnan(shape), f"this {{}} lifetime needs a shape. {hint}")
         require(
             needs_shape | np.isnan(shape) | (shape == 1),
             "an exponential lifetime has the shape 1. Empty the cell, or change the distribution.",

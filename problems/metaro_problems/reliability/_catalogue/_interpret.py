@@ -31,8 +31,10 @@ _OF_A_ROW = (
     *("common_cause", "capacity", *REPAIR),
 )
 # In this order, N+1 finds its N, and a vote the bounds that it must lie within.
-_OF_A_SUBSYSTEM = ("k", "required", "min_units", "max_units", "switch", "demand")
-_OF_A_SUBSYSTEM += ("redundancy", "voting", "standby")
+_OF_A_SUBSYSTEM = (
+    *("k", "required", "min_units", "max_units", "switch", "demand"),
+    *("redundancy", "voting", "standby"),
+)
 _SHORT_HOURS = 100
 
 
@@ -205,6 +207,8 @@ class Interpretation:
             ).unreliability
 
         overruled = {
+            "mtbf": ("scale",),
+            "failure_rate": ("scale",),
             "afr": ("scale", "failure_rate", "mtbf"),
             **({"availability": ("mttr",)} if self.repaired else {}),
             **({} if self.repaired else {"unreliability": ("reliability", *LIFETIMES)}),

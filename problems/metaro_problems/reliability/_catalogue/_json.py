@@ -98,6 +98,8 @@ def _system(node: Any, source: str) -> Iterator[Record]:
             yield from _system(nested[wrapper], source)
         elif nested and all(map(_is_whole_record, nested.values())):  # pandas' orient="index"
             yield from nested.values()
+        elif nested and all(map(_is_part, nested.values())):
+            yield from ({"part": name, **child} for name, child in nested.items())
         else:
             for name, child in nested.items():
                 yield from _subsystem({"subsystem": name}, child, source)
@@ -115,13 +117,19 @@ def _are_columns(nested: Record) -> bool:
     """Whether the members are lists of plain values, or of values by a row's number."""
     return len(nested) > 1 and all(
         (isinstance(one, list) or all(map(str.isdigit, one)))
-        and not _nested(one if isinstance(one, dict) else dict(enumerate(one)))
+        and not any(
+            isinstance(v, _NESTED) for v in (one.values() if isinstance(one, dict) else one)
+        )
         for one in nested.values()
     )
 
 
 def _is_whole_record(node: Any) -> bool:
     return isinstance(node, dict) and _names_subsystem(tuple(node)) and not _nested(node)
+
+
+def _is_part(node: Any) -> bool:
+    return isinstance(node, dict) and _survival_key(tuple(node)) is not None and not _nested(node)
 
 
 def _wraps(key: str, child: Any) -> bool:

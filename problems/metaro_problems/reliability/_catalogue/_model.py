@@ -270,7 +270,7 @@ class Catalogue:
     def _undecided(self) -> set[str]:
         """The columns whose role comes from their header alone, and so yields to a limit."""
         uses = self._reading.as_read if self._reading else ()
-        plain = (*KEYED, "resource")
+        plain = (*KEYED, "resource", "part")
         return {
             use.key
             for use in uses

@@ -22,101 +22,17 @@ _OF_A_LIST = re.compile(
     r"ref_?des|(reference_)?designators?|tag(_no|_number)?|(bom_)?level|find_(no|number)|"
     r"(sub_?)?assembly|ext(ended)?_(cost|price)"
 )
-_THINGS = frozenset(
-    [
-        "accumulator",
-        "actuator",
-        "alternator",
-        "amplifier",
-        "antenna",
-        "battery",
-        "bearing",
-        "belt",
-        "blower",
-        "board",
-        "boiler",
-        "brake",
-        "breaker",
-        "cable",
-        "capacitor",
-        "chiller",
-        "clutch",
-        "compressor",
-        "condenser",
-        "connector",
-        "contactor",
-        "controller",
-        "converter",
-        "cooler",
-        "coupling",
-        "cpu",
-        "crystal",
-        "cylinder",
-        "diode",
-        "disk",
-        "display",
-        "drive",
-        "engine",
-        "exchanger",
-        "fan",
-        "filter",
-        "fpga",
-        "fuse",
-        "gasket",
-        "gear",
-        "gearbox",
-        "generator",
-        "heater",
-        "hose",
-        "housing",
-        "ic",
-        "impeller",
-        "inductor",
-        "injector",
-        "inverter",
-        "led",
-        "mcu",
-        "memory",
-        "microcontroller",
-        "mosfet",
-        "motor",
-        "nozzle",
-        "opamp",
-        "oscillator",
-        "pcb",
-        "pipe",
-        "piston",
-        "plc",
-        "processor",
-        "psu",
-        "pump",
-        "purifier",
-        "radiator",
-        "receiver",
-        "rectifier",
-        "regulator",
-        "relay",
-        "resistor",
-        "rotor",
-        "seal",
-        "sensor",
-        "separator",
-        "shaft",
-        "solenoid",
-        "spring",
-        "starter",
-        "strainer",
-        "supply",
-        "switch",
-        "tank",
-        "thermostat",
-        "transformer",
-        "transistor",
-        "transmitter",
-        "turbine",
-        "valve",
-    ]
+_THINGS = (
+    "accumulator actuator alternator amplifier antenna battery bearing belt blower board boiler "
+    "brake breaker cable capacitor chiller clutch compressor condenser connector contactor "
+    "controller converter cooler coupling cpu crystal cylinder diode disk display drive engine "
+    "exchanger fan filter fpga fuse gasket gear gearbox generator heater hose housing ic impeller "
+    "inductor injector inverter led mcu memory microcontroller mosfet motor nozzle opamp "
+    "oscillator pcb pipe piston plc processor psu pump purifier radiator receiver rectifier "
+    "regulator relay resistor rotor seal sensor separator shaft solenoid spring starter strainer "
+    "supply switch tank thermostat transformer transistor transmitter turbine valve"
 )
+_KNOWN = frozenset(_THINGS.split())
 
 
 def as_parts(entries: Entries) -> Entries:
@@ -216,7 +132,7 @@ def doubt_of_rows(entries: Entries) -> str:
 def _are_unlike(names: list[str]) -> bool:
     """Whether the names are of different kinds of thing, as a motor and a pump are."""
     words = (re.findall(r"[a-z]+", name.lower()) for name in names)
-    things = [{word.removesuffix("s") for word in one} & _THINGS for one in words]
+    things = [{word.removesuffix("s") for word in one} & _KNOWN for one in words]
     named = [one for one in things if one]
     return len(named) > 1 and not set.intersection(*named)
 

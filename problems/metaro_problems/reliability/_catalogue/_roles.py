@@ -39,42 +39,15 @@ ROLES = (
     *("mttr", "repair_rate", "resource", "ignore"),
 )
 # In the order of preference, for a table that lacks the usual headers.
-_GROUPS = [
-    "functional_unit",
-    "subassembly",
-    "sub_assembly",
-    "assembly",
-    "module",
-    "block",
-    "group",
-    "function",
-    "stage",
-    "position",
-    "board",
-    "section",
-    "area",
-    "system",
-]
-_PARTS = [
-    "component",
-    "part",
-    "equipment",
-    "device",
-    "element",
-    "item",
-    "name",
-    "description",
-    "part_description",
-    "item_description",
-    "tag",
-    "ref_des",
-    "refdes",
-    "reference_designator",
-    "designator",
-    "unit",
-    "lru",
-    "mpn",
-]
+_GROUPS = (
+    "functional_unit subassembly sub_assembly assembly module block group function stage position "
+    "board section area system"
+)
+_PARTS = (
+    "component part part_type part_category component_type equipment device element item name "
+    "description part_description item_description tag ref_des refdes reference_designator "
+    "designator unit lru mpn"
+)
 
 
 class Head(NamedTuple):
@@ -226,12 +199,12 @@ def _find_names(keys: list[str], headers: Sequence[str]) -> None:
     if set(keys).issuperset(NAMES):
         return
     plain = [re.sub(r"_(name|id|no|number)$", "", normalise(header)) for header in headers]
-    is_grouped = "subsystem" in keys and not set(plain).isdisjoint(_GROUPS)
+    is_grouped = "subsystem" in keys and not set(plain).isdisjoint(_GROUPS.split())
     if is_grouped and plain[keys.index("subsystem")] == "component":
         # Beside a column such as "Assembly", it names the part.
         keys[keys.index("subsystem")] = "alternative"
     for name, words in ("subsystem", _GROUPS), ("alternative", _PARTS):
-        found = [i for word in words for i, one in enumerate(plain) if one == word]
+        found = [i for word in words.split() for i, one in enumerate(plain) if one == word]
         found = [i for i in found if keys[i] not in KEYED]
         if found and name not in keys:
             # "Item" may be a running number, and "Item no" surely is.

@@ -14,7 +14,6 @@ from metaro_problems._tables.cells import name_of, number_names, shown
 from metaro_problems._tables.rows import refuse_error_values
 from metaro_problems._tables.table import Cells
 from metaro_problems.reliability._catalogue._entries import Column
-from metaro_problems.reliability._catalogue._headers import normalise
 from metaro_problems.reliability._catalogue._parts import distinct, names_choices
 from metaro_problems.reliability._catalogue._resource import Integers
 
@@ -43,7 +42,7 @@ def by_one_name(column: Column, rows_are: str | None) -> tuple[list[str], Intege
     texts = list(map(name_of, column.cells))
     repeats = len(set(texts)) < len(texts) or "" in texts
     are_choices = column.role == "alternative" and names_choices(column.header)
-    if rows_are is None and (are_choices or (repeats and normalise(column.header) == "subsystem")):
+    if rows_are is None and (are_choices or (repeats and column.role == "subsystem")):
         raise InputError(
             f"{column.table.source} has no column {'subsystem' if are_choices else 'alternative'}. "
             "Add it or name it with --column, or give --rows parts if every row is needed, or "

@@ -48,7 +48,7 @@ class Settings:
         column, owners = whole_column.take(given), all_owners[given]
         rules = {}
         for name, values in self._values(column, owners).items():
-            there = np.not_equal(values, None)  # type: ignore[call-overload]
+            there = np.array([value is not None for value in values.tolist()], np.bool_)
             rules[name] = self._by_subsystem(name, column.take(there), owners[there], values[there])
         self.rules[column.role], self._givers[column.role] = rules, column
 
@@ -70,11 +70,11 @@ class Settings:
                 f"has one {column.role}.{remedy}",
             )
         for role, rules in self.rules.items():
-            for entry, owner in enumerate(owners.tolist() if name in rules else ()):
-                if not _agree(name, rules[name][owner], values[entry]):
+            for cell, owner in enumerate(owners.tolist() if name in rules else ()):
+                if not _agree(name, rules[name][owner], values[cell]):
                     raise column.error(
-                        entry,
-                        f"{shown(column.cells[entry])} contradicts the column "
+                        cell,
+                        f"{shown(column.cells[cell])} contradicts the column "
                         f"{self._givers[role].header!r}, by which {name} is {rules[name][owner]}. "
                         "Empty one of the two cells.",
                     )

@@ -38,12 +38,12 @@ _ROLES = _patterns(
     unavailability="(?:steady_state_)?unavailability|nichtverfügbarkeit",
     mttr="(?:mttr|mdt|mrt|mct|mean_time_to_(?:repair|restore|restoration|recovery?|replace)|"
     "(?:(?:mean|average|avg|active)_)*(?:(?:repair|restoration|down)_?time|time_to_repair)|"
-    "(?:active_)?repair|reparaturzeit|평균수리시간)(?:_(?:mttr|mdt|mean))?",
+    "(?:active_)?rep(?:air)?|reparaturzeit|평균수리시간)(?:_(?:mttr|mdt|mean))?",
     repair_rate="repair_rate(?:_μ|_mu)?",
     quantity="(?:(?:bom|part|item)_)?(?:quantity|qty|qnty|quant)(?:_(?:n|used|each|off)|"
     f"_(?:per_)?(?:unit|assembly|assy|board|system|module|subsystem))?|qpa|pcs|parts?_count|"
     f"(?:no|number|num)_(?:of_)?{_PARTS}|no_off|수량|anzahl|menge|stückzahl|quantité|qté|cantidad",
-    duty="duty(?:_?(?:factor|ratio))?|utili[sz]ation|(?:operating|run|on)_(?:share|fraction)"
+    duty="duty(?:_?(?:factor|ratio))?|(?:operating|run|on)_(?:share|fraction)"
     "|einschaltdauer|가동률",
     distribution="(?:(?:life|lifetime|failure)_)?(?:distribution|dist|distr)(?:_type)?|verteilung",
     shape="(?:(?:weibull|erlang)_)?(?:(?:β|beta)_)?shape(?:_(?:parameter|param|factor))?"
@@ -68,6 +68,8 @@ _ROLES = _patterns(
     count="n|count|units|installed|(?:units|qty|quantity)_(?:installed|required|needed|reqd?)|"
     "(?:required|installed)_(?:qty|quantity|units)|(?:no|number|num)_(?:of_)?(?:units|components|"
     "channels)|channels|spares|hft|hardware_fault_tolerance",
+    identifier="item|pos|(?:bom_)?level|tag|mpn|ref_?des|(?:reference_)?designators?",
+    usage="utili[sz]ation|(?:annual_)?(?:operating|running|run|operation)(?:_time)?",
     # These bear on reliability, but no formula here has a place for them.
     factor="(?:π|pi)_?[a-z]{1,2}|(?:λ|lambda)_?[bg]|(?:base|generic)_failure_rate|"
     "(?:environment(?:al)?|quality|stress|temperature|acceleration|adjustment)_factor|"
@@ -112,14 +114,18 @@ def stem_and_unit(header: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def suggested(header: str) -> str:
     """The role that a header suggests, or "" if it suggests none."""
+    if not re.search(r"[^\W\d_]", header):  # Rows of numbers are tried as headers too.
+        return ""
     stem, unit = stem_and_unit(header)
     for role, pattern in _ROLES.items():
         if pattern.fullmatch(stem) and (role not in _UNITS or _UNITS[role].fullmatch(unit)):
             if role == "beta" and re.search("%|percent|pct", unit):
                 return "common_cause"
-            if stem.endswith(("repair", "failures")) and time_unit(unit) in (None, (0, "")):
+            if stem.endswith(("rep", "repair", "failures")) and time_unit(unit) in (None, (0, "")):
                 return ""  # It may be the price of a repair, or a count of failures.
             return role
+    if stem == "dc" and "%" in unit:  # The diagnostic coverage.
+        return "unmodelled"
     if stem in ("beta", "β") and "shape" in unit:
         return "shape"
     if stem in ("beta", "β") and re.search("ccf|common", unit):

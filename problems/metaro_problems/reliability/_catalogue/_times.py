@@ -34,6 +34,9 @@ class Span(NamedTuple):
             "It may have the unit h, d, w or y, as in 5y."
         )
 
+    def __str__(self) -> str:
+        return f"{self.time:g} {SYMBOLS.get(self.unit, self.unit)}"
+
     def counted_in(self, unit: str, source: str) -> float:
         if self.unit in ("", unit):
             return self.time

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 
 import attrs
-import numpy as np
 
-from metaro_problems._tables.cells import looks_numeric, name_of
+from metaro_problems._tables.cells import MISSING, looks_numeric, name_of
 from metaro_problems._tables.table import filled
 from metaro_problems.reliability._catalogue._entries import Column, Entries
 from metaro_problems.reliability._catalogue._facts import distribution_named
@@ -21,7 +20,7 @@ from metaro_problems.reliability._catalogue._words import flag, kind_name, vote_
 
 REPAIR = ("mttr", "repair_rate", "availability", "unavailability")
 # As text, these are most likely something else: a round shape, or a part that is in stock.
-_OFTEN_TEXT = ("", "shape", "scale", "availability", "beta", "count", "second", "resource")
+_OFTEN_TEXT = ("", "shape", "scale", "availability", "beta", "count", "second", "usage")
 _SAMPLE = 200
 
 
@@ -73,6 +72,9 @@ def _by_itself(column: Column, columns: list[Column]) -> Use:
         return plain
     if role in KEYED or column.is_stated or role == "ignore":
         return use
+    if role == "identifier":
+        is_list = any(one.role == "quantity" for one in columns)
+        return ignored if is_list or column.key != "level" else plain
     if role == "" and not is_note(column.key) and holds_votes(column):
         return attrs.evolve(use, role="voting")
     if role == "" or (role == "second" and suggested(header) in ("cost", "weight")):
@@ -86,10 +88,13 @@ def _by_itself(column: Column, columns: list[Column]) -> Use:
         if role not in ("unmodelled", "factor"):
             kept = all(map(looks_numeric, texts))
             return unused(source, use, f"cells like {texts[0]!r} do not give a {role}", kept=kept)
+    if role == "unmodelled" and re.search(r"(?i)failure.?rate|mt[bt]f", header):
+        role = "second"
     if role == "second":
-        first = next((one.header for one in columns if one.role in SURVIVAL), "")
-        remedy = f"To use this one, give {option(header, suggested(header))}"
-        return _second(column, use, f"the chances come from {first!r}", remedy)
+        first = next((one.header for one in columns if one.role in SURVIVAL + CHANCES), "")
+        meant = suggested(header) if suggested(header) in KEYED else ""
+        remedy = f"To use this one, give {option(header, meant)}" if meant else ""
+        return _second(column, use, f"the chances of failure come from {first!r}", remedy)
     if role == "beta":
         remedy = f"Give {option(header, 'common_cause')} or {option(header, 'shape')}"
         return unused(
@@ -99,13 +104,14 @@ def _by_itself(column: Column, columns: list[Column]) -> Use:
         reason = "it may count the parts of a unit, the units that must work, or all units"
         remedy = f"Give {option(header, 'quantity')}, or the role required, min_units or max_units"
         return unused(source, use, reason, remedy, kept=True)
+    if role == "usage":
+        remedy = f"If it is the share of the time that a part runs, give {option(header, 'duty')}"
+        return unused(source, use, "parts are taken to run all the time", remedy, kept=True)
     if role == "factor":
         if any(re.search(r"(?i)(λ|lambda).?(p|ss)\b|predicted", one.header) for one in columns):
             return ignored  # A predicted rate has its factors in it.
         return unused(source, use, "failure rates are taken as they stand")
-    return (
-        unused(source, use, "no formula here has a place for it") if role == "unmodelled" else use
-    )
+    return unused(source, use, "metaro does not model it") if role == "unmodelled" else use
 
 
 def _second(column: Column, use: Use, reason: str, remedy: str) -> Use:
@@ -149,6 +155,8 @@ def _in_company(column: Column, use: Use, roles: set[str], distribution: str | N
         return attrs.evolve(use, role="ignore")
     is_spare = not use.is_stated and not roles.isdisjoint(SURVIVAL)
     if role == "scale" and "shape" not in roles and is_spare:
+        if suggested(use.header) == "eta":  # An efficiency, or a date of arrival.
+            return attrs.evolve(use, role="resource", is_resource=True)
         return unused(source, use, "there is no shape", "Add a column shape")
     if role == "k" and is_bare_k(column) and _may_be_shape(column, roles):
         doubt = (
@@ -163,9 +171,9 @@ def _in_company(column: Column, use: Use, roles: set[str], distribution: str | N
 def _may_be_shape(column: Column, roles: set[str]) -> bool:
     """Erlang and Weibull laws are both written with a k and a lambda."""
     of_redundancy = {"min_units", "max_units", "redundancy", "voting", "standby", "shape"}
-    cells = set(map(name_of, np.unique(column.cells[filled(column.cells)].astype(str))))
-    is_plain = cells <= {"1", "1.0"} or holds_votes(column)
-    return "failure_rate" in roles and roles.isdisjoint(of_redundancy) and not is_plain
+    if "failure_rate" not in roles or not roles.isdisjoint(of_redundancy):
+        return False
+    return not (set(column.cells.tolist()) <= {1, "1", "1.0", *MISSING} or holds_votes(column))
 
 
 def has_only_availabilities(roles: set[str]) -> bool:

@@ -19,9 +19,8 @@ from metaro_problems.reliability._catalogue._headers import (
     normalise,
 )
 from metaro_problems.reliability._catalogue._resource import Integers
-from metaro_problems.reliability._catalogue._roles import ROLES, RULES, Head, Roles
+from metaro_problems.reliability._catalogue._roles import RULES, Head, Roles
 from metaro_problems.reliability._catalogue._rows import carry_down
-from metaro_problems.reliability._catalogue._spellings import suggested
 
 
 def find_labels(table: Table, roles: Roles) -> tuple[int, int] | None:
@@ -98,11 +97,7 @@ def _header(table: Table, first_label: int, label_column: int) -> tuple[int, lis
         label = texts[label_column]
         if not any(texts[label_column + 1 :]):
             return row + 1, []
-        is_quantity = (
-            label in labels_below
-            or normalise(label) in STRICT + SETTINGS
-            or suggested(label) in ROLES
-        )
+        is_quantity = label in labels_below or normalise(label) in STRICT + SETTINGS
         if not is_quantity or "subsystem" in map(normalise, texts[:label_column]):
             return row + 1, texts
     return 0, []

@@ -1,7 +1,8 @@
-"""Engineers' words for redundancy: 2oo3, 3+1, duplex, hot standby."""
+"""Engineers' words for redundancy: 2oo3, 3+1, 3 x 50%, duplex, hot standby."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection
 from typing import NamedTuple
@@ -10,6 +11,7 @@ _VOTE = re.compile(
     r"(?<![\w./+])(\d{1,5})[ _-]*(?:oo|out[ _-]*of|of|/|v|aus|von)[ _-]*(\d{1,5})(?::g)?(?![\w./+])"
 )
 _SPARES = re.compile(r"(?<![\w.+])(\d{1,5}|n) *\+ *(\d{1,5})(?![\w.+])")
+_SIZED = re.compile(r"(?<![\w.])(\d{1,5}) *[x\u00d7*] *([1-9]\d{0,2}(?:\.\d+)?) *%")
 _NAMED = {
     **dict.fromkeys(("simplex", "single", "none", "no-redundancy", "non-redundant"), (1, 1)),
     **dict.fromkeys(("duplex", "dual", "dual-redundant"), (1, 2)),
@@ -64,6 +66,9 @@ def vote_in(text: str) -> tuple[Vote | None, str]:
         vote = Vote(int(found[1]), int(found[2]) - int(found[1]))
     elif found := _SPARES.search(text):
         vote = Vote(None if found[1] == "n" else int(found[1]), int(found[2]))
+    elif found := _SIZED.search(text):
+        k = math.ceil(99 / float(found[2]))  # Three units of 33% carry the load.
+        vote = Vote(k, int(found[1]) - k)
     else:
         return None, text
     rest = re.findall(r"[^\W_]+", f"{text[: found.start()]} {text[found.end() :]}")

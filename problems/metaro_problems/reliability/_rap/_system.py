@@ -170,8 +170,8 @@ class RedundantSystem(CatalogueProblem):
     ) -> None:
         catalogue = restrict(catalogue, pin, exclude)
         own = [one for one in wanted_kinds(catalogue, redundancy) if not isinstance(one, str)]
-        repaired, demanded = min_availability is not None, demand is not None
-        catalogue = settle(catalogue, limits, availability=repaired, demand=demanded, kinds=own)
+        repaired = min_availability is not None
+        catalogue = settle(catalogue, limits, availability=repaired, demand=demand, kinds=own)
         catalogue = with_headroom(catalogue)
         wanted = wanted_kinds(catalogue, redundancy)
         goal = Goal.of(catalogue, budget, limits, min_reliability, min_availability)
