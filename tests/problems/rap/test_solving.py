@@ -54,7 +54,7 @@ def test_the_frontier_is_that_of_brute_force(case):
 def test_a_network_too_large_to_prove_gets_a_frontier_by_search(monkeypatch):
     system = generated(5, 2, seed=1, units=1.5, paths=BRIDGE)
     whole = system.frontier()
-    monkeypatch.setattr(_branching, "_MOST_SUBSYSTEMS", 4)
+    monkeypatch.setattr(_branching, "_MOST_PARTS", 4)
     monkeypatch.setattr(_presets, "_BUDGETS", 3)
     monkeypatch.setattr(_presets, "_MOVES_A_BUDGET", 1500)
     sampled = system.frontier()

@@ -1,7 +1,8 @@
-"""Proofs on small networks: of one optimum, and of a whole frontier."""
+"""The exact solver for networks, and the proof of a network's whole frontier."""
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar, cast
@@ -12,152 +13,191 @@ import numpy as np
 from metaro import (
     Iterations,
     Problem,
+    Random,
     Run,
     Solution,
     Solver,
     Termination,
     UnsupportedError,
-    run_compiled,
 )
-from metaro_problems._time_limit import awaited, out_of_time
+from metaro_problems._time_limit import TimeUpError, out_of_time
 from metaro_problems.reliability._goal import Goal
-from metaro_problems.reliability._rap._boxes import Boxes
-from metaro_problems.reliability._rap._configurations import Configurations
-from metaro_problems.reliability._rap._enumeration import Toll, enumerate_all
+from metaro_problems.reliability._rap._joining.aims import Aim, Cheapest, EveryBudget, MostReliable
+from metaro_problems.reliability._rap._joining.boxes import WORK_A_BOX
+from metaro_problems.reliability._rap._joining.nodes import (
+    FEW_PARTS,
+    loosened,
+    nodes_of,
+    structure,
+    widest,
+)
+from metaro_problems.reliability._rap._joining.outlook import Outlook
+from metaro_problems.reliability._rap._joining.pricing import best_prices
+from metaro_problems.reliability._rap._joining.proof import pursue, standards
+from metaro_problems.reliability._rap._joining.scale import Scale
 from metaro_problems.reliability._rap._measure import Measure
-from metaro_problems.reliability._rap._subsystems import Integers
+from metaro_problems.reliability._rap._modules import Block, Module
+from metaro_problems.reliability._rap._subsystems import Floats
 
 if TYPE_CHECKING:
     from metaro_problems.reliability._rap._system import RedundantSystem
 
-_MOST_SUBSYSTEMS = 40
-_DEFAULT_WORK = 10**8  # boxes x nodes of the decision diagram
-_SLICES = 400
-_FRONTIER_WORK, _POINT_WORK = 4.0, 0.25  # in units of the default
+_MOST_PARTS = 40
+_DEFAULT_WORK = 10**8  # nodes of a decision diagram visited, or the like
+_BOUND_AFTER = 0.02  # of the default work
+_PATIENCE = 4  # times the default, for a frontier, or where no module is large
+# Cells for each subsystem. Few designs beat each other in several amounts, so then the tables must
+# rule out more.
+_ROUGH_CELLS, _CELLS, _FINE_CELLS = 20, 80, 320
+_NO_LIMIT = 2**62
 
 
 def boxes_for(measure: Measure) -> int:
-    """How many boxes take a few seconds."""
-    return _DEFAULT_WORK // (len(measure.network.asks) + 30) + 1
+    """How many iterations take a few seconds."""
+    return _DEFAULT_WORK // _work_an_iteration(measure) + 1
+
+
+def _work_an_iteration(measure: Measure) -> int:
+    return len(measure.network.asks) + WORK_A_BOX
+
+
+def modules(measure: Measure) -> Block:
+    return structure(measure.network, len(measure.subsystems.least))
 
 
 @attrs.frozen(kw_only=True)
 class BranchAndBound(Solver):
-    """Proves the optimum of a small network. An iteration is one box of designs."""
+    """Proves the optimum of a network, module by module, or else bounds it.
+
+    An iteration is as much work as one box of the whole system's designs.
+    """
 
     name: ClassVar[str] = "bnb"
 
     def require(self, problem: Problem) -> None:
-        _require_small(cast("RedundantSystem", problem)._measure)
+        if cast("RedundantSystem", problem)._measure.network.series:
+            raise UnsupportedError("bnb is for networks. For a series system use dp or auto.")
 
     def default_stop(self, problem: Problem) -> Termination:
-        return Iterations(boxes_for(cast("RedundantSystem", problem)._measure))
+        measure = cast("RedundantSystem", problem)._measure
+        times = _PATIENCE if widest(modules(measure)) <= FEW_PARTS else 1
+        return Iterations(times * boxes_for(measure))
 
     def search(self, run: Run) -> None:
-        problem = cast("RedundantSystem", run.problem)
-        measure = problem._measure
-        run.offer(run.set_up(lambda: problem.construct(run.rng)))
         try:
-            every = _in_order(measure, _toll(measure, run.objective), run.should_stop)
+            _Attempt(run).make()
         except UnsupportedError:
-            if run.should_stop() or out_of_time():
+            if not (run.should_stop() or out_of_time()):
+                raise
+
+
+class _Attempt:
+    def __init__(self, run: Run) -> None:
+        self._run, self._problem = run, cast("RedundantSystem", run.problem)
+        self._measure = measure = self._problem._measure
+        self._start = run.set_up(lambda: self._problem.construct(run.rng))
+        run.offer(self._start)
+        self._prices = np.append(
+            float(measure.floored), self._problem._plan.prices[measure.floored :]
+        )
+        self._root, self._work = modules(measure), 0
+        self._needs_bound = widest(self._root) > FEW_PARTS or _is_network(self._root)
+
+    def make(self) -> None:
+        run = self._run
+        if (self._scale(self._prices, 1).slack() >= 0).all():
+            if widest(self._root) > _MOST_PARTS:
+                self._bound()
+                run.note(f"A mesh of more than {_MOST_PARTS} parts is too large for a proof.")
                 return
-            raise
-        if run.should_stop():
-            return
-        boxes = Boxes.over(every, np.append(1.0, problem._plan.prices[measure.floored :]))
-        boxes.restart()
-        steps = 16
-        while boxes.count > 0:
-            if run.should_stop():
+            if not pursue(self._aim(), self._outlook(self._root)):
+                run.note("Too many designs are almost as good as the best for a proof.")
                 return
-            known = run.objective
-            if measure.floored:
-                boxes.aim(problem._goal.least_log, None if known is None else int(known) - 1)
-            else:
-                boxes.aim(-math.inf if known is None else known)
-            run.count(iterations=run_compiled(Boxes.explore, boxes, steps))
-            if boxes.found:
-                run.offer(every.design(boxes.best))
-            steps = min(steps + steps // 2, boxes_for(measure) // _SLICES + 1)
         if run.objective is None:
             run.prove_infeasible("No design meets all the constraints.")
         else:
             run.prove(run.solution)
 
+    @property
+    def _good(self) -> Solution:
+        return self._start if self._run.solution is None else self._run.solution
+
+    def _scale(self, prices: Floats, cells: int) -> Scale:
+        known = self._run.objective if self._measure.floored else None
+        most = _dearest(self._measure) if known is None else int(known) + int(math.ulp(known))
+        return Scale.of(self._measure, prices, most, cells)
+
+    def _aim(self) -> Aim:
+        if self._measure.floored:
+            return Cheapest(self._run, self._problem._goal.least_log)
+        return MostReliable(self._run)
+
+    def _outlook(self, root: Block) -> Outlook:
+        def at(prices: Floats, cells: int = _ROUGH_CELLS) -> Outlook:
+            scale, hearing = self._scale(prices, cells), (self._spend, self._run.should_stop)
+            return Outlook(self._measure, nodes, scale, self._good, *hearing)
+
+        nodes = nodes_of(root)
+        if len(self._measure.capacity) < 2 or _is_network(root):
+            return at(self._prices, _CELLS)
+        return at(best_prices(self._aim, at, self._prices, self._run.offer), _FINE_CELLS)
+
+    def _bound(self) -> None:
+        self._needs_bound = False
+        fails = np.empty(len(self._measure.subsystems.least))
+        self._measure.fill_chances(self._good, np.empty(len(fails)), fails)
+        standards(self._aim(), self._outlook(loosened(self._root, fails)), 0.0)
+
+    def _spend(self, work: int) -> None:
+        each, before = _work_an_iteration(self._measure), self._work
+        self._work += work
+        self._run.count(iterations=self._work // each - before // each)
+        if self._run.should_stop():
+            raise TimeUpError
+        if self._needs_bound and self._work > _BOUND_AFTER * _DEFAULT_WORK:
+            self._bound()
+
+
+def _is_network(block: Block) -> bool:
+    return isinstance(block, Module) and block.network is not None
+
 
 def sweep(
     problem: RedundantSystem, goal: Goal, halted: Callable[[], bool]
 ) -> tuple[list[Solution], bool]:
-    """The most reliable design, the most reliable one that costs less, and so on down to the floor.
+    """Designs above the floor, each more reliable than all that cost less. `problem` has no floor.
 
-    Also gives whether it got there within its allowance of work, and before `halted` said so.
-    `problem` has no floor.
+    Also gives whether those are all, which they are unless its allowance of work ran out, or
+    `halted` said so.
     """
-    measure = problem._measure
-    try:
-        _require_small(measure)
-        every = _in_order(attrs.evolve(measure, cost=goal.cost.units), None, halted)
-    except UnsupportedError:
-        return [], False
-    boxes = Boxes.over(every, 1 / np.maximum([every.cost.mean(), *every.usage.mean(axis=0)], 1))
-    allowance, budget = _FRONTIER_WORK * boxes_for(measure), int(boxes.room[0])
-    floor = math.nextafter(goal.least_log * (1 + 1e-12), -math.inf)
-    designs: list[Solution] = []
-    best = every.find(problem._plan.design())
-    while budget >= 0:
-        best, log = (None, floor) if best is None else _nearby(every, best, budget)
-        best = best if log > floor else None
-        boxes.restart()
-        boxes.aim(max(log, floor), budget)
-        give_up = max(allowance - _POINT_WORK * boxes_for(measure), 0)
-        while boxes.count > 0:
-            allowance -= run_compiled(Boxes.explore, boxes, boxes_for(measure) // _SLICES + 1)
-            if allowance < give_up or halted():
-                return designs, False
-            if boxes.found:
-                best = boxes.best.copy()
-                boxes.aim(boxes.best_log)
-        if best is None:
-            break
-        designs.append(every.design(best))
-        budget = int(every.cost[best].sum()) - 1
-    return designs, True
+    measure, left = (
+        attrs.evolve(problem._measure, cost=goal.cost.units),
+        _PATIENCE * _DEFAULT_WORK,
+    )
+
+    def spend(work: int) -> None:
+        nonlocal left
+        left -= work
+        if left < 0 or halted():
+            raise TimeUpError
+
+    scale = Scale.of(measure, np.eye(1 + len(measure.capacity))[0], _dearest(measure), _CELLS)
+    aim, root = EveryBudget(scale, goal.least_log), modules(measure)
+    if (scale.slack() < 0).any():
+        return [], True
+    with contextlib.suppress(UnsupportedError):
+        if widest(root) <= _MOST_PARTS:
+            good = problem.construct(Random(0))
+            proved = pursue(aim, Outlook(measure, nodes_of(root), scale, good, spend, halted))
+            return aim.solutions, proved
+    return aim.solutions, False
 
 
-def _nearby(every: Configurations, design: Integers, budget: int) -> tuple[Integers, float]:
-    """The best that fits after a change in one subsystem, and its log reliability, or -inf."""
-    measure, present = every.measure, design[every.owners]
-    fits = (every.usage - every.usage[present] <= every.slack(design)).all(axis=1)
-    fits &= every.cost - every.cost[present] <= budget - every.cost[design].sum()
-    if not fits.any():
-        return design, -math.inf
-    slopes = measure.network.importances(every.works[design], every.fails[design])
-    loss = slopes[every.owners] * (every.fails - every.fails[present])
-    change, changed = np.argmin(np.where(fits, loss, math.inf)), design.copy()
-    changed[every.owners[change]] = change
-    return changed, measure.combine(every.works[changed], every.fails[changed])[0]
-
-
-def _require_small(measure: Measure) -> None:
-    if measure.network.series:
-        raise UnsupportedError("bnb is for networks. For a series system use dp or auto.")
-    if len(measure.subsystems.least) > _MOST_SUBSYSTEMS:
-        raise UnsupportedError(
-            f"A network of more than {_MOST_SUBSYSTEMS} subsystems is too large for a proof."
-        )
-
-
-def _toll(measure: Measure, known: float | None) -> Toll | None:
-    """Under a floor, no subsystem may cost more than a known design leaves for it."""
-    if not measure.floored or known is None:
-        return None
-    least = np.minimum.reduceat(measure.cost, measure.subsystems.starts[:-1])
-    least = least * measure.subsystems.least
-    return Toll(measure.cost.astype(np.float64), (known - least.sum() + least) * (1 + 1e-9))
-
-
-def _in_order(measure: Measure, toll: Toll | None, halted: Callable[[], bool]) -> Configurations:
-    every = enumerate_all(measure, toll, halted=halted).undominated()
-    keys = every.works, -every.fails, every.owners
-    return every.take(awaited(lambda: np.lexsort(keys), len(every.owners)))
+def _dearest(measure: Measure) -> int:
+    """A cost that no design within the limits exceeds."""
+    dearest, paid = _NO_LIMIT, measure.cost > 0
+    for usage, capacity in zip(measure.usage[paid].T, measure.capacity.tolist(), strict=True):
+        if usage.all():
+            ratios = zip(measure.cost[paid].tolist(), usage.tolist(), strict=True)
+            dearest = min(dearest, max((capacity * c // used for c, used in ratios), default=0))
+    return dearest

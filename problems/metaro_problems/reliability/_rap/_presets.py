@@ -28,14 +28,15 @@ from metaro_plugins import Auto, SimulatedAnnealing
 from metaro_problems._time_limit import after_share, out_of_time
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._presets import undominated
-from metaro_problems.reliability._rap._branching import BranchAndBound, boxes_for, sweep
+from metaro_problems.reliability._rap._branching import BranchAndBound, boxes_for, modules, sweep
+from metaro_problems.reliability._rap._joining.nodes import FEW_PARTS, widest
 
 if TYPE_CHECKING:
     from metaro_problems.reliability._rap._system import RedundantSystem
 
 _STARTS = 5
 _QUICK_SHARE = 0.2  # of the boxes that bnb takes by default
-_WITHIN_REACH = 20  # subsystems, up to which a proof is worth a second try
+_WITHIN_REACH = 20  # parts of a mesh, up to which a proof is worth a second try
 _PROVING_SHARE = 0.7  # of a frontier's time limit
 _LEAST_SEARCH_SECONDS = 0.02
 _BUDGETS = 24
@@ -53,12 +54,17 @@ def _search(stop: Termination | None = None) -> Solver:
 
 
 def _auto(problem: RedundantSystem) -> Solver:
-    """On a network: a quick try at a proof, a search, and on a small one the proof again."""
-    if problem._measure.network.series:
+    """On a network: a proof, or else a search. A mesh gets a quick try at a proof first, and a
+    small one gets another after the search.
+    """
+    measure = problem._measure
+    if measure.network.series:
         return Auto()
-    quick = BranchAndBound(stop=Iterations(int(_QUICK_SHARE * boxes_for(problem._measure)) + 1))
+    if (parts := widest(modules(measure))) <= FEW_PARTS:
+        return Chain(Fallback(BranchAndBound(), SimulatedAnnealing()), _search(), shares=(3, 2))
+    quick = BranchAndBound(stop=Iterations(int(_QUICK_SHARE * boxes_for(measure)) + 1))
     first = Fallback(quick, SimulatedAnnealing())
-    if len(problem.catalogue.subsystems) > _WITHIN_REACH:
+    if parts > _WITHIN_REACH:
         return Chain(first, _search(), shares=(1, 9))
     return Chain(first, _search(), Fallback(BranchAndBound(), _search()), shares=(1, 2, 2))
 
