@@ -32,7 +32,7 @@ def demands_of(catalogue: Catalogue, given: Demand) -> tuple[Floats, Floats]:
         names = Names(catalogue)
         for name, value in given.items():
             try:
-                demands[0, names.subsystem(name)] = _level(value)
+                demands[0, list(names.subsystems(name))] = _level(value)
             except InputError as error:
                 hint = (
                     "A mapping gives demands by subsystem. A curve is like [(100, 0.2), (80, 0.8)]."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metaro import UnsupportedError
-from metaro_problems._time_limit import TimeUpError, out_of_time, require_time
+from metaro_problems._time_limit import FEW, TimeUpError, out_of_time, require_time
 from metaro_problems.reliability._rap._configurations import Configurations, Tree, front
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._subsystems import LEAST_FAILURE, MOST_UNITS, Floats, Integers
@@ -78,24 +78,34 @@ def _rungs(measure: Measure) -> Iterator[Configurations]:
     bases = np.maximum(fewest.min(axis=0), subsystems.least[owners])
     plateaus = np.maximum(fewest.max(axis=0), subsystems.k[owners])
     short = rows[bases[rows] > subsystems.least[owners[rows]]]
-    fails, extra, work = np.full(len(rows), 2.0), 0, 0
+    fails, extras, work = np.full(len(rows), 2.0), [0], 0
     while len(rows):
         require_time(work)
-        owners = subsystems.owners[rows]
+        # By rung and row. A call to compiled code costs as much as some hundred evaluations.
+        owners, extra = subsystems.owners[rows], np.array(extras)[:, None]
         numbers = np.minimum(bases[rows] + extra, subsystems.most[owners])
-        rung = _pure(measure, rows, numbers)
-        above = measure.usage[rows] * numbers[:, None] - least[owners]
-        fits = (above <= (slack if extra < _RUNG_GROWTH else share)).all(axis=1)
-        kept = (fits & ((rung.fails < fails) | (numbers <= plateaus[rows]))) | (extra == 0)
-        yield rung.take(kept)
-        if extra == 0 and len(short):  # Nothing more may fit, or a network may do without.
-            yield _pure(measure, short, subsystems.least[subsystems.owners[short]])
-        kept &= numbers < subsystems.most[owners]
+        above = measure.usage[rows] * numbers[:, :, None] - least[owners]
+        room = np.where(extra < _RUNG_GROWTH, slack, share)[:, None]
+        fits = (above <= room).all(axis=2) | (extra == 0)
+        fits[1:] &= numbers[:-1] < subsystems.most[owners]
+        columns, steps = np.nonzero(np.logical_and.accumulate(fits).T)
+        rungs = _pure(measure, rows[columns], numbers[steps, columns])
+        chances, risky = np.full(numbers.shape, 3.0), np.ones(numbers.shape, np.bool_)
+        chances[steps, columns] = rungs.fails
         if measure.floored:
-            kept &= rung.usage[:, 0] > 0
-        rows, fails = rows[kept], rung.fails[kept]
-        extra += max(extra // _RUNG_GROWTH, 1)
-        work += int(numbers.sum())
+            risky[steps, columns] = rungs.usage[:, 0] > 0
+        kept = (chances < np.vstack((fails, chances[:-1]))) | (numbers <= plateaus[rows])
+        kept[1:] &= risky[:-1]
+        kept = np.logical_and.accumulate(kept & fits)
+        order = np.lexsort((columns, steps))
+        yield rungs.take(order[kept[steps, columns][order]])
+        if extras == [0] and len(short):  # Nothing more may fit, or a network may do without.
+            yield _pure(measure, short, subsystems.least[subsystems.owners[short]])
+        going = kept[-1] & risky[-1] & (numbers[-1] < subsystems.most[owners])
+        rows, fails, work = rows[going], chances[-1, going], work + int(numbers.sum())
+        for _ in range(batch := min(_RUNG_GROWTH, 1 + FEW // max(len(rows), 1))):
+            extras.append(extras[-1] + max(extras[-1] // _RUNG_GROWTH, 1))
+        extras = extras[-batch:]
     unranked = np.logical_and.reduceat(
         np.isnan(subsystems.known.merits[:, 0]), subsystems.starts[:-1]
     )

@@ -115,7 +115,7 @@ def expected_failures(units: Units) -> NDArray[np.float64]:
 
 def jamming(units: Units) -> float:
     """The least chance that the switch ends the subsystem, however many spares it has."""
-    return (1 - units.switch) * -math.expm1(-units.hazard.min())
+    return jams(units.switch) * -math.expm1(-units.hazard.min())
 
 
 def digits_below(chance: float | NDArray[np.float64]) -> NDArray[np.float64]:

@@ -21,7 +21,7 @@ _MOST_COMPARED = 1000  # alternatives of a subsystem, each with each
 
 @attrs.frozen(eq=False)
 class Known:
-    """`monotone`, `parallel` and `efforts` go by subsystem, and the others by row.
+    """`monotone`, `parallel`, `efforts` and `least_fails` go by subsystem, and the others by row.
 
     `merits` is NaN for a row that is compared with no other, and `capacities` where there is none.
     `fewest[level, row]` units of that row alone are the least that can meet that level of demand.
@@ -30,6 +30,7 @@ class Known:
     monotone: Mask
     parallel: Mask
     efforts: Floats
+    least_fails: Floats
     merits: Floats
     enough: Floats
     capacities: Floats
@@ -64,6 +65,7 @@ class Known:
             monotone=widths > 0,
             parallel=np.array([facts.parallel for facts in stated], np.bool_),
             efforts=np.array([facts.effort for facts in stated], np.float64),
+            least_fails=np.array([facts.least_unreliability for facts in stated], np.float64),
             merits=merits,
             enough=np.maximum(np.ceil(enough), np.maximum(subsystems.least, subsystems.k)[owners]),
             capacities=capacities,

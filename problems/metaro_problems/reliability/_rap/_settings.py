@@ -234,7 +234,8 @@ def _spread(catalogue: Catalogue, name: str, given: Any) -> list[Any]:
     names = Names(catalogue)
     for subsystem, value in given.items():
         _check(name, value)
-        values[names.subsystem(subsystem)] = value
+        for number in names.subsystems(subsystem):
+            values[number] = value
     return values
 
 

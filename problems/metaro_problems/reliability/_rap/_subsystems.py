@@ -218,7 +218,8 @@ class Subsystems(Sealed, Part):
             works, fails = np.maximum(works, chances[0]), np.minimum(fails, chances[1])
         mortal = known.monotone & (np.minimum.reduceat(self.hazard, self.starts[:-1]) > 0)
         open_ = endless | ~known.monotone
-        return np.where(open_, 1.0, works), np.where(open_, LEAST_FAILURE * mortal, fails)
+        least = np.maximum(LEAST_FAILURE * mortal, known.least_fails)
+        return np.where(open_, 1 - least, works), np.where(open_, least, fails)
 
     def fill_chances(self, design: Integers, level: int, works: Floats, fails: Floats) -> None:
         for subsystem in range(len(works)):

@@ -310,12 +310,11 @@ class RedundantSystem(CatalogueProblem):
         if not varied or best_log >= self._goal.least_log:
             return self._goal.shortfall(least, best_log)
         # Here it is only a bound, which no one design may reach.
-        quality, left = self.frontier_problem().objective_name, -math.expm1(best_log)
-        common = np.any(self.catalogue.traits.get("common_cause", 0))
+        left, common = -math.expm1(best_log), "common_cause" in self.catalogue.traits
         return self._goal.shortfall(least, 0.0) or (
-            f"No design reaches {'an' if quality[0] == 'a' else 'a'} {quality} of "
-            f"{self._goal.min_reliability}: {'with common cause, ' if common else ''}none has more "
-            f"than {format_reliability(math.exp(best_log), left)}, which leaves {left:.1e}."
+            f"No design reaches {self._goal._a_quality} of {self._goal.min_reliability}: "
+            f"{'with common cause, ' if common else ''}none has more than "
+            f"{format_reliability(math.exp(best_log), left)}, which leaves {left:.1e}."
         )
 
     def frontier(self) -> Frontier:

@@ -42,7 +42,7 @@ def design_table(goal: Goal, measure: Measure, counts: Solution) -> Table:
 
     one_level = len(subsystems.shares) == 1
     log, _ = measure.combine(works, fails) if one_level else measure.assess(counts)
-    quality = "availability" if catalogue.availability else "reliability"
+    quality = goal.quality
     whole, share = f"subsystem {quality}", f"share of un{quality}"
     summary = _totals.summary(goal, counts, log)
     formats = dict.fromkeys(catalogue.resources, format_amount)

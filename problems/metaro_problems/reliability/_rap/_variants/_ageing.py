@@ -73,7 +73,7 @@ class AgeingStandby(Variant):
 
     def facts(self, units: Units, mixing: bool, demand: float) -> Facts:
         ranks = own(self.ranks, units)
-        effort = 2000 + 100 * units.k
+        effort = 500 + 100 * units.k
         if units.switch == 1:
             return Facts(merits=tuple(ranks.T), effort=effort)
         # Units that wear out fail no more often than at a constant rate. Of the others, each must
@@ -84,7 +84,10 @@ class AgeingStandby(Variant):
         enough = units.k + np.where(ranks[:, 0] >= 1, wearing, units.k * np.fmax(np.ceil(each), 1))
         # A further unit may come first, fail early and add a switch-over, which does harm.
         mixed = mixing and len(np.unique(ranks, axis=0)) > 1
-        return Facts(merits=() if mixed else tuple(ranks.T), enough=enough, effort=effort)
+        merits = () if mixed else tuple(ranks.T)
+        return Facts(
+            merits=merits, enough=enough, least_unreliability=jamming(units), effort=effort
+        )
 
     def arrangement(self, units: Units, demand: float) -> str:
         return waiting(units)

@@ -41,8 +41,8 @@ class SwitchedOnce(Variant):
         return self.standby.flaw(units, mixing)
 
     def facts(self, units: Units, mixing: bool, demand: float) -> Facts:
-        enough = self.standby.facts(units, mixing, demand).enough
-        return attrs.evolve(self.standby.facts(_perfect(units), mixing, demand), enough=enough)
+        merits = self.standby.facts(_perfect(units), mixing, demand).merits
+        return attrs.evolve(self.standby.facts(units, mixing, demand), merits=merits)
 
     def arrangement(self, units: Units, demand: float) -> str:
         return self.standby.arrangement(units, demand)

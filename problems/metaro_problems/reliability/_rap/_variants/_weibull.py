@@ -26,7 +26,8 @@ from metaro_problems.reliability._rap._variants._lifetimes import Lifetimes, sur
 _LINES = np.array([8.0, 12, 18, 28, 45, 75, 120, 180, 260, 360, 490, 650])
 # The sum along a line also takes in the times 1 + period, 1 + 2 periods ..., damped by exp(-c t).
 _PERIODS = np.where(_LINES < 28, 4.0, 2.0)
-_MARGIN = 6.0  # of a line past the saddle point, which makes those negligible
+# These put the line about 6 past the saddle point, which makes those times negligible.
+_BIASES = 6 * np.diff(np.log(_LINES))
 _TAPER = 11.0  # the width in frequency over which the terms are faded out
 _HORIZON = 1.9  # Later failures do not show through that fade.
 _LEAST_CHANCE = 1e-220
@@ -40,8 +41,9 @@ _FRAIL = 1e-3  # a chance of survival below which 1 - the chance of failure has 
 class Convolution(Part):
     """It serves the `rows` that are true, and keeps their figures at `places[row]`.
 
-    `logs[place, line, term]` is the logarithm of a transform. `frail[place, n - 1]` is the chance
-    that n identical units last, or -1 if that is not tiny. It is filled only for rows in `tabled`.
+    `heights[place, line]` is the logarithm of a transform where a line meets the real axis, and
+    `ratios[place, line]` is the transform along the line over that. `frail[place, n - 1]` is the
+    chance that n identical units last, or -1 if that is not tiny or the row is not `tabled`.
     """
 
     rows: NDArray[np.bool_] = attrs.field(default=(), converter=flags, repr=False)
@@ -50,7 +52,8 @@ class Convolution(Part):
     hazard: Floats = attrs.field(default=(), converter=floats, repr=False)
     shapes: Floats = attrs.field(default=(), converter=floats, repr=False)
     lives: Floats = attrs.field(default=(), converter=floats, repr=False)
-    logs: NDArray[np.complex128] = attrs.field(default=(), converter=complexes, repr=False)
+    heights: Floats = attrs.field(default=(), converter=floats, repr=False)
+    ratios: NDArray[np.complex128] = attrs.field(default=(), converter=complexes, repr=False)
     weights: NDArray[np.complex128] = attrs.field(default=(), converter=complexes, repr=False)
     frail: Floats = attrs.field(default=(), converter=floats, repr=False)
 
@@ -62,14 +65,17 @@ class Convolution(Part):
         served &= (shapes >= _SHAPES[0]) & (shapes <= _SHAPES[1]) & np.isfinite(every.hazard)
         rows = np.flatnonzero(served)
         places = np.where(served, np.cumsum(served), 0)
-        sharpness = shapes[rows] / np.maximum(lives[rows], shapes[rows] ** -1.0).clip(max=2)
-        times, kernels, weights = _grid(16 * math.ceil(6 + sharpness.max(initial=0) / 3))
+        # About 1 over the spread of a sum that ends near the mission's end, which sets the terms.
+        sharpness = 1.4 * shapes[rows] / np.sqrt(lives[rows].clip(1 / _MOST_FAILURES, 4))
+        times, kernels, weights = _grid(32 * math.ceil(2.4 + sharpness.max(initial=0) / 7))
         densities = every.take(rows).log_density(times)
         scales = densities.max(axis=1, keepdims=True, initial=-math.inf)
         transforms = (np.exp((densities - scales).clip(-300)) @ kernels).view(np.complex128)
-        logs = np.zeros((len(rows) + 1, weights.size), np.complex128)
-        logs.real[1:] = np.log(np.abs(transforms) + 1e-300) + scales
-        logs.imag[1:] = np.angle(transforms)
+        transforms = transforms.reshape(len(rows), *weights.shape)
+        heights = np.zeros((len(rows) + 1, len(_LINES)))
+        ratios = np.ones((len(rows) + 1, *weights.shape), np.complex128)
+        heights[1:] = np.log(transforms[:, :, 0].real) + scales
+        np.multiply(transforms, 1 / transforms[:, :, :1].real, out=ratios[1:])
 
         frail = np.full((len(rows) + 1, 1), -1.0)
         within = (every.hazard <= _MOST_HAZARD) & (lives * _MOST_FAILURES >= 1)
@@ -80,7 +86,7 @@ class Convolution(Part):
             wider = max(len(chances) + 1 - frail.shape[1], 0)
             frail = np.pad(frail, ((0, 0), (0, wider)), constant_values=-1.0)
             frail[places[row], : len(chances)] = chances
-        figures = every.hazard, shapes, lives, logs.reshape(-1, *weights.shape), weights, frail
+        figures = every.hazard, shapes, lives, heights, ratios, weights, frail
         return Convolution(self.rows, self.tabled, places, *figures)
 
     def failures(self, queue: NDArray[np.int64]) -> Floats:
@@ -88,16 +94,23 @@ class Convolution(Part):
         exactly = np.zeros(len(queue) + 1)
         lasted, ended = math.exp(-self.hazard[queue[0]]), -math.expm1(-self.hazard[queue[0]])
         exactly[0] = lasted
-        product, line = self.logs[self.places[queue[0]]].copy(), 0
+        terms, line, taken = np.empty(self.weights.shape[1], np.complex128), 0, 0
         for unit in range(1, len(queue)):
             if ended < _LEAST_CHANCE:
                 return exactly[: unit + 1]
-            place = self.places[queue[unit]]
-            product += self.logs[place]
-            while line + 1 < len(_LINES) and _height(product, line + 1) < _height(product, line):
-                line += 1
-            terms = self.weights[line] * np.exp(product[line] + _LINES[line])
-            ends = min(max(terms.sum().real, 0.0), ended)
+            some, place = queue[: unit + 1], self.places[queue[unit]]
+            while line + 1 < len(_LINES) and (
+                self._height(some, line + 1) - self._height(some, line) < _BIASES[line]
+            ):
+                line, taken = line + 1, 0
+            total = 0.0
+            for term in range(len(terms)):
+                product = terms[term] if taken else self.weights[line, term]
+                for row in some[taken:]:
+                    product *= self.ratios[self.places[row], line, term]
+                terms[term] = product
+                total += product.real
+            ends, taken = min(max(total * math.exp(self._height(some, line)), 0.0), ended), unit + 1
             lasts = max(1.0 - ends, lasted)
             pure = queue[unit] == queue[0] and unit < self.frail.shape[1]
             if pure and self.frail[place, unit] >= 0.0:
@@ -107,6 +120,13 @@ class Convolution(Part):
             lasted, ended = lasts, ends
         exactly[-1] = ended
         return exactly
+
+    def _height(self, rows: NDArray[np.int64], line: int) -> float:
+        """The logarithm of the size of the terms on a line."""
+        height: float = _LINES[line]
+        for row in rows:
+            height += self.heights[self.places[row], line]
+        return height
 
     def flaw(self, units: Units, mixing: bool) -> str | None:
         mortal = np.isfinite(units.hazard)
@@ -130,11 +150,6 @@ class Convolution(Part):
         return None
 
 
-def _height(product: NDArray[np.complex128], line: int) -> float:
-    """The logarithm of the size of the terms on a line, with a bias toward the next."""
-    return float(product[line, 0].real + _LINES[line] - _MARGIN * math.log(_LINES[line]))
-
-
 @functools.lru_cache(maxsize=2)
 def _grid(terms: int) -> tuple[Floats, Floats, NDArray[np.complex128]]:
     """Times; the matrix that takes a density of log time at those to its transforms, as pairs of
@@ -148,7 +163,7 @@ def _grid(terms: int) -> tuple[Floats, Floats, NDArray[np.complex128]]:
 
     # The trapezoidal rule, in steps that are even at late times and in proportion at early ones.
     # Before those they grow fast, for a low shape spreads its failures over many decades.
-    step, knee = 0.11, 5.0 / terms
+    step, knee = 0.11, 9.0 / terms
     steps = np.arange(-14.0, _HORIZON / knee, step)
     bends = np.exp(np.minimum(-steps - 8.5, 6.0))
     times = knee * np.logaddexp(0, steps - bends)
