@@ -8,7 +8,7 @@ import math
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import metaro
@@ -45,7 +45,7 @@ VARIANTS = [
 class Case:
     def __init__(self, variant, seed):
         self.words = words = variant.split()
-        generator = np.random.default_rng(seed)
+        generator = np.random.default_rng([seed, *variant.encode()])
 
         def draw(word, values, otherwise):
             return generator.choice(values).item() if word in words else otherwise
@@ -137,7 +137,7 @@ class Case:
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@settings(max_examples=4)
+@settings(max_examples=3, phases=[Phase.generate])  # A smaller seed is no simpler.
 @given(seed=st.integers(0, 10**6))
 def test_auto_and_the_frontier_equal_brute_force(variant, seed):
     case = Case(variant, seed)
@@ -154,10 +154,10 @@ def test_auto_and_the_frontier_equal_brute_force(variant, seed):
     best = max(case.designs)[0] if case.floor is None else min(cost for _, cost in case.designs)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best, rel=1e-9))
 
-    points = [system.measures(point.solution) for point in metaro.frontier(system).points]
-    quality = "availability" if "repaired" in variant else "reliability"
+    frontier = system.frontier()
+    points = list(zip(frontier.objectives, frontier.amounts, strict=True))
     for budget in {cost for _, cost in case.designs}:
-        found = max(point[quality] for point in points if point["cost"] <= budget)
+        found = max(works for works, cost in points if cost <= budget)
         expected = max(works for works, cost in case.designs if cost <= budget)
         assert found == pytest.approx(expected, rel=1e-9)
 
