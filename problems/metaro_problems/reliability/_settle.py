@@ -12,7 +12,6 @@ import numpy as np
 
 from metaro import InputError
 from metaro_problems.reliability._catalogue import Catalogue
-from metaro_problems.reliability._catalogue._laws import LIFETIMES
 from metaro_problems.reliability._catalogue._reading import Reading, Use
 from metaro_problems.reliability._catalogue._roles import option
 from metaro_problems.reliability._catalogue._uses import REPAIR, unused
@@ -155,16 +154,13 @@ def _with_demands(catalogue: Catalogue, use: Use, reading: Reading) -> Use:
 
 
 def _rebuilt(catalogue: Catalogue, reading: Reading, repaired: bool) -> Catalogue:
-    changed = {
-        old.role for old, new in zip(reading.as_read, reading.uses, strict=True) if old != new
-    }
-    chances = reading.chances(catalogue.mission_time, repaired)
-    for row in np.flatnonzero(np.isnan(chances["reliability"])).tolist():
+    has_facts = bool(reading.facts_in_use())
+    chances = reading.chances(catalogue.mission_time, repaired) if has_facts else {}
+    for row in np.flatnonzero(np.isnan(chances.get("reliability", np.nan))).tolist():
         needs = "an MTBF and an MTTR, or an availability" if repaired else "a chance of failure"
-        limited = changed & {*LIFETIMES, "unreliability", "shape"}
-        hint = " A column that is limited does not give it." if limited else ""
         raise InputError(
-            f"{catalogue.source}: {catalogue.alternatives[row]!r} needs {needs}.{hint}"
+            f"{catalogue.source}: {catalogue.alternatives[row]!r} needs {needs}. A column that is "
+            "limited counts only as a resource."
         )
     is_alike = ("quantity" in chances["traits"]) == ("quantity" in catalogue.traits)
     kept = catalogue.resources if is_alike else {}

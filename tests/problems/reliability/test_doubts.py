@@ -37,6 +37,9 @@ def source(columns, *rows):
         ("rap", "MTBF,Proof test interval (h)", "900,8760", "=ignore"),
         ("rap", "MTBF,Diagnostic coverage", "900,0.9", "=ignore"),
         ("rap", "MTBF,Dormant failure rate", "900,1e-6", "=ignore"),
+        ("rap", "MTBF,Duty (h/day)", "900,8", "=ROLE"),
+        ("rap", "MTBF,Qty per channel", "900,2", "=ROLE"),
+        ("rap", "MTBF,Redundancy level", "900,2", "=ROLE"),
         ("rap", "MTBF,Derating factor", "900,0.5", "=ignore"),
         ("ropcc", "reliability,k", "0.9,2", "rap"),
         ("ropcc", "reliability,Voting", "0.9,2oo3", "rap"),
@@ -77,8 +80,8 @@ def test_rows_that_look_like_parts_are_doubted_until_the_user_says(text):
         "subsystem,part,reliability,price\npump,basic,0.9,1\npump,sealed,0.99,2\n"
         "logic,relay,0.9,1\nlogic,plc,0.99,2\n",
         "Subsystem,Part,Qty,Reliability,Cost\ncaps,plain,40,0.999,1\ncaps,screened,40,0.9999,2\n",
-        "subsystem,alternative,reliability,cost,Shape,Availability,Standby (W),Duty (kW),ETA\n"
-        "pump,a,0.9,1,round,in stock,3,40,7\n",
+        "subsystem,alternative,reliability,cost,Shape,Availability,Standby (W),Duty (kW),ETA,Order qty\n"
+        "pump,a,0.9,1,round,in stock,3,40,7,50\n",
         "subsystem,alternative,reliability,cost,k,max_units\npump,a,0.9,1,1,3\n",
     ],
 )

@@ -135,7 +135,7 @@ def _continues_header(texts: list[str], headers: list[str], keys: list[str]) -> 
 
 def _stacked(upper: str, lower: str, key: str) -> str:
     """One header from two rows."""
-    if key in NAMES or lower in (upper, *MISSING):
+    if key in NAMES or lower in (upper, *MISSING) or upper.endswith(f"({lower.strip('()[]')})"):
         return upper
     if key not in SURVIVAL and (not upper or normalise(lower) in STRICT):
         return lower

@@ -81,8 +81,21 @@ _ROLES = _patterns(
     "repair_crews?|failure_rate|mtbf|mttf|mttfd|mttr|ccf|weibull|unreliability)(?:_.*)?|"
     "(?:λ|lambda)_?(?:d|s|du|dd|su|sd)|(?:β|beta)_?d|ti|dc_?avg|location_parameter|\u03b3|gamma",
 )
-_SHARE = re.compile(r"(?:percent|pct|%|fraction|0 ?(?:-|\u2013|to|\.\.) ?1|[-\u2013]|β|beta|)")
-_COUNT = re.compile(r"(?:pcs?|pieces|ea|each|units?|no|nos|[nk#-]|stk|개|per .*|)")
+# Any other header with such a word is worth a warning, unless it is about buying or about power.
+_SUSPECT = re.compile(
+    r"(?:.*_)?(?:qty|quantity|duty|vot(?:e|ing)|redundan(?:cy|t)|stand_?by|common_cause|β|beta|afr"
+    r"|mdt|downtime|unavailability)(?:_.*)?"
+)
+_HARMLESS = re.compile(
+    r"stock|order|hand|pack|break|avail[a-z]*e\b|import|customs|cost|price|power|current|heat|"
+    r"(?<![a-z])(?:[km]?w|kva|[mμu]?a|v|usd|eur|gbp)(?![a-z])|[$€£]"
+)
+_SHARE = re.compile(
+    r"(?:(?:percent|pct|%|fraction|0 ?(?:-|\u2013|to|\.\.) ?1|[-\u2013]|β|beta|in|of|time) ?)*"
+)
+_COUNT = re.compile(
+    r"(?:pcs?|pieces|ea|each|units?|no|nos|[nk#-]|stk|개|per (?:unit|assembly|board|system)|)"
+)
 # A role holds only with a unit that fits it: "Duty (kW)" is no share of the time.
 _UNITS = dict.fromkeys(("duty", "common_cause", "beta"), _SHARE)
 _UNITS |= dict.fromkeys(("quantity", "required", "count"), _COUNT)
@@ -130,7 +143,7 @@ def suggested(header: str) -> str:
         return "shape"
     if stem in ("beta", "β") and re.search("ccf|common", unit):
         return "common_cause"
-    return ""
+    return "suspect" if _SUSPECT.fullmatch(stem) and not _HARMLESS.search(f"{stem} {unit}") else ""
 
 
 def is_total(header: str) -> bool:

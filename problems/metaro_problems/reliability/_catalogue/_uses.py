@@ -75,13 +75,17 @@ def _by_itself(column: Column, columns: list[Column]) -> Use:
     if role == "identifier":
         is_list = any(one.role == "quantity" for one in columns)
         return ignored if is_list or column.key != "level" else plain
-    if role == "" and not is_note(column.key) and holds_votes(column):
+    if role in ("", "suspect") and not is_note(column.key) and holds_votes(column):
         return attrs.evolve(use, role="voting")
     if role == "" or (role == "second" and suggested(header) in ("cost", "weight")):
         return ignored if is_note(column.key) else plain
     texts = list(map(name_of, column.cells[filled(column.cells)][:_SAMPLE]))
-    if not texts:
+    if not texts or (role == "suspect" and is_note(column.key)):
         return ignored
+    if role == "suspect":
+        remedy = f"Give it a role with {option(header, 'ROLE')}"
+        kept = all(map(looks_numeric, texts))
+        return unused(source, use, "its header is not one that metaro knows", remedy, kept=kept)
     if not _fits(role, texts):
         if role in _OFTEN_TEXT or role == "distribution":
             return ignored

@@ -160,6 +160,7 @@ def test_percentages_read_alike_as_text_under_a_header_and_as_formats():
     for source in (
         workbook(as_percentages, Parts=[header, ["s", "a", 0.008, 0.5, 0.05, 1.5]]),
         workbook(Parts=[header, ["s", "a", 0.8, 50, 5, 150]]),
+        workbook(Parts=[header, [None, None, *"%%%%"], ["s", "a", 0.8, 50, 5, 150]]),
         table("AFR,Duty,CCF,Capacity", "0.8%,50%,5%,150%"),
     ):
         catalogue = read(source, mission_time="2y")
