@@ -68,13 +68,16 @@ class Names:
         return next((cut for cut in cuts if cut[0].strip() in self._numbers), cuts[0])
 
 
-def restrict(catalogue: Catalogue, pin: Picks | None, exclude: Picks | None) -> Catalogue:
-    """Without the excluded alternatives, and with only the pinned ones in a subsystem with pins."""
+def require_catalogue(catalogue: object) -> None:
     if not isinstance(catalogue, Catalogue):
         raise InputError(
             f"expected a Catalogue, not a {type(catalogue).__name__}. Use `read` for a file or a "
             "DataFrame, and `from_arrays` for lists."
         )
+
+
+def restrict(catalogue: Catalogue, pin: Picks | None, exclude: Picks | None) -> Catalogue:
+    """Without the excluded alternatives, and with only the pinned ones in a subsystem with pins."""
     if not pin and not exclude:
         return catalogue
     names = Names(catalogue)

@@ -28,6 +28,7 @@ def source(columns, *rows):
         ("rap", "MTBF,beta", "900,0.1", "--column beta=common_cause"),
         ("rap", "lambda,k", "0.001,2", "--column k=shape"),
         ("rap", "reliability,Weibull shape", "0.9,2", "--mission-time"),
+        ("rap", "MTBF,Reliability,shape", ",0.9,2", "--column shape=shape"),
         ("rap", "reliability,Capacity (kW)", "0.9,30", "--demand"),
         ("rap", "reliability,Demand", "0.9,30", "capacity"),
         ("rap", "reliability,N", "0.9,3", "--column N=quantity"),
@@ -80,7 +81,8 @@ def test_rows_that_look_like_parts_are_doubted_until_the_user_says(text):
         "subsystem,part,reliability,price\npump,basic,0.9,1\npump,sealed,0.99,2\n"
         "logic,relay,0.9,1\nlogic,plc,0.99,2\n",
         "Subsystem,Part,Qty,Reliability,Cost\ncaps,plain,40,0.999,1\ncaps,screened,40,0.9999,2\n",
-        "subsystem,alternative,reliability,cost,Shape,Availability,Standby (W),Duty (kW),ETA,Order qty\n"
+        "subsystem,alternative,reliability,cost,Shape,Availability,Standby (W),Duty (kW),ETA,"
+        "Order qty\n"
         "pump,a,0.9,1,round,in stock,3,40,7,50\n",
         "subsystem,alternative,reliability,cost,k,max_units\npump,a,0.9,1,1,3\n",
     ],

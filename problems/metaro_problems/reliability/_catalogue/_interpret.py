@@ -10,7 +10,12 @@ from metaro_problems._tables.notation import Notation
 from metaro_problems.reliability._catalogue import _chances
 from metaro_problems.reliability._catalogue._entries import Column, Entries
 from metaro_problems.reliability._catalogue._headers import SURVIVAL
-from metaro_problems.reliability._catalogue._laws import LIFETIMES, over_mission, with_repair
+from metaro_problems.reliability._catalogue._laws import (
+    LIFETIMES,
+    is_timed,
+    over_mission,
+    with_repair,
+)
 from metaro_problems.reliability._catalogue._numbers import parse
 from metaro_problems.reliability._catalogue._reading import Rules
 from metaro_problems.reliability._catalogue._resource import Floats
@@ -233,6 +238,14 @@ class Interpretation:
                     "is read as one over a Weibull's mean life. For the rate of one stage give "
                     f"--distribution erlang, and otherwise a column scale or {accept}",
                 )
+        if (
+            "shape" in arrays
+            and (~is_timed(arrays) & (np.nan_to_num(arrays["shape"], nan=1) != 1)).any()
+        ):
+            accept = option(columns["shape"].header, "shape")
+            self._doubt(
+                "shape", f"is not used in rows that have no lifetime. Give them one, or {accept}"
+            )
         is_bare = self.mission is not None and not self.mission.unit
         if columns.keys() & LIFETIMES == {"afr"} and is_bare and time and time < _SHORT_HOURS:
             hint = f"Give --mission-time {time:g}y for years, or {time:g}h"

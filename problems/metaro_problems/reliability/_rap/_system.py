@@ -31,7 +31,7 @@ from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._digits import check_digits, require_traded_digits
 from metaro_problems.reliability._display import format_reliability
 from metaro_problems.reliability._goal import Amount, Goal, Limits
-from metaro_problems.reliability._names import Picks, restrict
+from metaro_problems.reliability._names import Picks, require_catalogue, restrict
 from metaro_problems.reliability._presets import frontier, outline
 from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._rap import _moves
@@ -168,11 +168,11 @@ class RedundantSystem(CatalogueProblem):
         switching: Setting[str] = None,
         demand: Demand = None,
     ) -> None:
-        catalogue = restrict(catalogue, pin, exclude)
+        require_catalogue(catalogue)
         own = [one for one in wanted_kinds(catalogue, redundancy) if not isinstance(one, str)]
         repaired = min_availability is not None
         catalogue = settle(catalogue, limits, availability=repaired, demand=demand, kinds=own)
-        catalogue = with_headroom(catalogue)
+        catalogue = with_headroom(restrict(catalogue, pin, exclude))
         wanted = wanted_kinds(catalogue, redundancy)
         goal = Goal.of(catalogue, budget, limits, min_reliability, min_availability)
         network = read_structure(catalogue, paths, edges, blocks)

@@ -28,7 +28,7 @@ from metaro_problems.reliability import _designs, _totals
 from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._digits import check_digits, require_traded_digits
 from metaro_problems.reliability._goal import UNDERFLOW, Amount, Goal, Limits
-from metaro_problems.reliability._names import Picks, restrict
+from metaro_problems.reliability._names import Picks, require_catalogue, restrict
 from metaro_problems.reliability._presets import frontier, outline
 from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._relaxation import Relaxation
@@ -103,9 +103,10 @@ class SeriesSystem(CatalogueProblem):
         exclude: Picks | None = None,
         min_availability: Amount | None = None,
     ) -> None:
+        require_catalogue(catalogue)
         repaired = min_availability is not None
-        catalogue = restrict(catalogue, pin, exclude)
         catalogue = settle(catalogue, limits, availability=repaired, redundant=False)
+        catalogue = restrict(catalogue, pin, exclude)
         goal = Goal.of(catalogue, budget, limits, min_reliability, min_availability)
         check_digits(goal, len(goal.catalogue.subsystems))
         self._aim(goal)
