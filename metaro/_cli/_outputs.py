@@ -94,12 +94,8 @@ class Outputs:
             with only_results():
                 view = found._view().titled(self._title)
                 hurry = hurry or _interrupts.came()
-                if hurry:
-                    view = attrs.evolve(view, review=())
-                elif any(one.holds_review for one in self._destinations):
-                    view = view.reviewed()
                 if not (hurry and view.is_empty):  # or it would wipe an earlier run's files
-                    self._save(view, self._destinations)
+                    self._save(attrs.evolve(view, review=()), self._destinations)
                 lines = view_lines(_said_once(view, repeated), *size)
                 text = dumps(found.to_dict()) if self._json else "\n".join(lines)
             show(text)
@@ -109,15 +105,20 @@ class Outputs:
 
     def _complete(self, view: View) -> None:
         """Add what is slow. The files are on disk already, so an interrupt loses nothing."""
-        if roomy := [one for one in self._destinations if one.holds_outlook]:
-            with waiting("looking for what more budget would buy; Ctrl-C leaves it out"):
-                view = view.with_outlook()
-            if view.outlook:
-                self._save(view, roomy)
+        if not (reviewing := [one for one in self._destinations if one.holds_review]):
+            return
+        try:
+            with waiting("adding the design review; Ctrl-C leaves the rest of it out"):
+                view = view.reviewed()
+                if any(one.holds_outlook for one in reviewing):
+                    view = view.with_outlook()
+        finally:
+            if view.sections:
+                self._save(view, reviewing)
         if reports := [one for one in self._destinations if one.is_report]:
             with waiting("adding the frontier to the report; Ctrl-C leaves it out"):
                 fuller = view.with_frontier(None)
-            if fuller.frontier or fuller.notes != view.notes:
+            if fuller.frontier or fuller.omission:
                 self._save(fuller, reports)
 
     def deliver_frontier(self, frontier: Frontier) -> None:

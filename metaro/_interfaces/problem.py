@@ -317,7 +317,7 @@ class Problem(Part):
         return ()
 
     def _outlook(self, solution: Solution) -> Sequence[Section]:
-        """More sections, on other solutions. They may take seconds, so a report can do without."""
+        """More sections, which take a search for other solutions, so a report can do without."""
         return ()
 
     def _has_objective(self) -> bool:

@@ -17,6 +17,7 @@ class Headline(NamedTuple):
     value: float
     unit: str
     text: str
+    aside: str = ""
 
 
 class Mark(NamedTuple):

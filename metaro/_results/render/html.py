@@ -13,6 +13,7 @@ import attrs
 
 from metaro._base.escaping import shortened
 from metaro._interfaces.review import Section
+from metaro._interfaces.table import Table
 from metaro._interfaces.table_html import (
     NOTEBOOK_ROWS,
     escaped,
@@ -28,7 +29,7 @@ from metaro._results.render.view import View
 if TYPE_CHECKING:
     from metaro._results.render.panels import Panel
 
-_PAGE_ROWS, _TOPIC_ROWS = 10_000, 100
+_PAGE_ROWS, _TOPIC_ROWS, _SHORT_ROWS = 10_000, 100, 25
 _PAGE_BREACHES, _NOTEBOOK_BREACHES = 200, 20
 _PAGE_POINTS, _NOTEBOOK_POINTS = 200, 15
 _MOST_STAGES, _MOST_BARS, _MOST_PARTS = 40, 10, 30
@@ -76,10 +77,11 @@ def _body(view: View) -> Iterator[str]:
     """A review goes from the design to how it was found. Other pages end with their long table."""
     from metaro._results.render import panels  # Matplotlib is slow to load
 
-    headlines = [(one.label, one.text) for section in view.sections for one in section.headlines]
-    proof = [fact for fact in view.facts if view.sections and fact[0] in ("bound", "gap")]
-    yield tag("div", map(_card, [*view.totals, *headlines, *proof]), "cards")
-    yield from (f'<p class="note">{escaped(note)}</p>' for note in view.notes)
+    yield _cards(view)
+    yield from map(_note, view.notes)
+    omission = [_note(view.omission)] if view.omission else []
+    if not view.sections:
+        yield from omission
     if assumptions := view.assumptions:
         yield _section("assumptions", facts_html(assumptions))
     drawn = [*panels.of_solution(view), *panels.of_figures(view)]
@@ -87,9 +89,22 @@ def _body(view: View) -> Iterator[str]:
     small = [_panel(view, panel) for panel in drawn if not panel.is_wide]
     charts = tag("div", [*small, *_run(view)], "panels")
     if view.sections:
-        yield from (*_tables(view), *(_topic(view, section) for section in view.sections), charts)
+        parts = [(_is_long(view.table), "".join(_tables(view)))]
+        parts += [(not it.curves and _is_long(it.table), _topic(view, it)) for it in view.sections]
+        # Long tables come last, or they would bury the rest.
+        yield from (part for is_long, part in parts if not is_long)
+        yield from (charts, *omission)
+        yield from (part for is_long, part in parts if is_long)
     else:
         yield from (charts, *_tables(view))
+
+
+def _is_long(table: Table | None) -> bool:
+    return table is not None and len(table.rows) > _SHORT_ROWS
+
+
+def _note(text: str) -> str:
+    return f'<p class="note">{escaped(text)}</p>'
 
 
 def _tables(view: View) -> Iterator[str]:
@@ -119,10 +134,22 @@ def _section(title: str, content: str) -> str:
     return tag("section", [f"<h2>{escaped(title)}</h2>", content])
 
 
-def _card(fact: tuple[str, str]) -> str:
-    label, value = fact
+def _cards(view: View) -> str:
+    cards = [_card(label, *_split(value)) for label, value in view.totals]
+    if not view.sections:
+        return tag("div", cards, "cards")
+    for section in view.sections:
+        cards += (_card(one.label, one.text, one.aside) for one in section.headlines)
+    cards += (_card(label, *_split(value)) for label, value in view.facts if label == "gap")
+    return tag("div", cards, "cards many")
+
+
+def _split(value: str) -> tuple[str, str]:
     match = _NUMBER_FIRST.fullmatch(value)
-    figure, rest = match.groups() if match else (value, "")
+    return (match[1], match[2]) if match else (value, "")
+
+
+def _card(label: str, figure: str, rest: str) -> str:
     return (
         f"<div><span>{escaped(label)}</span><b>{escaped(figure)}</b> <i>{escaped(rest)}</i></div>"
     )

@@ -52,6 +52,7 @@ class View:
     notes: tuple[str, ...] = ()
     result: Result | None = None
     frontier: Frontier | None = None
+    omission: str = ""  # why a report has no frontier
     review: tuple[Section, ...] | None = None  # None until it is worked out
     outlook: tuple[Section, ...] = ()
 
@@ -89,9 +90,6 @@ class View:
     def titled(self, title: str | None) -> View:
         return attrs.evolve(self, title=None if title is None else str(title))
 
-    def noting(self, note: str) -> View:
-        return attrs.evolve(self, notes=(*self.notes, note))
-
     def reviewed(self) -> View:
         if self.review is not None:
             return self
@@ -115,7 +113,7 @@ class View:
             try:
                 frontier = self.problem.frontier_outline()
             except UnsupportedError as refusal:
-                return self.noting(f"The frontier is left out: {refusal}")
+                return attrs.evolve(self, omission=f"The frontier is left out: {refusal}")
             except Exception as error:  # the solution is worth a report all the same
                 warnings.warn(f"the frontier is left out: {explain(error)}", stacklevel=3)
         return attrs.evolve(self, frontier=frontier)

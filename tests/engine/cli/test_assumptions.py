@@ -126,5 +126,5 @@ def test_a_gap_near_a_reliability_of_one_is_also_given_in_unreliability(parts):
     result = attrs.evolve(
         metaro.solve(parts), status="feasible", objective=1 - 7e-5, bound=1 - 5e-5
     )
-    assert "0.002% (the unreliability may be cut by up to 28.6%, to 5e-05)" in str(result)
+    assert "0.002% (at best the unreliability could fall by 28.6%, to 5e-05)" in str(result)
     assert result.to_dict()["gap"] == pytest.approx(2e-5, rel=1e-3)

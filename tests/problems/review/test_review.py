@@ -10,8 +10,9 @@ import openpyxl
 import pytest
 
 import metaro
-from metaro_problems.reliability import RedundantSystem, SeriesSystem
-from metaro_problems.reliability._review import _upgrades
+from metaro._cli import main
+from metaro_problems.reliability import Redundancy, RedundantSystem, SeriesSystem
+from metaro_problems.reliability._review import _lifetime, _upgrades
 from metaro_problems.reliability._review._lifetime import mean_life
 
 pytestmark = pytest.mark.usefixtures("interpreted")
@@ -29,6 +30,7 @@ fan,A,0.001,11,2
 
 @pytest.fixture(autouse=True)
 def _no_time_limit(monkeypatch):
+    monkeypatch.setattr(_lifetime, "_MOST_SECONDS", 1e6)
     monkeypatch.setattr(_upgrades, "_SECONDS", 1e6)
     monkeypatch.setattr(_upgrades, "_SECONDS_A_SOLVE", 1e6)
 
@@ -133,12 +135,12 @@ def test_under_repair_the_downtime_a_year_takes_the_place_of_the_curve():
 def test_importances_are_as_defined(make, solution, works, chances):
     system = make([[chance] for chance in chances], [[1]] * 3)
     rows = sections(system, solution)["importance"].table.rows
-    for name, _, _, _, birnbaum, criticality in rows:
+    for name, criticality, birnbaum, *_ in rows:
         at = int(name) - 1
         down, up = (works(*chances[:at], state, *chances[at + 1 :]) for state in (0, 1))
         assert birnbaum == pytest.approx(up - down)
         assert criticality == pytest.approx(1 - (1 - up) / (1 - works(*chances)))
-    assert [row[-1] for row in rows] == sorted((row[-1] for row in rows), reverse=True)
+    assert [row[1] for row in rows] == sorted((row[1] for row in rows), reverse=True)
 
 
 def designs():
@@ -181,14 +183,14 @@ def test_an_upgrade_says_what_changes():
         (25, "pump: A → B"),
         (34, "pump: A → B; valve: A → B"),
     ]
-    assert "the best that the catalogue" in str(table)
+    assert "numbers of units allow no more" in str(table)
 
 
 @pytest.mark.parametrize(
     ("design", "weight", "said"),
     [
         ("BAA", 8, "It would take a higher limit on weight"),
-        ("BBA", 9, "the best that the catalogue"),
+        ("BBA", 9, "numbers of units allow no more"),
         ("BBA", 8, "breaks a rule or a limit"),
     ],
 )
@@ -229,3 +231,39 @@ def test_without_the_frontier_nothing_is_solved_again(tmp_path, monkeypatch):
     result.save(tmp_path / "design.xlsx", frontier=False)
     names = openpyxl.load_workbook(tmp_path / "design.xlsx").sheetnames
     assert ("importance" in names, "upgrades" in names) == (True, False)
+
+
+def test_an_interrupt_in_the_search_for_upgrades_keeps_the_rest_of_the_review(
+    tmp_path, monkeypatch
+):
+    def interrupt(*given, **more):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_upgrades, "solve", interrupt)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plant.csv").write_text(PLANT)
+    line = "solve ropcc plant.csv --mission-time 100 --budget 60 --output design.xlsx"
+    assert main(line.split()) == 130
+    assert {"design", "lifetime"} <= set(openpyxl.load_workbook("design.xlsx").sheetnames)
+
+
+def test_the_curve_of_a_users_own_kind_says_what_it_assumes():
+    class Single(Redundancy):
+        def chances(self, units):
+            return units.reliability[0], units.unreliability[0]
+
+    lifetime = sections(rap(RATES, mission_time=100, redundancy=Single()), [2])["lifetime"]
+    assert lifetime.headlines[0].value == pytest.approx(1000, rel=1e-8)
+    assert "Single, is taken to depend on time only through" in lifetime.sentences[-1]
+
+
+def test_under_a_demand_curve_the_mttf_is_the_mean_over_the_levels():
+    text = "subsystem,alternative,failure_rate,capacity,cost\npump,A,0.001,50,1\n"
+    system = rap(text, mission_time=100, demand="100:0.3,50:0.7")
+    assert headlines(system, [2])["MTTF"] == pytest.approx(0.3 * 500 + 0.7 * 1500, rel=1e-8)
+
+
+def test_a_curve_that_takes_too_long_is_left_out(monkeypatch):
+    monkeypatch.setattr(_lifetime, "_MOST_SECONDS", -1)
+    lifetime = sections(rap(RATES, mission_time=100), [2])["lifetime"]
+    assert (lifetime.curves, "take more than" in lifetime.sentences[0]) == ((), True)

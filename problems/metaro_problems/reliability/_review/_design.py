@@ -46,10 +46,16 @@ class Design:
         """Such as "2 x A + B", or "3 x A (2 of 3)"."""
         first, end = self.catalogue.starts[subsystem : subsystem + 2]
         rows = first + np.flatnonzero(self.counts[first:end])
-        chosen = ((self.counts[row], self.catalogue.alternatives[row]) for row in rows)
-        text = " + ".join(name if n == 1 else f"{n} x {name}" for n, name in chosen) or "none"
+        chosen = (_several(self.counts[row], self.catalogue.alternatives[row]) for row in rows)
+        text = " + ".join(chosen) or "none"
         how = self.arrangements[subsystem] if self.arrangements else ""
         return f"{text} ({how})" if how else text
+
+
+def _several(count: int, name: str) -> str:
+    if name.isdigit():  # or it would read as a number of units
+        name = f"type {name}"
+    return name if count == 1 else f"{count} x {name}"
 
 
 def words(catalogue: Catalogue) -> tuple[str, str]:

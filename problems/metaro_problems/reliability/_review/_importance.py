@@ -16,11 +16,11 @@ def importance(design: Design) -> Section:
     order = np.argsort(-design.criticality, kind="stable").tolist()
     columns = {
         "subsystem": [design.catalogue.subsystems[at] for at in order],
+        "criticality": design.criticality[order].tolist(),
+        "Birnbaum": design.birnbaum[order].tolist(),
         "units": list(map(design.units, order)),
         good: design.works[order].tolist(),
         bad: design.fails[order].tolist(),
-        "Birnbaum": design.birnbaum[order].tolist(),
-        "criticality": design.criticality[order].tolist(),
     }
     sentences = [
         f"Birnbaum importance is how fast the system's {good} rises with the subsystem's: it is "

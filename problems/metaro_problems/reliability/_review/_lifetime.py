@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable
+from time import monotonic
 
 import numpy as np
 
@@ -21,7 +22,8 @@ _NEGLIGIBLE, _TOLERANCE = 1e-10, 1e-8
 _NOISE = 1e-11  # a reliability that the kinds of redundancy can still tell from 0
 _B10, _WORN_OUT = 0.9, 0.02
 _PAST_MISSION = 1.5
-_MISSION_POINTS, _LIFE_POINTS = 31, 61
+_MISSION_POINTS, _LIFE_POINTS = 25, 41
+_MOST_SECONDS = 30
 
 
 def over_time(design: Design) -> Section:
@@ -92,7 +94,7 @@ def _lifetime(design: Design) -> Section:
             "the parts have only a reliability for one mission. Give each a failure rate, an MTBF "
             "or a lifetime distribution, and give --mission-time."
         )
-    log_at = functools.cache(design.log_at)
+    log_at = functools.cache(_within_time(design.log_at))
     mttf, b10 = mean_life(log_at, mission), time_to(_B10, log_at, mission)
     across = f"time ({unit})" if unit else "time"
     logs = {}
@@ -134,11 +136,21 @@ def _lifetime(design: Design) -> Section:
     )
 
 
+def _within_time(log_at: LogReliability) -> LogReliability:
+    deadline = monotonic() + _MOST_SECONDS
+
+    def watched(time: float) -> float:
+        if monotonic() > deadline:
+            raise UnsupportedError(f"for this system they take more than {_MOST_SECONDS} s.")
+        return log_at(time)
+
+    return watched
+
+
 def _life(label: str, time: float, unit: str) -> Headline:
-    text = _span(time, unit)
-    if unit == "h" and _YEAR_HOURS <= time < math.inf:
-        text += f" ({_rounded(time / _YEAR_HOURS, 3)} years)"
-    return Headline(label, time, unit, text)
+    is_long = unit == "h" and 1.01 * _YEAR_HOURS <= time < math.inf
+    years = f"{_rounded(time / _YEAR_HOURS, 3)} years" if is_long else ""
+    return Headline(label, time, unit, _span(time, unit), years)
 
 
 def _span(time: float, unit: str) -> str:

@@ -41,7 +41,7 @@ class Reviewed(Problem):
             return ""
         _, bad = words(self._goal.catalogue)
         cut = (bound - objective) / (1 - objective)
-        return f"the {bad} may be cut by up to {100 * cut:.3g}%, to {1 - bound:.3g}"
+        return f"at best the {bad} could fall by {100 * cut:.3g}%, to {1 - bound:.3g}"
 
     def _pictures(self, solution: Solution) -> Sequence[Picture]:
         design = inspect(self, solution)

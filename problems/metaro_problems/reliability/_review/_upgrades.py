@@ -16,7 +16,8 @@ from metaro_problems.reliability._goal import UNDERFLOW, Goal
 from metaro_problems.reliability._review._design import Design, words
 
 _EXTRAS = (0.0, 0.02, 0.05, 0.1, 0.2)  # shares of the design's cost
-_LEAST_GAIN = 1e-6  # as a share of the log reliability
+# Shares of the log reliability: what the first row must gain, and each later one over the last.
+_LEAST_GAIN, _NOTABLE_GAIN = 1e-6, 0.01
 _SECONDS, _SECONDS_A_SOLVE = 8.0, 1.0
 _CHANGES = "what changes"
 
@@ -24,7 +25,12 @@ _CHANGES = "what changes"
 class _Step(NamedTuple):
     solution: Solution
     design: Design
-    is_proved: bool
+    is_proved: bool = False
+    least_gain: float = _NOTABLE_GAIN
+
+    def above(self) -> float:
+        """The least log reliability that counts as better. Nothing beats never failing."""
+        return max(self.design.log, UNDERFLOW) * (1 - self.least_gain) or math.inf
 
 
 @attrs.define
@@ -38,7 +44,7 @@ class Upgrades:
     _sentences: list[str] = attrs.Factory(list)
 
     def section(self, solution: Solution) -> Section:
-        first, steps = _Step(solution, self._inspect(solution), False), []
+        first, steps = _Step(solution, self._inspect(solution), least_gain=_LEAST_GAIN), []
         try:
             if self._aimed(self._goal.within(self._spent(first))).violation(solution):
                 self._sentences.append(
@@ -54,7 +60,7 @@ class Upgrades:
         return Section("upgrades", "what more budget would buy", sentences, table, listing=_CHANGES)
 
     def _steps(self, first: _Step) -> Iterator[_Step]:
-        """For each extra, the best design within it or else the cheapest that is any better."""
+        """For each extra, the best design within it or else the cheapest that is better."""
         last = first
         for extra in _EXTRAS:
             if self._seconds_spent >= _SECONDS:
@@ -64,12 +70,12 @@ class Upgrades:
             step = None
             if last is first or budget > self._spent(last):
                 step = self._best(budget, last.solution)
-            if step is None or step.design.log < _above(last):
+            if step is None or step.design.log < last.above():
                 cheapest = self._cheapest_above(last, self._others())
                 if cheapest is None or cheapest.solution is None:
                     self._sentences.append(self._why_no_more(last, cheapest, last is first))
                     return
-                found = _Step(cheapest.solution, self._inspect(cheapest.solution), False)
+                found = _Step(cheapest.solution, self._inspect(cheapest.solution))
                 step = self._best(self._spent(found), found.solution)
             yield (last := step)
 
@@ -83,7 +89,7 @@ class Upgrades:
         if last.design.log == 0:
             return None
         limits = tuple(one for one in self._goal.limits if one.resource.name in limited)
-        least = _above(last)
+        least = last.above()
         floored = attrs.evolve(self._goal, min_reliability=math.exp(least), least_log=least)
         return self._solve(attrs.evolve(floored, limits=limits))
 
@@ -93,12 +99,12 @@ class Upgrades:
         return result
 
     def _why_no_more(self, last: _Step, cheapest: Result | None, is_first: bool) -> str:
-        which = "this design" if is_first else "the last of these"
+        which, much = ("this design", "") if is_first else ("the last of these", "notably ")
         if cheapest is None:
             return f"No budget improves on {which}, which never fails."
         if cheapest.status != "infeasible":
-            return f"A short search found nothing better than {which}, but something may exist."
-        proved, others = f"No budget improves on {which} (proved)", self._others()
+            return f"A short search found nothing {much}better than {which}, but it may exist."
+        proved, others = f"No budget {much}improves on {which} (proved)", self._others()
 
         def helps(limited: list[str]) -> Result:
             result = self._cheapest_above(last, limited)
@@ -106,7 +112,7 @@ class Upgrades:
             return result
 
         if not others or helps([]).status == "infeasible":
-            return f"{proved}: it is the best that the catalogue and the numbers of units allow."
+            return f"{proved}: the catalogue and the numbers of units allow no more."
         binding = others[: len(others) == 1] or [
             name for name in others if helps([one for one in others if one != name]).feasible
         ]
@@ -132,7 +138,7 @@ class Upgrades:
             f"is for its {cost}; any other is the best that a short search found.{kept}"
         )
         if self._spent(steps[0]) <= self._spent(first):
-            yield f"The first row takes no more {cost} than this design."
+            yield f"The first row is better for no extra {cost}."
 
     def _table(self, first: _Step, steps: list[_Step]) -> Table:
         cost, (good, bad) = self._goal.cost, words(self._goal.catalogue)
@@ -160,11 +166,6 @@ class Upgrades:
             rows,
             formats={**dict.fromkeys(amounts, format_amount), **figures},
         )
-
-
-def _above(step: _Step) -> float:
-    """The least log reliability that counts as better. Nothing beats a design that never fails."""
-    return max(step.design.log, UNDERFLOW) * (1 - _LEAST_GAIN) or math.inf
 
 
 def _percent(share: float) -> str:
