@@ -71,9 +71,13 @@ nav:
       - Lists: lists.md
       - Gallery: gallery.md
   - Design a system:
+      - A worked study: study.md
       - One component a subsystem: ropcc.md
       - Redundancy: redundancy.md
+      - Variants: variants.md
+      - Networks: networks.md
       - Catalogue files: catalogues.md
+      - Parts lists and lifetimes: parts-lists.md
   - Run it:
       - Command line: command-line.md
       - Results and files: results.md

@@ -26,6 +26,14 @@ PRINTS = {
     # 394 and 478.7 are the least of all routes, by enumeration. The rest is worked out by hand.
     "tutorial-routes": [r"^distance +394$", r"^fuel 478\.7, ", r"^same van$"],
     "lists": [r"^33\.0 ", r"^windows\[truck\] 19\.0$", r"^4\.0$"],
+    # The second and third are products of exponentials, worked out by hand.
+    "study": [
+        r"give --rows parts.*^reliability +0\.978577$",
+        r"8760 h \(1 y.*^reliability +0\.371621$",
+        r"^reliability +0\.693449$",
+        r"^reliability +0\.952402$.*^cost +17660 of",
+        r"^cost +23790$",
+    ],
     "tutorial-problem": [r"feasible \d+"],
     "tutorial-neighbourhood": ["Hasty.delta raised IndexError: index 20 is out of bounds"],
     "tutorial-acceptance": [r"0\.86", "optimal"],
