@@ -26,8 +26,8 @@ def importance(design: Design) -> Section:
         f"Birnbaum importance is how fast the system's {good} rises with the subsystem's: it is "
         "the chance that this subsystem alone decides whether the system works.",
         f"Criticality importance is the share of the system's {bad} that would go if this "
-        "subsystem never failed. Improve the subsystems at the top first. Unlike the design's shares "
-        f"of {bad}, these need not add up to 100%.",
+        "subsystem never failed. Improve the subsystems at the top first. Unlike the design's "
+        f"shares of {bad}, these need not add up to 100%.",
     ]
     formats = {
         good: format_reliability,
