@@ -74,7 +74,7 @@ def active(units, k=1, demand=0, repaired=False):
 
 
 def weibull_sum(units, terms=24):
-    """The chance that these all fail in turn, by the power series. It needs hazards up to about 1."""
+    """The chance that these all fail in turn, by the power series, for hazards up to about 1."""
     series = {0.0: 1.0}
     for unit in units:
         longer = Counter()

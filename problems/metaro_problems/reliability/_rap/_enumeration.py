@@ -37,7 +37,7 @@ class Toll(NamedTuple):
 def useful_rows(measure: Measure) -> Integers:
     """In order, the rows but those that a better and cheaper one can always replace."""
     subsystems = measure.subsystems
-    useful = np.isnan(subsystems.known.merits).any(axis=1)
+    useful = np.isnan(subsystems.known.merits[:, 0])
     ranked = np.flatnonzero(~useful)
     merits, amounts = subsystems.known.merits[ranked], measure.amounts[ranked]
     # As ranks, the further merits can stand beside the amounts, which are whole numbers.

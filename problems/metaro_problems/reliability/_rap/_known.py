@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from typing import TYPE_CHECKING
 
@@ -39,12 +38,11 @@ class Known:
     @classmethod
     def of(cls, subsystems: Subsystems) -> Known:
         mixes, peaks = subsystems.mixes().tolist(), subsystems.demands.max(axis=0).tolist()
-        stated = []
+        sound, stated = [_vouches(kind) for kind in subsystems.kinds], []
         for subsystem, number in enumerate(subsystems.kind_of.tolist()):
             kind, units = subsystems.kinds[number], subsystems.blank(subsystem)
-            sound = _vouches(type(kind))
             stated.append(
-                kind.facts(units, mixes[subsystem], peaks[subsystem]) if sound else Facts()
+                kind.facts(units, mixes[subsystem], peaks[subsystem]) if sound[number] else Facts()
             )
 
         owners, starts = subsystems.owners, subsystems.starts.tolist()
@@ -77,7 +75,7 @@ class Known:
         starts, merits = subsystems.starts, self.merits
         order = np.lexsort((*-merits.T[::-1], subsystems.owners))
         best = order[starts[:-1]]
-        kept = ~(merits <= merits[best[subsystems.owners]]).all(axis=1)
+        kept = ~np.asarray((merits <= merits[best[subsystems.owners]]).all(axis=1))
         for subsystem in np.unique(subsystems.owners[kept & ~np.isnan(merits[:, 0])]).tolist():
             rows = order[starts[subsystem] : starts[subsystem + 1]][:_MOST_COMPARED]
             beats = (merits[rows, None] >= merits[rows]).all(axis=2)
@@ -86,10 +84,9 @@ class Known:
         return np.flatnonzero(kept & self.monotone[subsystems.owners])
 
 
-@functools.lru_cache(maxsize=64)
-def _vouches(kind: type[Redundancy]) -> bool:
+def _vouches(kind: Redundancy) -> bool:
     """Whether its `facts` were written for its own formula, and not for a parent's."""
-    for ancestor in kind.__mro__:
+    for ancestor in type(kind).__mro__:
         if "facts" in vars(ancestor):
             return callable(vars(ancestor)["facts"])
         if vars(ancestor).keys() & {"chances", "chances_at"}:

@@ -54,8 +54,7 @@ class Facts:
             NaN neither replaces another nor is replaced.
         enough: For each alternative, a number of units beyond which more of them change nothing
             within the digits of a float. It may be infinite.
-        least_unreliability: A chance of failure that no configuration gets below. With `merits`
-            and `enough`, it is worked out.
+        least_unreliability: A chance of failure that no configuration gets below.
         capacities: For each alternative, what one unit supplies. The subsystem always fails if its
             units together supply less than the demand.
         parallel: Whether the chance of failure is just the product of the units' chances.

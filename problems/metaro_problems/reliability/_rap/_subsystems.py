@@ -24,6 +24,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 MOST_UNITS = 10_000
 # Units that can fail never add up to certainty, however many there are.
 LEAST_FAILURE = 1e-200
+_MOST_SIZES = 5  # Many units of more capacities than this may have too many sums to list.
 
 
 def logarithm(works: float, fails: float) -> float:
@@ -205,19 +206,20 @@ class Subsystems(Sealed, Part):
         owners = self.owners[rows]
         endless = self.unbounded[owners] & (known.enough[rows] >= MOST_UNITS)
         endless = np.bincount(owners, endless & np.isfinite(self.hazard[rows]), count) > 0
+        sized = np.bincount(owners, ~np.isnan(known.capacities[rows]), count)
+        open_ = endless | ~known.monotone | (self.mixes() & (sized > _MOST_SIZES))
         # Where alternatives mix, the most of each at once bound every configuration.
         turns = np.where(
             self.mixes()[owners], 0, np.arange(len(rows)) - owners.searchsorted(owners)
         )
         works, fails = np.zeros(count), np.ones(count)
         for turn in range(turns.max(initial=-1) + 1):
-            some = rows[(turns == turn) & ~endless[owners]]
+            some = rows[(turns == turn) & ~open_[owners]]
             design, chances = np.zeros(len(self.owners), np.int64), np.empty((2, count))
             design[some] = np.minimum(known.enough[some], self.most[self.owners[some]])
             run_compiled(Subsystems.fill_chances, self, design, level, chances[0], chances[1])
             works, fails = np.maximum(works, chances[0]), np.minimum(fails, chances[1])
         mortal = known.monotone & (np.minimum.reduceat(self.hazard, self.starts[:-1]) > 0)
-        open_ = endless | ~known.monotone
         least = np.maximum(LEAST_FAILURE * mortal, known.least_fails)
         return np.where(open_, 1 - least, works), np.where(open_, least, fails)
 

@@ -26,7 +26,7 @@ def design_table(goal: Goal, measure: Measure, counts: Solution) -> Table:
         _, weights = measure.importances(counts)
     shares = _totals.shares(weights)
     # A result of an earlier release keeps its columns.
-    words = arrangements(subsystems, counts) if subsystems.rules else []
+    words = arrangements(subsystems, counts) if subsystems.rules else [""] * len(parts)
     extra = ("arrangement",) if any(words) else ()
 
     lines: list[tuple[Any, ...]] = []

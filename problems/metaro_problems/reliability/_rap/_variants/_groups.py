@@ -68,7 +68,12 @@ class Mortal(Part):
             strength = np.abs(np.log(-np.expm1(-alone)))
             batch = np.ceil(digits_below(-np.expm1(-shared) / needed) / strength)
         enough = np.where(np.isinf(alone) | np.isinf(needed), 0, needed * np.fmax(batch, 1))
-        return Facts(merits=_merits(alone, shared, mixing), enough=enough)
+        struck = -np.expm1(-np.where(np.isinf(alone), math.inf, shared))
+        return Facts(
+            merits=_merits(alone, shared, mixing),
+            enough=enough,
+            least_unreliability=float(struck.prod() if mixing else struck.min()),
+        )
 
 
 @compiled

@@ -24,7 +24,7 @@ class RepairedStandby(Variant):
         return RepairedStandby(self.groups.bind(catalogue))
 
     def chances(self, units: Units) -> tuple[float, float]:
-        row = units.first_row + units.counts.argmax()
+        row = units.first_row + int(units.counts.argmax())
         good = self.groups.good(row, units.counts.sum(), units.k, units.k)
         return good[units.k], good[: units.k].sum()
 
