@@ -77,7 +77,7 @@ def _ratios(network: Network, point: Integers) -> Integers:
         [_slopes(network, points[:, at : at + width]) for at in range(0, count + 1, width)]
     )
     inverses = [pow(slope, _PRIME - 2, _PRIME) for slope in slopes[:, -1].tolist()]
-    return slopes[:, :-1] * np.array(inverses)[:, None] % _PRIME
+    return np.asarray(slopes[:, :-1] * np.array(inverses)[:, None] % _PRIME)
 
 
 def _slopes(network: Network, points: Integers) -> Integers:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
@@ -13,12 +12,13 @@ from metaro_problems.reliability._rap._configurations import front, logarithms, 
 from metaro_problems.reliability._rap._joining.boxes import Wanted, explored
 from metaro_problems.reliability._rap._joining.chances import chance
 from metaro_problems.reliability._rap._joining.nodes import Node
-from metaro_problems.reliability._rap._joining.outlook import MARGIN, NOTHING, Outlook, Tables
+from metaro_problems.reliability._rap._joining.outlook import MARGIN, Outlook, Tables
 from metaro_problems.reliability._rap._network import FAILED, WORKING
 from metaro_problems.reliability._rap._subsystems import LEAST_FAILURE, Floats, Integers, Mask
 
 _MOST_DESIGNS = 30_000  # of one module
 _PAIRS_A_BATCH = 100_000
+_SHARED_MARGIN = 0.01  # A way may be so short that it is mostly rounding.
 _WORK_A_DESIGN = 20
 
 
@@ -86,12 +86,19 @@ class Listing:
                 yield batch.take(kept)
 
     def _fits(self, node: Node, cells: Integers, fails: Iterable[Floats]) -> Mask:
-        rows = np.pad(self._allowed[node], ((0, 0), (0, 1)), constant_values=NOTHING)
-        fits = (
-            own <= row.take(cells, mode="clip") * (1 + MARGIN) + LEAST_FAILURE
-            for row, own in zip(rows, fails, strict=True)
-        )
-        return functools.reduce(np.logical_and, fits)
+        """Under a demand curve the levels share one leeway, and each is allowed all of it.
+
+        The system's least unreliability is concave in the module's. So a level uses at least the
+        share of the leeway that it uses of the way from the best to the allowed.
+        """
+        allowed, best = self._allowed[node], self._outlook.best[node]
+        fits, used = cells < allowed.shape[1], np.zeros(())
+        for most, least, own in zip(allowed * (1 + MARGIN) + LEAST_FAILURE, best, fails, strict=True):
+            fits &= own <= most.take(cells, mode="clip")
+            if len(allowed) > 1:
+                way = np.where((least < most) & (most < 1), most - least, np.inf)
+                used = used + (own - least.take(cells, mode="clip")) / way.take(cells, mode="clip")
+        return fits & (used <= 1 + _SHARED_MARGIN)
 
     def _pairs(self, node: Node, one: Front, other: Front) -> Iterator[Integers]:
         step = _PAIRS_A_BATCH // len(other) + 1

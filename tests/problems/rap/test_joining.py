@@ -1,0 +1,149 @@
+"""Modules, and the proofs that join them, against every design of systems of several modules."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import metaro
+import metaro.testing
+from metaro_problems.reliability import RedundantSystem
+from metaro_problems.reliability._rap import _branching
+from metaro_problems.reliability._rap._joining import fronts, nodes, outlook
+from metaro_problems.reliability._rap._modules import modules_of
+from tests.benchmarks import large_networks
+from tests.problems.rap.cases import generated, grid
+from tests.problems.rap.nested import BRIDGE, Nested
+
+CURVE = {6: 0.2, 4: 0.5, 2: 0.3}
+
+
+def spelt(block):
+    if isinstance(block, int):
+        return str(block)
+    return f"{block.kind}{block.k or ''}({' '.join(map(spelt, block.parts))})"
+
+
+def modules(routes):
+    count = max(map(max, routes)) + 1
+    network = Nested.drawn(0, count, routes=routes).system()._measure.network
+    return spelt(modules_of(network, count))
+
+
+def test_modules_are_found_from_bare_paths_whatever_the_order_of_the_rows():
+    pairs = itertools.combinations((1, 2, 4), 2)
+    assert (
+        modules([{5, one, *pair} for pair in pairs for one in (0, 3)])
+        == "series(parallel(0 3) vote2(1 2 4) 5)"
+    )
+    # A bridge, whose arm 0 is 0 and 6 in series, beside 5.
+    bridge = [{*path, 6} if 0 in path else set(path) for path in BRIDGE]
+    assert modules([*bridge, {5}]) == "parallel(network(series(0 6) 1 2 3 4) 5)"
+
+
+@pytest.fixture(params=["usual", "grudging"])
+def tables(request, monkeypatch):
+    """With the second, every reach begins too short, and a cell is larger than most units."""
+    if request.param == "grudging":
+        for name in "_SPARE_IN_PARALLEL", "_SPARE_OTHERWISE", "_SPARE_IN_NETWORK":
+            monkeypatch.setattr(outlook, name, 0)
+        for name in "_ROUGH_CELLS", "_CELLS", "_FINE_CELLS":
+            monkeypatch.setattr(_branching, name, 1)
+
+
+def assert_optima(case):
+    costs, fails = case.designs()
+    best = metaro.solve(case.system(), "bnb", seed=1)
+    if not len(costs):
+        assert best.status == "infeasible"
+        return
+    assert best.status == "optimal"
+    assert 1 - best.objective == pytest.approx(fails.min(), rel=1e-7)
+    floor = 1 - (np.quantile(fails, 0.02) + 1e-9)
+    if floor > 0:
+        cheapest = metaro.solve(case.system(min_reliability=floor), "bnb", seed=1)
+        assert cheapest.status == "optimal"
+        assert cheapest.objective == pytest.approx(costs[fails <= 1 - floor].min())
+    beyond = case.system(min_reliability=1 - 0.999 * fails.min())
+    assert metaro.solve(beyond, "bnb", seed=1).status == "infeasible"
+
+
+def assert_frontier(case):
+    costs, fails = case.designs()
+    order = np.lexsort((fails, costs))
+    before = np.minimum.accumulate(np.append(2, fails[order]))[:-1]
+    points = order[fails[order] < before * (1 - 1e-11)]
+    frontier = case.system().frontier()
+    assert frontier.proved
+    assert list(frontier.amounts) == pytest.approx(list(costs[points]))
+    assert list(frontier.objectives) == pytest.approx(list(1 - fails[points]), rel=1e-12, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_optimum_under_limits_or_a_floor_is_that_of_all_designs(seed, tables):
+    assert_optima(Nested.drawn(seed, 7))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_frontier_is_that_of_all_designs(seed, tables):
+    assert_frontier(Nested.drawn(seed, 6))
+
+
+@pytest.mark.parametrize("routes", [None, [{0, 1, 2, 3}], [{0, 1}, {1, 2}, {2, 3}]])
+def test_a_demand_curve_is_proved_level_by_level(routes, tables):
+    case = Nested.drawn(1, 4, max_units=3, curve=CURVE, routes=routes)
+    assert_optima(case)
+    assert_frontier(case)
+
+
+def test_moves_keep_every_level_of_a_demand_curve():
+    system = Nested.drawn(2, 4, max_units=3, curve=CURVE).system()
+    metaro.testing.check(system, compiled=False)
+
+
+def test_the_start_meets_a_level_that_no_single_step_would_reach():
+    case = Nested.drawn(3, 3, max_units=3, curve={6: 0.9, 2: 0.1}, routes=[{0, 1, 2}])
+    system = case.system(limits={"cost": 100})
+    start = metaro.evaluate(system, system.describe(system.construct(metaro.Random(0))))
+    assert start.objective > 0.1  # All that the lower level can give.
+
+
+def test_a_mesh_too_large_to_prove_gets_a_bound_that_its_optimum_keeps(monkeypatch):
+    system = generated(7, 2, seed=5, units=1.5, edges=grid(2, 3))
+    optimum = metaro.solve(system, "bnb").objective
+    monkeypatch.setattr(_branching, "_MOST_PARTS", 4)
+    monkeypatch.setattr(nodes, "FEW_PARTS", 4)
+    result = metaro.solve(system, "bnb")
+    assert result.status == "feasible"
+    assert 0.1 * (1 - optimum) < 1 - result.bound <= 1 - optimum
+    assert "too large for a proof" in result.notes[0]
+
+
+def test_a_module_with_too_many_designs_leaves_a_true_bound_and_no_proof(monkeypatch):
+    case = Nested.drawn(0, 7)
+    monkeypatch.setattr(fronts, "_MOST_DESIGNS", 1)
+    monkeypatch.setattr(_branching, "_FINE_CELLS", 1)
+    monkeypatch.setattr(_branching, "_CELLS", 1)
+    result = metaro.solve(case.system(), "bnb")
+    assert result.status == "feasible"
+    assert 0 < 1 - result.bound <= case.designs()[1].min()
+
+
+def test_a_series_parallel_system_of_forty_is_proved_as_its_closed_form_says():
+    """Twenty equal pairs in series. The best design spreads the spare units evenly."""
+    blocks = ", ".join(f"parallel({2 * at + 1}, {2 * at + 2})" for at in range(20))
+    system = RedundantSystem.from_arrays(
+        [[0.7]] * 40, [[1]] * 40, budget=65, blocks=f"series({blocks})"
+    )
+    result = metaro.solve(system, seed=1)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx((1 - 0.3**3) ** 15 * (1 - 0.3**4) ** 5, rel=1e-12)
+
+
+def test_known_designs_of_bridges_and_the_ladder_are_proved(data):
+    for case in large_networks.cases():
+        if case["name"] in ("bridges15", "ladder24") and not case["weight_limit"]:
+            result = metaro.solve(large_networks.system(case), seed=1)
+            assert result.status == "optimal"
+            known = float(case["best_known_unreliability"])
+            assert 1 - result.objective == pytest.approx(known, rel=1e-5)
