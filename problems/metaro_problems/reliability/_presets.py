@@ -77,18 +77,24 @@ def outline(aimed: Callable[[Goal], Problem], model: LinearModel, goal: Goal) ->
     # The curve bends most where it begins.
     budgets = least + (most - least) * np.linspace(0, 1, count)[1:-1] ** 1.5
     designs = ends + [constructed(goal.within(int(units))) for units in budgets]
-    return undominated(unfloored, goal, [one for one in designs if not unfloored.violation(one)])
+    points = [
+        (spent(one), unfloored.objective(one), one)
+        for one in designs
+        if not unfloored.violation(one)
+    ]
+    return undominated(unfloored, goal, points)
 
 
-def undominated(unfloored: Problem, goal: Goal, designs: Iterable[Solution]) -> Frontier:
-    """Those of some feasible designs that meet the floor, and that no other of them beats."""
+def undominated(
+    unfloored: Problem, goal: Goal, points: Iterable[tuple[float, float, Solution]]
+) -> Frontier:
+    """Of some feasible designs, each with its cost and log reliability, those that meet the floor
+    and that no other of them beats.
+    """
     amounts: list[float] = []
     objectives: list[float] = []
     solutions = []
-    scored = [
-        (unfloored.measures(one)[goal.cost.name], unfloored.objective(one), one) for one in designs
-    ]
-    for amount, log, design in sorted(scored, key=lambda point: (point[0], -point[1])):
+    for amount, log, design in sorted(points, key=lambda point: (point[0], -point[1])):
         if log >= goal.least_log and (not objectives or unfloored.report(log) > objectives[-1]):
             amounts.append(amount)
             objectives.append(unfloored.report(log))

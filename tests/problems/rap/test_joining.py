@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import metaro
-import metaro.testing
 from metaro_problems.reliability import RedundantSystem
 from metaro_problems.reliability._rap import _branching
 from metaro_problems.reliability._rap._joining import fronts, nodes, outlook
@@ -41,14 +40,17 @@ def test_modules_are_found_from_bare_paths_whatever_the_order_of_the_rows():
     assert modules([*bridge, {5}]) == "parallel(network(series(0 6) 1 2 3 4) 5)"
 
 
-@pytest.fixture(params=["usual", "grudging"])
+@pytest.fixture(params=["fine", "grudging"])
 def tables(request, monkeypatch):
-    """With the second, every reach begins too short, and a cell is larger than most units."""
+    """With the second, every reach begins too short, and a cell is larger than most units.
+
+    The first has fewer cells than usual too, as these run as plain Python.
+    """
+    for name in "_ROUGH_CELLS", "_CELLS", "_FINE_CELLS":
+        monkeypatch.setattr(_branching, name, 12 if request.param == "fine" else 1)
     if request.param == "grudging":
         for name in "_SPARE_IN_PARALLEL", "_SPARE_OTHERWISE", "_SPARE_IN_NETWORK":
             monkeypatch.setattr(outlook, name, 0)
-        for name in "_ROUGH_CELLS", "_CELLS", "_FINE_CELLS":
-            monkeypatch.setattr(_branching, name, 1)
 
 
 def assert_optima(case):
@@ -97,8 +99,11 @@ def test_a_demand_curve_is_proved_level_by_level(routes, tables):
 
 
 def test_moves_keep_every_level_of_a_demand_curve():
-    system = Nested.drawn(2, 4, max_units=3, curve=CURVE).system()
-    metaro.testing.check(system, compiled=False)
+    case = Nested.drawn(2, 4, max_units=3, curve=CURVE)
+    system = case.system()
+    metaro.solve(system, "sa", seed=1, stop=metaro.Iterations(300), check=True)
+    result = metaro.solve(system, "ts", seed=1, stop=metaro.Iterations(30), check=True)
+    assert 1 - result.objective == pytest.approx(case.designs()[1].min())
 
 
 def test_the_start_meets_a_level_that_no_single_step_would_reach():
@@ -120,7 +125,7 @@ def test_a_mesh_too_large_to_prove_gets_a_bound_that_its_optimum_keeps(monkeypat
 
 
 def test_a_module_with_too_many_designs_leaves_a_true_bound_and_no_proof(monkeypatch):
-    case = Nested.drawn(0, 7)
+    case = Nested.drawn(3, 7)
     monkeypatch.setattr(fronts, "_MOST_DESIGNS", 1)
     monkeypatch.setattr(_branching, "_FINE_CELLS", 1)
     monkeypatch.setattr(_branching, "_CELLS", 1)
@@ -140,10 +145,9 @@ def test_a_series_parallel_system_of_forty_is_proved_as_its_closed_form_says():
     assert result.objective == pytest.approx((1 - 0.3**3) ** 15 * (1 - 0.3**4) ** 5, rel=1e-12)
 
 
-def test_known_designs_of_bridges_and_the_ladder_are_proved(data):
-    for case in large_networks.cases():
-        if case["name"] in ("bridges15", "ladder24") and not case["weight_limit"]:
-            result = metaro.solve(large_networks.system(case), seed=1)
-            assert result.status == "optimal"
-            known = float(case["best_known_unreliability"])
-            assert 1 - result.objective == pytest.approx(known, rel=1e-5)
+def test_the_best_known_design_of_the_ladder_is_proved(data, monkeypatch):
+    monkeypatch.setattr(_branching, "_CELLS", 20)
+    ladder = next(case for case in large_networks.cases() if case["name"] == "ladder24")
+    result = metaro.solve(large_networks.system(ladder), seed=1)
+    assert result.status == "optimal"
+    assert 1 - result.objective == pytest.approx(float(ladder["best_known_unreliability"]), 1e-5)

@@ -45,7 +45,7 @@ if TYPE_CHECKING:
 _MOST_PARTS = 40
 _DEFAULT_WORK = 10**8  # nodes of a decision diagram visited, or the like
 _BOUND_AFTER = 0.02  # of the default work
-_PATIENCE = 4  # times the default, for a frontier, or where no module is large
+PATIENCE = 4  # times the default, for a frontier, or where no module is large
 # Cells for each subsystem. Few designs beat each other in several amounts, so then the tables must
 # rule out more.
 _ROUGH_CELLS, _CELLS, _FINE_CELLS = 20, 80, 320
@@ -80,7 +80,7 @@ class BranchAndBound(Solver):
 
     def default_stop(self, problem: Problem) -> Termination:
         measure = cast("RedundantSystem", problem)._measure
-        times = _PATIENCE if widest(modules(measure)) <= FEW_PARTS else 1
+        times = PATIENCE if widest(modules(measure)) <= FEW_PARTS else 1
         return Iterations(times * boxes_for(measure))
 
     def search(self, run: Run) -> None:
@@ -163,16 +163,16 @@ def _is_network(block: Block) -> bool:
 
 
 def sweep(
-    problem: RedundantSystem, goal: Goal, halted: Callable[[], bool]
+    problem: RedundantSystem, goal: Goal, patience: int, halted: Callable[[], bool]
 ) -> tuple[list[Solution], bool]:
     """Designs above the floor, each more reliable than all that cost less. `problem` has no floor.
 
-    Also gives whether those are all, which they are unless its allowance of work ran out, or
-    `halted` said so.
+    Also gives whether those are all, which they are unless it ran out of so many times the
+    default work, or `halted` said so.
     """
     measure, left = (
         attrs.evolve(problem._measure, cost=goal.cost.units),
-        _PATIENCE * _DEFAULT_WORK,
+        patience * _DEFAULT_WORK,
     )
 
     def spend(work: int) -> None:

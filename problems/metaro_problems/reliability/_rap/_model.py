@@ -8,7 +8,7 @@ import numpy as np
 
 from metaro import Constraint, LinearModel, Solution
 from metaro_problems._time_limit import require_time
-from metaro_problems.reliability._rap._configurations import Configurations
+from metaro_problems.reliability._rap._configurations import Configurations, logarithms
 from metaro_problems.reliability._rap._enumeration import Toll, enumerate_all
 from metaro_problems.reliability._rap._plan import Plan
 from metaro_problems.reliability._rap._subsystems import Floats
@@ -21,8 +21,8 @@ def contenders(plan: Plan) -> Configurations:
 
     At any prices, a design's profit is at most the price of the capacity plus its configurations'
     profits net of their usage. So none of them falls short of its subsystem's best by more than
-    the gap between that bound and a known design. A log reliability is at most 0, which turns this
-    into a toll that ends the enumeration.
+    the gap between that bound and a known design. No log reliability is above the subsystem's
+    utmost, which turns this into a toll that ends the enumeration.
     """
     require_time()
     pool, prices, measure = plan.pool, plan.prices, plan.pool.measure
@@ -30,9 +30,15 @@ def contenders(plan: Plan) -> Configurations:
         return enumerate_all(measure).undominated()
     charges = measure.usage @ prices + measure.cost
 
+    utmost = np.zeros(len(measure.subsystems.least))
+    if not measure.subsystems.parallel().all():
+        logs = logarithms(*measure.subsystems.utmost(0))
+        risks = np.array([measure.risk(log) for log in logs.tolist()])
+        utmost = (-prices[0] * risks if measure.floored else logs) * (1 - _MARGIN)
+
     def within(least_net: Floats) -> Configurations:
         least_net = least_net * (1 + _MARGIN)
-        some = enumerate_all(measure, Toll(charges, -least_net))
+        some = enumerate_all(measure, Toll(charges, utmost - least_net))
         return some.take(some.net(prices) >= least_net[some.owners])
 
     near = within(pool.net(prices)[plan.start])

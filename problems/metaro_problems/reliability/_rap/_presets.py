@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
 import numpy as np
@@ -21,6 +20,7 @@ from metaro import (
     Solution,
     Solver,
     Termination,
+    run_compiled,
     seconds_left,
     solve,
 )
@@ -28,8 +28,16 @@ from metaro_plugins import Auto, SimulatedAnnealing
 from metaro_problems._time_limit import after_share, out_of_time
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._presets import undominated
-from metaro_problems.reliability._rap._branching import BranchAndBound, boxes_for, modules, sweep
+from metaro_problems.reliability._rap._branching import (
+    PATIENCE,
+    BranchAndBound,
+    boxes_for,
+    modules,
+    sweep,
+)
 from metaro_problems.reliability._rap._joining.nodes import FEW_PARTS, widest
+from metaro_problems.reliability._rap._measure import Measure
+from metaro_problems.reliability._rap._subsystems import Floats, Integers
 
 if TYPE_CHECKING:
     from metaro_problems.reliability._rap._system import RedundantSystem
@@ -41,6 +49,10 @@ _PROVING_SHARE = 0.7  # of a frontier's time limit
 _LEAST_SEARCH_SECONDS = 0.02
 _BUDGETS = 24
 _MOVES_A_BUDGET = 100_000
+_DESIGNS_A_CALL = 20
+
+_Sample: TypeAlias = "Callable[[RedundantSystem, float], Solution | None]"
+"""Finds a feasible design, in a share of the time that is left."""
 
 
 def _scatter(problem: RedundantSystem, rng: Random) -> Solution:
@@ -73,16 +85,37 @@ PRESETS = {"auto": _auto, "bnb": lambda problem: BranchAndBound()}
 
 
 def network_frontier(unfloored: RedundantSystem, goal: Goal) -> Frontier:
-    """Whole and proved where branch and bound is quick, and otherwise sampled by search."""
-    designs, proved = sweep(unfloored, goal, after_share(_PROVING_SHARE))
-    found = itertools.chain(designs, () if proved else _sampled(unfloored, goal))
-    return attrs.evolve(undominated(unfloored, goal, found), proved=proved)
+    """Whole and proved where that takes some seconds, and otherwise sampled by search."""
+    return _frontier(unfloored, goal, PATIENCE, _searched)
 
 
-def _sampled(unfloored: RedundantSystem, goal: Goal) -> Iterator[Solution]:
-    """The best that search finds within the limits, and within evenly spaced lower budgets."""
+def network_outline(unfloored: RedundantSystem, goal: Goal) -> Frontier:
+    """Whole and proved where that is quick, and otherwise sampled by greedy designs."""
+    return _frontier(unfloored, goal, 1, _constructed)
+
+
+def _frontier(unfloored: RedundantSystem, goal: Goal, patience: int, sample: _Sample) -> Frontier:
+    designs, proved = sweep(unfloored, goal, patience, after_share(_PROVING_SHARE))
+    if not proved:
+        designs += _sampled(unfloored, goal, sample)
+    logs, cost = np.empty(len(designs)), goal.cost
+    for first in range(0, len(designs), _DESIGNS_A_CALL):
+        some = slice(first, first + _DESIGNS_A_CALL)
+        run_compiled(_fill_logs, unfloored._measure, np.array(designs[some]), logs[some])
+    amounts = (cost.to_amount(int(cost.units @ design)) for design in designs)
+    points = zip(amounts, logs.tolist(), designs, strict=True)
+    return attrs.evolve(undominated(unfloored, goal, points), proved=proved)
+
+
+def _fill_logs(measure: Measure, designs: Integers, logs: Floats) -> None:
+    for at in range(len(logs)):
+        logs[at] = measure.assess(designs[at])[0]
+
+
+def _sampled(unfloored: RedundantSystem, goal: Goal, sample: _Sample) -> Iterator[Solution]:
+    """Good designs within the limits, and within evenly spaced lower budgets."""
     cost, subsystems = goal.cost, unfloored._measure.subsystems
-    dearest = _searched(unfloored, 1 / _BUDGETS)
+    dearest = sample(unfloored, 1 / _BUDGETS)
     if dearest is None:
         return
     yield dearest
@@ -93,8 +126,13 @@ def _sampled(unfloored: RedundantSystem, goal: Goal) -> Iterator[Solution]:
         if out_of_time():
             return
         tighter = unfloored._with_goal(goal.within(int(budgets[at])))
-        if (design := _searched(tighter, 1 / (len(budgets) - done))) is not None:
+        if (design := sample(tighter, 1 / (len(budgets) - done))) is not None:
             yield design
+
+
+def _constructed(problem: RedundantSystem, share: float) -> Solution | None:
+    start = problem.construct(Random(0))
+    return None if problem.violation(start) else start
 
 
 def _searched(problem: RedundantSystem, share: float) -> Solution | None:
@@ -104,5 +142,5 @@ def _searched(problem: RedundantSystem, share: float) -> Solution | None:
         return solve(problem, search, seed=0).solution
     start = problem.construct(Random(0))
     if (seconds := share * seconds_left()) < _LEAST_SEARCH_SECONDS:
-        return None if problem.violation(start) else start
+        return _constructed(problem, share)
     return solve(problem, search, start=start, seed=0, stop=Seconds(seconds)).solution

@@ -28,8 +28,10 @@ class Aim(Protocol):
     def take(self, listing: Listing, designs: Front) -> None:
         """Keep the best of these, and tighten what is wanted."""
 
-    def is_met(self) -> bool:
-        """Whether nothing better is left, now that all that was wanted has been listed."""
+    def is_met(self, whole: bool) -> bool:
+        """Whether the pass wanted all that is better than what is known. If it was `whole`, it has
+        also raised the bound.
+        """
 
 
 _LEEWAYS = (*(0.003 * 2**n for n in range(8)), 1.5, 6.0, math.inf)
@@ -68,8 +70,9 @@ class MostReliable:
             self._run.offer(*listing.solutions(designs.take(logs.argmax(keepdims=True))))
             self._tighten()
 
-    def is_met(self) -> bool:
-        self._bound(self._bar * (1 - MARGIN))
+    def is_met(self, whole: bool) -> bool:
+        if whole:
+            self._bound(self._bar * (1 - MARGIN))
         return self._to_beat() <= self._bar
 
     def _to_beat(self) -> float:
@@ -115,8 +118,9 @@ class Cheapest:
                 self._tighten()
                 return
 
-    def is_met(self) -> bool:
-        self._bound(self._cost + 1)
+    def is_met(self, whole: bool) -> bool:
+        if whole:
+            self._bound(self._cost + 1)
         return self._to_beat() <= self._cost + 1
 
     def _to_beat(self) -> int:
@@ -162,7 +166,7 @@ class EveryBudget:
         self.solutions = [self.solutions[at] if at < before else next(fresh) for at in kept]
         self._costs, self._logs = costs[kept], logs[kept]
 
-    def is_met(self) -> bool:
+    def is_met(self, whole: bool) -> bool:
         cells = -(-self._costs // self._scale.size)
         for cell, log in zip(cells.tolist(), self._logs.tolist(), strict=True):
             self._to_beat[cell : cell + 1] = bar_below(-math.expm1(log))

@@ -93,7 +93,9 @@ class Listing:
         """
         allowed, best = self._allowed[node], self._outlook.best[node]
         fits, used = cells < allowed.shape[1], np.zeros(())
-        for most, least, own in zip(allowed * (1 + MARGIN) + LEAST_FAILURE, best, fails, strict=True):
+        for most, least, own in zip(
+            allowed * (1 + MARGIN) + LEAST_FAILURE, best, fails, strict=True
+        ):
             fits &= own <= most.take(cells, mode="clip")
             if len(allowed) > 1:
                 way = np.where((least < most) & (most < 1), most - least, np.inf)

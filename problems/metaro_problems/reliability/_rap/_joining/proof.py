@@ -22,7 +22,7 @@ def pursue(aim: Aim, outlook: Outlook) -> bool:
         for designs in listing:
             aim.take(listing, designs)
             found = True
-        if aim.is_met() if listing.whole else found:
+        if aim.is_met(listing.whole) or (found and not listing.whole):
             break
     return listing.whole
 
