@@ -155,7 +155,9 @@ class Listing:
 def _unbeaten(designs: Front, logs: Floats) -> Integers:
     """All that no other matches in everything. With more than two amounts, a few others too."""
     usage = np.column_stack((designs.amounts[:, :-2], weaknesses(designs.levels)))
-    usage = usage[:, usage.any(axis=0)]
+    # The cost may be a limited resource too.
+    repeats = np.append(False, (usage[:, 1:] == usage[:, :1]).all(axis=0))
+    usage = usage[:, usage.any(axis=0) & ~repeats]
     order = np.lexsort((designs.amounts[:, -2], -logs))
     if usage.shape[1] <= 2:
         first, second = np.pad(usage[order], ((0, 0), (0, 2))).T[:2].copy()
