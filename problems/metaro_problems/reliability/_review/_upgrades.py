@@ -11,6 +11,7 @@ import numpy as np
 
 from metaro import InputError, Problem, Result, Seconds, Solution, Table, solve
 from metaro._interfaces.review import Section
+from metaro_problems.reliability._digits import require_traded_digits
 from metaro_problems.reliability._display import format_amount, format_reliability
 from metaro_problems.reliability._goal import UNDERFLOW, Goal
 from metaro_problems.reliability._review._design import Design, words
@@ -46,6 +47,7 @@ class Upgrades:
     def section(self, solution: Solution) -> Section:
         first, steps = _Step(solution, self._inspect(solution), least_gain=_LEAST_GAIN), []
         try:
+            require_traded_digits(self._goal, max(int(first.design.counts.sum()), 1))
             if self._aimed(self._goal.within(self._spent(first))).violation(solution):
                 self._sentences.append(
                     "This is left out, as the design breaks a rule or a limit other than the "
