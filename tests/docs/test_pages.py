@@ -34,6 +34,13 @@ PRINTS = {
         r"^reliability +0\.952402$.*^cost +17660 of",
         r"^cost +23790$",
     ],
+    # By hand: 0.95^3 + 3 x 0.95^2 x 0.05, then 0.95^2, then the first with 1 - 0.05^3.
+    "variants": [
+        r"^pump +basic +3 .* cold standby\nvalve +brass +2 .* active$",
+        r"^sensor +radar +2 [^\n]*\nsensor +float +1 ",
+        r"half-size +3 .*capacity 150 for 100$",
+        r"^0\.992750\n0\.902500\n0\.998450\ninfeasible$",
+    ],
     "tutorial-problem": [r"feasible \d+"],
     "tutorial-neighbourhood": ["Hasty.delta raised IndexError: index 20 is out of bounds"],
     "tutorial-acceptance": [r"0\.86", "optimal"],

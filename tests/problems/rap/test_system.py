@@ -10,6 +10,7 @@ import pytest
 import metaro
 from metaro._cli import main
 from metaro_problems.reliability import RedundantSystem
+from metaro_problems.reliability._rap import _frontiers
 from tests.problems.rap.cases import BRIDGE, generated
 
 PARTS = """subsystem,alternative,reliability,cost,k,max_units
@@ -140,3 +141,13 @@ def test_the_structure_may_have_the_encoding_of_the_catalogue(tmp_path, encoding
     files = {"source": tmp_path / "parts.csv", "paths": tmp_path / "paths.txt"}
     system = RedundantSystem.read(**files, encoding="cp1251")
     assert system.measures(np.array([2, 0, 1]))["reliability"] == pytest.approx(1 - 0.19 * 0.2)
+
+
+def test_an_outline_of_too_many_configurations_is_a_sample(monkeypatch):
+    system = generated(3, 3, seed=1)
+    whole = system.frontier_outline()
+    monkeypatch.setattr(_frontiers, "_OUTLINE_CONFIGURATIONS", 20)
+    rough = system.frontier_outline()
+    assert (whole.proved, rough.proved) == (True, False)
+    assert rough.amounts[0] == whole.amounts[0]
+    assert 0.95 * whole.objectives[-1] < rough.objectives[-1] <= whole.objectives[-1]

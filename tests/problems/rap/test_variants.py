@@ -194,6 +194,18 @@ def test_a_combination_with_no_exact_formula_is_refused(units, options, message,
 
 
 @pytest.mark.parametrize(
+    ("more", "message"),
+    [({"redundancy": ["standby"]}, "on standby with Weibull"), ({"ccf": [0.1]}, "common cause")],
+)
+def test_repair_refuses_ageing_where_the_mean_life_does_not_settle_it(more, message):
+    table = formulas.columns([[A]], repaired=True) | {"weibull_shape": [2]}
+    found = RedundantSystem.read(table, availability=True).measures(np.array([2]))
+    assert found["unavailability"] == close(1 / 11**2)
+    with pytest.raises(metaro.InputError, match=message):
+        RedundantSystem.read(table | more, availability=True)
+
+
+@pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"demand": "100:0.2,80:0.7"}, "add up to 0.9"),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -12,16 +11,12 @@ import numpy as np
 
 from metaro import InputError
 from metaro_problems.reliability._catalogue import Catalogue
-from metaro_problems.reliability._display import format_amount
-from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._names import Names
-from metaro_problems.reliability._rap._known import MARGIN
-from metaro_problems.reliability._rap._subsystems import Floats, Subsystems
+from metaro_problems.reliability._rap._subsystems import Floats
 
 Demand: TypeAlias = float | str | Mapping[Any, float] | Iterable[tuple[float, float]] | None
 
 _FORMS = "A demand is a number above 0, or levels with their shares of the time: 100:0.2,80:0.8."
-_MOST_STATES = 20_000
 
 
 def demands_of(catalogue: Catalogue, given: Demand) -> tuple[Floats, Floats]:
@@ -84,49 +79,3 @@ def _number(value: Any) -> float:
         return float(str(value).strip().removesuffix("%") if isinstance(value, str) else value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
         return math.nan
-
-
-def unmet(goal: Goal, subsystems: Subsystems) -> str | None:
-    """Which limit is too low for subsystems in series to meet even their lowest demands, if any."""
-    known, starts = subsystems.known, subsystems.starts
-    fewest = np.maximum(known.fewest.min(axis=0), subsystems.least[subsystems.owners])
-    if not known.fewest.any():
-        return None
-    lowest = subsystems.demands.min(axis=0)
-    partial = np.flatnonzero(np.maximum.reduceat(known.fewest.min(axis=0), starts[:-1]) > 1)
-    for resource, amount, capacity in goal.limits:
-        alone = np.where(np.isinf(fewest), math.inf, resource.units * fewest.clip(max=1e18))
-        alone = np.minimum.reduceat(alone, starts[:-1])
-        if not len(partial) or alone.sum() <= capacity:
-            continue
-        least = (np.minimum.reduceat(resource.units, starts[:-1]) * subsystems.least).tolist()
-        for subsystem in partial.tolist():
-            rows = slice(starts[subsystem], starts[subsystem + 1])
-            shares = known.capacities[rows] / lowest[subsystem]
-            steps = list(zip(resource.units[rows].tolist(), shares.tolist(), strict=True))
-            least[subsystem] = max(least[subsystem], _cover(steps, subsystems.mixing))
-        if sum(least) > capacity:
-            what = "the budget" if resource.name == "cost" else f"the limit on {resource.name}"
-            needed = format_amount(resource.to_amount(sum(least)))
-            return (
-                f"No design within {what} of {format_amount(amount)} meets the demand, even with "
-                f"all its units working: that takes at least {needed}."
-            )
-    return None
-
-
-def _cover(steps: list[tuple[int, float]], mixing: bool) -> int:
-    """The least amount, or failing that a bound on it, of units whose shares add up to 1."""
-    steps = [(amount, share) for amount, share in steps if share > 0]
-    if not mixing or any(amount == 0 for amount, _ in steps):
-        return min(amount * math.ceil((1 - MARGIN) / share) for amount, share in steps)
-    waiting, reached, spent = [(0, -0.0)], -1.0, 0
-    for _ in range(_MOST_STATES):
-        spent, lacking = heapq.heappop(waiting)
-        if -lacking >= 1 - MARGIN:
-            break
-        if -lacking > reached:
-            reached = -lacking
-            for amount, share in steps:
-                heapq.heappush(waiting, (spent + amount, lacking - share))
-    return spent

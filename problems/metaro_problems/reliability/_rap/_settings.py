@@ -210,6 +210,14 @@ def _flaws(
 ) -> Iterator[tuple[int, str]]:
     mixes = subsystems.mixes()
     for subsystem, (one, need) in enumerate(zip(wanted, needs, strict=True)):
+        if isinstance(one, str) and need.repaired and need.common and need.ageing:
+            yield (
+                subsystem,
+                (
+                    "availability with common cause has no exact formula here for Weibull or Erlang "
+                    "lifetimes. Leave out one of the two, as with --column HEADER=ignore."
+                ),
+            )
         if isinstance(one, str) and one == "active":
             continue
         units, flaw = subsystems.blank(subsystem), None

@@ -220,7 +220,8 @@ class Subsystems(Sealed, Part):
             run_compiled(Subsystems.fill_chances, self, design, level, chances[0], chances[1])
             works, fails = np.maximum(works, chances[0]), np.minimum(fails, chances[1])
         mortal = known.monotone & (np.minimum.reduceat(self.hazard, self.starts[:-1]) > 0)
-        least = np.maximum(LEAST_FAILURE * mortal, known.least_fails)
+        # Any nearer to 1, and what it leaves of 1 would have too few digits to be a bound.
+        least = known.least_fails.clip(LEAST_FAILURE * mortal, 0.99)
         return np.where(open_, 1 - least, works), np.where(open_, least, fails)
 
     def fill_chances(self, design: Integers, level: int, works: Floats, fails: Floats) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
@@ -11,7 +10,6 @@ import attrs
 import numpy as np
 
 from metaro import (
-    Constraint,
     Counts,
     Frontier,
     InputError,
@@ -23,27 +21,26 @@ from metaro import (
     Table,
     UnsupportedError,
     compiled,
-    seconds_left,
 )
-from metaro_problems._time_limit import after_share, cached_in_time, out_of_time
+from metaro_problems._time_limit import cached_in_time
 from metaro_problems.reliability import _designs, _totals
 from metaro_problems.reliability._catalogue import Catalogue
-from metaro_problems.reliability._digits import check_digits, require_traded_digits
-from metaro_problems.reliability._display import format_reliability
+from metaro_problems.reliability._digits import check_digits
 from metaro_problems.reliability._goal import Amount, Goal, Limits
 from metaro_problems.reliability._names import Picks, require_catalogue, restrict
-from metaro_problems.reliability._presets import frontier, outline
 from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._rap import _moves
+from metaro_problems.reliability._rap._allocation import _Allocation
 from metaro_problems.reliability._rap._amounts import with_headroom
 from metaro_problems.reliability._rap._configurations import Configurations
-from metaro_problems.reliability._rap._demand import Demand, unmet
-from metaro_problems.reliability._rap._enumeration import enumerate_all, ladder
+from metaro_problems.reliability._rap._demand import Demand
+from metaro_problems.reliability._rap._frontiers import quick_frontier, whole_frontier
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._model import contenders, model_of
 from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._plan import Plan
-from metaro_problems.reliability._rap._presets import PRESETS, network_frontier
+from metaro_problems.reliability._rap._presets import PRESETS
+from metaro_problems.reliability._rap._reach import out_of_reach
 from metaro_problems.reliability._rap._redundancy import Redundancy
 from metaro_problems.reliability._rap._settings import Setting, rebound, subsystems_of, wanted_kinds
 from metaro_problems.reliability._rap._state import RedundantState
@@ -51,38 +48,7 @@ from metaro_problems.reliability._rap._statements import arrangements, assumptio
 from metaro_problems.reliability._rap._structure import Blocks, Encoded, Lines, read_structure
 from metaro_problems.reliability._rap._subsystems import MOST_UNITS, Integers, Subsystems
 from metaro_problems.reliability._rap._table import design_table
-from metaro_problems.reliability._rap._variants import Variant
 from metaro_problems.reliability._settle import settle
-
-_DRAWN_SPARES = 3
-_ENUMERATING_SHARE = 0.5  # of a frontier's time limit
-
-
-@attrs.frozen(eq=False)
-class _Allocation(Counts):
-    """Counts by row, of which a random draw keeps to the subsystems' rules."""
-
-    _subsystems: Subsystems = attrs.field(kw_only=True)
-
-    def draw(self, rng: Random) -> Solution:
-        subsystems, generator = self._subsystems, rng.numpy()
-        most = np.minimum(subsystems.most, subsystems.least + _DRAWN_SPARES)
-        units = generator.integers(subsystems.least, most, endpoint=True)
-        first, end = subsystems.starts[:-1], subsystems.starts[1:]
-        if subsystems.mixing:
-            rows = generator.integers(first.repeat(units), end.repeat(units))
-        else:
-            rows = generator.integers(first, end).repeat(units)
-        counts = np.bincount(rows, minlength=len(self))
-        # With too little capacity no small change would help, so a row in use is topped up.
-        fewest = subsystems.known.fewest.min(axis=0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            met = np.add.reduceat(np.where(counts > 0, counts / fewest, 0), first)
-        for subsystem in np.flatnonzero((met < 1) & (units > 0)).tolist():
-            row = first[subsystem] + counts[first[subsystem] : end[subsystem]].argmax()
-            room = subsystems.most[subsystem] - units[subsystem]
-            counts[row] += int(min(np.ceil((1 - met[subsystem]) * fewest[row]), room))
-        return counts
 
 
 @compiled
@@ -277,7 +243,7 @@ class RedundantSystem(CatalogueProblem):
 
     @classmethod
     def presets(cls) -> Mapping[str, Callable[[Any], Solver]]:
-        """The solvers `auto`, and `bnb`, a branch and bound that proves small networks."""
+        """The solvers `auto`, and `bnb`, a branch and bound that proves networks."""
         return PRESETS
 
     def linear_model(self) -> LinearModel:
@@ -297,25 +263,8 @@ class RedundantSystem(CatalogueProblem):
         return model_of(self._contenders, self._resource_names())
 
     def infeasibility(self) -> str | None:
-        """Say which limit, or which `min_reliability`, is out of reach even on its own, if any."""
-        subsystems, first = self._measure.subsystems, self.catalogue.starts[:-1]
-        least = {
-            resource.name: int(np.minimum.reduceat(resource.units, first) @ subsystems.least)
-            for resource, _, _ in self._goal.limits
-        }
-        if self._in_series and (lack := unmet(self._goal, subsystems)):
-            return lack
-        best_log = self._measure.utmost() if self._measure.floored else 0.0
-        varied = any(isinstance(kind, Variant) for kind in subsystems.kinds)
-        if not varied or best_log >= self._goal.least_log:
-            return self._goal.shortfall(least, best_log)
-        # Here it is only a bound, which no one design may reach.
-        left, common = -math.expm1(best_log), "common_cause" in self.catalogue.traits
-        return self._goal.shortfall(least, 0.0) or (
-            f"No design reaches {self._goal._a_quality} of {self._goal.min_reliability}: "
-            f"{'with common cause, ' if common else ''}none has more than "
-            f"{format_reliability(math.exp(best_log), left)}, which leaves {left:.1e}."
-        )
+        """Say which limit, demand or `min_reliability` is out of reach even on its own, if any."""
+        return out_of_reach(self._goal, self._measure, self._in_series)
 
     def frontier(self) -> Frontier:
         """The most reliable design for every budget, within the limits and `min_reliability`.
@@ -327,37 +276,11 @@ class RedundantSystem(CatalogueProblem):
             UnsupportedError: If a series system has too many configurations or points, and there
                 is no time limit.
         """
-        require_traded_digits(self._goal, int(self._measure.subsystems.most.sum()))
-        unfloored = self.frontier_problem()
-        unfloored._require_bounds()
-        if not self._measure.network.series:
-            return network_frontier(unfloored, self._goal)
-        try:
-            model = unfloored._model_with_cost(after_share(_ENUMERATING_SHARE))
-        except UnsupportedError:
-            if seconds_left() == math.inf:
-                raise
-            rungs = ladder(attrs.evolve(unfloored._measure, cost=self._goal.cost.units))
-            rough = frontier(unfloored, unfloored._costed_model(rungs), self._goal)
-            return attrs.evolve(rough, proved=False)
-        return frontier(unfloored, model, self._goal)
+        return whole_frontier(self)
 
     def frontier_outline(self) -> Frontier:
-        """The frontier or, where that of a series system is slow, up to 40 good designs."""
-        if not self._measure.network.series:
-            return self.frontier()
-        unfloored = self.frontier_problem()
-        unfloored._require_bounds()
-        return outline(self._with_goal, unfloored._model_with_cost(), self._goal)
-
-    def _model_with_cost(self, halted: Callable[[], bool] = out_of_time) -> LinearModel:
-        """Every configuration that a frontier may need, and a constraint on the cost."""
-        measure = attrs.evolve(self._measure, cost=self._goal.cost.units)
-        return self._costed_model(enumerate_all(measure, halted=halted).undominated())
-
-    def _costed_model(self, some: Configurations) -> LinearModel:
-        name, names = self._goal.cost.name, self._resource_names()
-        return model_of(some, names, *([] if name in names else [Constraint(some.cost, name=name)]))
+        """The frontier if that is quick to find, and otherwise a sample of good designs."""
+        return quick_frontier(self)
 
     def describe(self, solution: Solution) -> list[dict[str, Any]]:
         """One dict of `subsystem`, `alternative` and `count` for each alternative in use.
