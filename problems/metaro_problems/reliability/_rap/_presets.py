@@ -77,7 +77,7 @@ def _auto(problem: RedundantSystem) -> Solver:
     quick = BranchAndBound(stop=Iterations(int(_QUICK_SHARE * boxes_for(measure)) + 1))
     first = Fallback(quick, SimulatedAnnealing())
     if parts > _WITHIN_REACH:
-        return Chain(first, _search(), shares=(1, 9))
+        return Chain(first, _search(), shares=(1, 2))
     return Chain(first, _search(), Fallback(BranchAndBound(), _search()), shares=(1, 2, 2))
 
 

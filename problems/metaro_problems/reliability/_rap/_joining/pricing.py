@@ -22,7 +22,7 @@ from metaro_problems.reliability._rap._subsystems import Floats, Integers
 
 _MOST_ROUNDS = 10
 _TRIALS, _WIDEST_STEP = 500, 3.0
-_LEAST_GAIN = 0.003  # as a share of the log reliability
+_LEAST_GAIN = 0.01  # as a share of the log reliability
 _LEEWAYS = 0.0, 0.02, 0.1, 0.5
 _KEPT = 20  # designs a round
 
