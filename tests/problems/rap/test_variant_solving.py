@@ -311,3 +311,25 @@ def test_the_erlang_optima_are_proved(data):
             for one in result.design
         ]
         assert " ".join(words) == known["design_computed"]
+
+
+@pytest.mark.parametrize("k", [1, 3])
+@pytest.mark.parametrize(
+    ("unit", "redundancy"),
+    [
+        (Unit("a", 2, shape=0.5), "standby"),
+        (Unit("a", 5, shape=3), "standby"),
+        (Unit("a", 9, stages=2), "standby"),
+        (Unit("a", 4), "standby"),
+        (Unit("a", 1, beta=0.01), "standby"),
+        (Unit("a", 1, beta=0.01), "active"),
+    ],
+)
+def test_units_beyond_enough_change_nothing(unit, redundancy, k):
+    rules = {"redundancy": redundancy, "switch": 0.99, "k": k}
+    system = RedundantSystem.read(formulas.columns([[unit]]), mission_time=1, **rules)
+    subsystems = system._measure.subsystems
+    enough = subsystems.known.enough.astype(np.int64)
+    assert subsystems.chances(0, 2 * enough) == pytest.approx(
+        subsystems.chances(0, enough), rel=1e-13
+    )

@@ -43,6 +43,10 @@ _BUILT_IN = {
     **dict.fromkeys(("active", "parallel", "active-parallel", "k-out-of-n"), "active"),
     **dict.fromkeys(("standby", "cold", "cold-standby"), "standby"),
 }
+_AGEING_WITH_REPAIR = (
+    "availability with common cause has no exact formula here for Weibull or Erlang lifetimes. "
+    "Leave out one of the two, as with --column HEADER=ignore."
+)
 
 
 def wanted_kinds(catalogue: Catalogue, given: Setting[str | Redundancy]) -> list[str | Redundancy]:
@@ -211,13 +215,7 @@ def _flaws(
     mixes = subsystems.mixes()
     for subsystem, (one, need) in enumerate(zip(wanted, needs, strict=True)):
         if isinstance(one, str) and need.repaired and need.common and need.ageing:
-            yield (
-                subsystem,
-                (
-                    "availability with common cause has no exact formula here for Weibull or Erlang "
-                    "lifetimes. Leave out one of the two, as with --column HEADER=ignore."
-                ),
-            )
+            yield subsystem, _AGEING_WITH_REPAIR
         if isinstance(one, str) and one == "active":
             continue
         units, flaw = subsystems.blank(subsystem), None

@@ -12,10 +12,8 @@ from metaro import compiled
 from metaro_problems.reliability._catalogue import Catalogue
 from metaro_problems.reliability._rap._kinds import (
     digits_below,
-    expected_failures,
     jamming,
     jams,
-    spares_for,
     waiting,
 )
 from metaro_problems.reliability._rap._redundancy import Facts, Units
@@ -23,6 +21,8 @@ from metaro_problems.reliability._rap._variants import Variant, floats
 from metaro_problems.reliability._rap._variants._erlang import Stages
 from metaro_problems.reliability._rap._variants._groups import Floats, own
 from metaro_problems.reliability._rap._variants._weibull import Convolution
+
+_MOST_LIVES = 10_000
 
 
 @compiled
@@ -76,12 +76,8 @@ class AgeingStandby(Variant):
         effort = 500 + 100 * units.k
         if units.switch == 1:
             return Facts(merits=tuple(ranks.T), effort=effort)
-        # Units that wear out fail no more often than at a constant rate. Of the others, each must
-        # at least fail within a whole mission.
-        wearing = spares_for(expected_failures(units), jamming(units))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            each = digits_below(jamming(units) / units.k) / np.abs(np.log(units.unreliability))
-        enough = units.k + np.where(ranks[:, 0] >= 1, wearing, units.k * np.fmax(np.ceil(each), 1))
+        digits = float(digits_below(jamming(units) / units.k))
+        enough = [units.k * (1 + _lives_for(row, digits)) for row in ranks.tolist()]
         # A further unit may come first, fail early and add a switch-over, which does harm.
         mixed = mixing and len(np.unique(ranks, axis=0)) > 1
         merits = () if mixed else tuple(ranks.T)
@@ -91,6 +87,23 @@ class AgeingStandby(Variant):
 
     def arrangement(self, units: Units, demand: float) -> str:
         return waiting(units)
+
+
+def _lives_for(ranks: list[float], digits: float) -> float:
+    """So many units that the chance that all fail in turn is below exp(-digits).
+
+    A density is at most c t^(p - 1) / Gamma(p), so that chance is at most c^n / Gamma(1 + n p).
+    """
+    shape, _, rate, stages, parts = map(abs, ranks)
+    if not 0 < rate < math.inf:
+        return 1
+    log_factor = stages * math.log(rate) + math.lgamma(1 + shape) + math.log(parts)
+    count = 1
+    while count * log_factor - math.lgamma(1 + count * shape * stages) > -digits:
+        if count > _MOST_LIVES:
+            return math.inf
+        count += 1 + count // 16
+    return count
 
 
 def _queue(units: Units) -> NDArray[np.int64]:
