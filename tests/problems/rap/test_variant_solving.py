@@ -18,7 +18,7 @@ from tests.problems.rap import formulas
 from tests.problems.rap.cases import over_states
 from tests.problems.rap.formulas import Unit
 
-pytestmark = pytest.mark.filterwarnings("ignore:--")
+pytestmark = pytest.mark.filterwarnings("ignore:--", "ignore:.*every reliability is below")
 
 VARIANTS = [
     "active repaired",
