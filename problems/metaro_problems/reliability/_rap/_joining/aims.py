@@ -67,7 +67,7 @@ class MostReliable:
     def take(self, listing: Listing, designs: Front) -> None:
         logs = listing.logs(designs)
         if logs.max() > self._wanted.least_log[0]:
-            self._run.offer(*listing.solutions(designs.take(logs.argmax(keepdims=True))))
+            self._run.offer(*listing.solutions(designs.take(logs.argmax(0, keepdims=True))))
             self._tighten()
 
     def is_met(self, whole: bool) -> bool:

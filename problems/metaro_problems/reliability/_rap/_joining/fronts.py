@@ -100,7 +100,7 @@ class Listing:
             if len(allowed) > 1:
                 way = np.where((least < most) & (most < 1), most - least, np.inf)
                 used = used + (own - least.take(cells, mode="clip")) / way.take(cells, mode="clip")
-        return fits & (used <= 1 + _SHARED_MARGIN)
+        return np.asarray(fits & (used <= 1 + _SHARED_MARGIN))
 
     def _pairs(self, node: Node, one: Front, other: Front) -> Iterator[Integers]:
         step = _PAIRS_A_BATCH // len(other) + 1

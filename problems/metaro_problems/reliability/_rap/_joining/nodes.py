@@ -106,7 +106,8 @@ def _best_cuts(network: Network, fails: Floats) -> list[list[int]]:
 def _disjoint_cuts(network: Network, weights: Floats) -> list[list[int]]:
     """The lightest cut, then the lightest of the remaining parts, and so on."""
     nodes = np.column_stack((network.asks, network.low, network.high)).tolist()
-    costs, cuts = (weights + 1e-20).tolist(), []
+    costs = (weights + 1e-20).tolist()
+    cuts: list[list[int]] = []
     while True:
         lightest = [0.0, math.inf]
         for asked, low, high in nodes[2:]:

@@ -118,10 +118,12 @@ class Outlook:
         for node in self.nodes:
             if not node.parts:
                 ceiling[node.subsystems] = min(self._reach[node], self._most[node])
-        toll = Toll(self.scale.charges * 1.0, (ceiling + self.scale.least[:, -1]) * (1 + MARGIN))
+        toll = Toll(
+            self.scale.charges.astype(float), (ceiling + self.scale.least[:, -1]) * (1 + MARGIN)
+        )
         every = enumerate_all(self.measure, toll, halted=self._halted).undominated()
         amounts = self.scale.amounts(every)
-        fits = (amounts <= self._slack).all(axis=1)
+        fits = np.flatnonzero((amounts <= self._slack).all(axis=1))
         self.every, self.amounts = every.take(fits), amounts[fits]
 
     def _fill(self) -> None:

@@ -41,7 +41,7 @@ class Scale:
         if np.count_nonzero(blend) == 1:
             blend, charges = np.sign(blend), amounts[:, blend.argmax()]
         else:
-            blend = blend * (_BLEND_UNITS / max(blend @ room, 1e-290))
+            blend = blend * (_BLEND_UNITS / max(float(blend @ room), 1e-290))
             charges = np.minimum(amounts @ blend, 2 * _BLEND_UNITS).astype(np.int64)
         least = np.minimum.reduceat(np.column_stack((amounts, charges)), first)
         scale = cls(room, blend, charges, least * subsystems.least[:, None], 1)
