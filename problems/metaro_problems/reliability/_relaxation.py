@@ -18,6 +18,7 @@ from metaro._base.knapsack import Floats, Integers, Knapsack, Prices, best_price
 from metaro_problems._time_limit import FEW, TimeUpError, awaited, out_of_time, require_time
 
 _MOST_RIVALS = 64  # of a row, in the test for dominance
+_PAIRS_A_BATCH = 100_000  # of rows, in that test
 _MOST_WORK = 2 * 10**7  # rows visited for a repair
 _MOST_REPAIRS = 200
 # Higher prices leave room in several resources at once, which pays in a small system.
@@ -98,14 +99,20 @@ def undominated(owners: Integers, profit: Floats, usage: Integers) -> Integers:
     Raises TimeUpError.
     """
     order = awaited(lambda: np.lexsort((*usage.T, -profit, owners)), len(owners))
-    owners, columns = owners[order], usage[order].T.copy()
-    beaten = np.zeros(len(order), np.bool_)
-    for step in range(1, min(int(np.bincount(owners).max()), _MOST_RIVALS)):
-        require_time(len(order))
-        rivals = owners[:-step] == owners[step:]
-        for column in columns:
-            rivals &= column[:-step] <= column[step:]
-        beaten[step:] |= rivals
+    count, reach = len(order), min(int(np.bincount(owners).max()), _MOST_RIVALS) - 1
+    columns = np.full((1 + usage.shape[1], reach + count), -1, np.result_type(owners, usage))
+    columns[0, reach:], columns[1:, reach:] = owners[order], usage[order].T
+    # `earlier[c, step, row]` is column c of the row that stands `reach - step` places before.
+    strides = *columns.strides, columns.itemsize
+    earlier = np.ndarray((len(columns), reach, count), columns.dtype, columns, strides=strides)
+    beaten, batch = np.zeros(count, np.bool_), 1 + _PAIRS_A_BATCH // count
+    for first in range(0, reach, batch):
+        require_time(count)
+        some = earlier[:, first : first + batch]
+        rivals = some[0] == columns[0, reach:]
+        for theirs, column in zip(some[1:], columns[1:, reach:], strict=True):
+            rivals &= theirs <= column
+        beaten |= rivals.any(axis=0)
     return order[~beaten]
 
 

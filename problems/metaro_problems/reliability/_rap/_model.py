@@ -41,10 +41,17 @@ def contenders(plan: Plan) -> Configurations:
         some = enumerate_all(measure, Toll(charges, utmost - least_net))
         return some.take(some.net(prices) >= least_net[some.owners])
 
-    near = within(pool.net(prices)[plan.start])
-    best = np.maximum.reduceat(near.net(prices), near.starts[:-1])
-    gap = best.sum() + prices @ measure.capacity - pool.profit[plan.start].sum()
-    return within(best - gap - _MARGIN * np.abs(best).sum()).undominated()
+    def needed(some: Configurations, margin: float) -> Floats:
+        """The least net profit of a contender, if each subsystem's best is among these."""
+        best: Floats = np.maximum.reduceat(some.net(prices), some.starts[:-1])
+        gap: float = best.sum() + prices @ measure.capacity - pool.profit[plan.start].sum()
+        return best - gap - margin * float(np.abs(best).sum())
+
+    # The pool mostly holds the best already. Then the enumeration that shows this is the only one.
+    guess = np.minimum(needed(pool, 2 * _MARGIN), pool.net(prices)[plan.start])
+    near = within(guess)
+    least_net = needed(near, _MARGIN)
+    return (near if (least_net >= guess).all() else within(least_net)).undominated()
 
 
 def model_of(some: Configurations, names: Iterable[str], *first: Constraint) -> LinearModel:
