@@ -156,7 +156,8 @@ def _queue(units: Units) -> NDArray[np.float64]:
 
 def _outlasts(rates: NDArray[np.float64], switch: float) -> tuple[float, float]:
     """Uniformisation: events come at the highest rate, and only some of them are failures."""
-    last, pace = len(rates) - 1, rates[-1]
+    last, pace = len(rates) - 1, float(rates[-1])
+    alike = rates[0] == pace  # Then each event is a failure, so their count says which unit runs.
     running = np.zeros(len(rates))
     running[0] = 1.0
     lost = jams(switch)
@@ -169,7 +170,7 @@ def _outlasts(rates: NDArray[np.float64], switch: float) -> tuple[float, float]:
         if events > 2 * pace and weight <= NEGLIGIBLE * min(works, fails):
             return works, fails
         alive = 0.0
-        for unit in range(min(events, last), -1, -1):
+        for unit in range(min(events, last), events - 1 if alike else -1, -1):
             failing = running[unit] * (rates[unit] / pace)
             running[unit] *= (pace - rates[unit]) / pace
             saved = switch if unit < last else 0.0
