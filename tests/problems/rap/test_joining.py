@@ -106,11 +106,23 @@ def test_moves_keep_every_level_of_a_demand_curve():
     assert 1 - result.objective == pytest.approx(case.designs()[1].min())
 
 
-def test_the_start_meets_a_level_that_no_single_step_would_reach():
-    case = Nested.drawn(3, 3, max_units=3, curve={6: 0.9, 2: 0.1}, routes=[{0, 1, 2}])
-    system = case.system(limits={"cost": 100})
-    start = metaro.evaluate(system, system.describe(system.construct(metaro.Random(0))))
-    assert start.objective > 0.1  # All that the lower level can give.
+@pytest.mark.parametrize(("budget", "units"), [(9, 3), (4, 1)])
+def test_the_start_meets_the_highest_level_that_the_budget_can(budget, units):
+    """A third unit in only one of the three subsystems would gain nothing at the peak."""
+    system = RedundantSystem.from_arrays(
+        [[1.0]] * 3, [[1]] * 3, traits={"capacity": [[2]] * 3}, demand="6:0.9,2:0.1", budget=budget
+    )
+    assert system.construct(metaro.Random(0)).tolist() == [units] * 3
+
+
+def test_just_the_designs_that_no_other_matches_in_two_amounts_and_reliability_stay():
+    generator = np.random.default_rng(0)
+    amounts, fails = generator.integers(1, 40, (300, 2)), generator.random(300)
+    figures = np.column_stack((amounts, fails))
+    beaten = (figures[:, None] <= figures).all(axis=2).sum(axis=0) > 1
+    levels = np.column_stack((1 - fails, fails))[..., None]
+    designs = fronts.Front(amounts, levels, np.column_stack((amounts, 0 * amounts)))
+    assert sorted(fronts._unbeaten(designs, -fails)) == np.flatnonzero(~beaten).tolist()
 
 
 def test_a_mesh_too_large_to_prove_gets_a_bound_that_its_optimum_keeps(monkeypatch):
