@@ -10,6 +10,7 @@ import numpy as np
 import metaro
 import metaro_plugins as plugins
 from metaro.experiments import Experiment, Instance
+from metaro_problems.reliability import RedundantSystem
 from tests.promises.surface import is_ours, public_objects, surface
 
 
@@ -49,6 +50,32 @@ def solvers():
     }
 
 
+def studies():
+    """Between them they hold a parts list, a structure, and every variant of redundancy."""
+    parts = {"assembly": ["drive", "drive", "spare"], "part": ["motor", "belt", "engine"]}
+    parts |= {"qty": [1, 2, 1], "mtbf": [9000, 6000, 4000], "cost": [5, 1, 4]}
+    blocks = "parallel(drive, spare)"
+
+    def study(columns, **settings):
+        settings = {"rows": "parts", "budget": 20, "max_units": 2, **settings}
+        return RedundantSystem.read(parts | columns, **settings)
+
+    ageing = {
+        "distribution": ["weibull", "erlang", "exponential"],
+        "shape": [2, 3, 1],
+        "qty": [1] * 3,
+    }
+    switched = {"redundancy": "either", "switch": 0.9, "switching": "once"}
+    common = {"common_cause": [0.1] * 3, "standby": ["yes", "no", "no"]}
+    loads = {"capacity": [50, 50, 100], "standby": ["no", "no", "yes"]}
+    return {
+        "ageing": study(ageing, mission_time="1y", blocks=blocks, **switched),
+        "common cause": study(common, mission_time="1y"),
+        "repair": study(common | {"mttr": [8, 2, 20]}, availability=True),
+        "capacity": study(loads, mission_time="1y", demand="100:0.2,50:0.8"),
+    }
+
+
 def findings():
     ropcc = metaro.load("ropcc", "example3", budget=1000)
     rap = metaro.load("rap", "example3", budget=1000)
@@ -62,6 +89,7 @@ def findings():
         "defined": metaro.solve(defined, "sa", seed=1, stop=stop),
         "lambda": metaro.solve(unpicklable, "sa", seed=1, stop=stop),
         "evaluation": metaro.evaluate(ropcc, result),
+        **{name: metaro.solve(one, seed=1, compiled=False) for name, one in studies().items()},
     }
 
 

@@ -81,8 +81,12 @@ def takes_every_call(now, then):
     return all(word.endswith("=") or word[0] == "*" for word in by_name.values())
 
 
+todays_surface = functools.cache(surface)
+
+
+@pytest.mark.xdist_group("surface")
 def test_every_name_parameter_flag_and_key_is_still_there(release):
-    promised, now = json.loads((release / "surface.json").read_text()), surface()
+    promised, now = json.loads((release / "surface.json").read_text()), todays_surface()
     assert [name for name in promised if name not in now] == []
     changed = {
         name: (then, now[name])
@@ -116,7 +120,7 @@ def test_pickled_results_open_whole(release, tmp_path):
         keys, then = json.loads(json.dumps(found.to_dict())), stated[name]["keys"]
         for key in then.keys() - {"metaro", "fingerprint"}:
             assert keys[key] == then[key]
-        if name in ("ropcc", "rap", "defined"):
+        if name not in ("lambda", "evaluation"):
             (saved := tmp_path / "result.json").write_text(json.dumps(then))
             assert metaro.Result.load(saved, found.problem).design == found.design
 

@@ -1,6 +1,7 @@
 """An experiment goes on from the store that an earlier release wrote."""
 
 import json
+import re
 import shutil
 
 import attrs
@@ -14,11 +15,13 @@ from tests.promises import record
 from tests.promises.test_releases import RELEASES, stored
 
 pytestmark = pytest.mark.usefixtures("interpreted")
-OLDER = "runs come from an older release of metaro"
+OLDER = "runs come from (an older|another) release of metaro"
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def release(request):
+def release(request, monkeypatch):
+    # The newest record may be of today's very source.
+    monkeypatch.setattr(_store, "this_release", lambda: f"{metaro.__version__}+later")
     return request.param
 
 
@@ -37,7 +40,7 @@ def test_no_run_is_repeated_and_the_report_says_where_they_come_from(store):
     for experiment in record.experiments():
         report = experiment.run(store=store, workers=0)
         assert [one.solver for one in report.records if not one.reused] == []
-        assert f"{len(experiment)} of {len(experiment)} {OLDER}" in str(report)
+        assert re.search(f"{len(experiment)} of {len(experiment)} {OLDER}", str(report))
     assert {path: path.read_bytes() for path in store.iterdir()} == before
 
 
@@ -64,8 +67,8 @@ def test_the_command_counts_the_older_runs_among_its_own(store, tmp_path, capfd,
         assert main(["bench", str(file), "--store", str(store), "--workers", "0", *flags]) == 0
         out, err = capfd.readouterr()
         assert f"{taken} of 4 runs were taken" in err
-        assert f"2 of 4 {OLDER}" in out
-        assert (OLDER in err) == bool(flags)
+        assert re.search(f"2 of 4 {OLDER}", out)
+        assert bool(re.search(OLDER, err)) == bool(flags)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,9 @@ from metaro import Solution, Table
 from metaro_problems.reliability import _totals
 from metaro_problems.reliability._display import format_amount, format_reliability
 from metaro_problems.reliability._goal import Goal
+from metaro_problems.reliability._rap._kinds import Active, ColdStandby
 from metaro_problems.reliability._rap._measure import Measure
+from metaro_problems.reliability._rap._redundancy import Redundancy
 from metaro_problems.reliability._rap._statements import arrangements
 from metaro_problems.reliability._rap._subsystems import logarithm
 
@@ -25,8 +27,10 @@ def design_table(goal: Goal, measure: Measure, counts: Solution) -> Table:
     else:
         _, weights = measure.importances(counts)
     shares = _totals.shares(weights)
-    # A result of an earlier release keeps its columns.
-    words = arrangements(subsystems, counts) if subsystems.rules else [""] * len(parts)
+    # Programs rely on the columns of a system whose kinds are these two, or have no words.
+    silent = Active.arrangement, ColdStandby.arrangement, Redundancy.arrangement
+    varied = any(type(kind).arrangement not in silent for kind in subsystems.kinds)
+    words = arrangements(subsystems, counts) if varied else [""] * len(parts)
     extra = ("arrangement",) if any(words) else ()
 
     lines: list[tuple[Any, ...]] = []
