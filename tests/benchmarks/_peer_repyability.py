@@ -187,7 +187,7 @@ def interrupt(*_):
 
 def answer(table, settings, cap, design=None):
     began = time.process_time()
-    signal.setitimer(signal.ITIMER_PROF, cap)
+    signal.setitimer(signal.ITIMER_REAL, cap)  # A timer on CPU time would coarsen that clock.
     try:
         subsystems = grouped(table)
         if design:
@@ -201,11 +201,11 @@ def answer(table, settings, cap, design=None):
         print(f"RePyability: {refusal}", file=sys.stderr)
         outcome = {"failure": "gave up"}
     finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.setitimer(signal.ITIMER_REAL, 0)
     return outcome | {"seconds": time.process_time() - began}
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGPROF, interrupt)
+    signal.signal(signal.SIGALRM, interrupt)
     for line in sys.stdin:
         print(json.dumps(answer(**json.loads(line))), flush=True)

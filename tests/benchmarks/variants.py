@@ -22,6 +22,8 @@ import subprocess
 import time
 from pathlib import Path
 
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # NumPy starts its threads when it is imported.
+
 import metaro
 from metaro_problems.reliability import RedundantSystem
 from tests.benchmarks._common import data_folder, print_table, read_rows
