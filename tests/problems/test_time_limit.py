@@ -109,7 +109,11 @@ def test_a_model_stops_evaluating_configurations_at_the_limit(monkeypatch):
 
 def test_a_model_cut_short_leaves_the_proof_to_the_next_run():
     optimum = metaro.solve(generated(6, 3, seed=2), "dp").objective
-    for looks in range(0, 30, 3):
+    needed = []
+    with counting_down(lambda: needed.append(1) or 1000.0):
+        generated(6, 3, seed=2).linear_model()
+    assert len(needed) > 10
+    for looks in range(0, len(needed) - 1, 3):  # The last look only decides whether it is kept.
         problem = generated(6, 3, seed=2)
         with time_for(looks), pytest.raises(metaro.UnsupportedError, match="time limit passed"):
             problem.linear_model()
