@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,13 +17,7 @@ if TYPE_CHECKING:
     from metaro_problems.reliability._ropcc._system import SeriesSystem
 
 
-def inspect(problem: Any, solution: Solution) -> Design:
-    how: Any = _redundant if hasattr(problem, "_measure") else _series
-    design: Design = how(problem, solution)
-    return design
-
-
-def _series(system: SeriesSystem, solution: Solution) -> Design:
+def of_series(system: SeriesSystem, solution: Solution) -> Design:
     catalogue, counts = system.catalogue, system._counts(solution)
     used = counts > 0
     works, fails = catalogue.reliability[used], catalogue.unreliability[used]
@@ -43,7 +37,7 @@ def _series(system: SeriesSystem, solution: Solution) -> Design:
     )
 
 
-def _redundant(system: RedundantSystem, solution: Solution) -> Design:
+def of_redundant(system: RedundantSystem, solution: Solution) -> Design:
     measure, subsystems = system._measure, system._measure.subsystems
     parts = np.split(solution, subsystems.starts[1:-1])
     works, fails = np.transpose([subsystems.chances(*one) for one in enumerate(parts)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 from metaro import Problem, Solution
 from metaro._interfaces.picture import Picture
@@ -11,11 +11,14 @@ from metaro._interfaces.review import Section
 from metaro_problems.reliability._display import format_reliability
 from metaro_problems.reliability._goal import Goal
 from metaro_problems.reliability._rap._drawing import block_diagram
-from metaro_problems.reliability._review._design import words
+from metaro_problems.reliability._review._design import Design, words
 from metaro_problems.reliability._review._importance import importance
-from metaro_problems.reliability._review._inspection import inspect
+from metaro_problems.reliability._review._inspection import of_redundant
 from metaro_problems.reliability._review._lifetime import over_time
 from metaro_problems.reliability._review._upgrades import Upgrades
+
+if TYPE_CHECKING:
+    from metaro_problems.reliability._rap._system import RedundantSystem
 
 
 class Reviewed(Problem):
@@ -28,6 +31,10 @@ class Reviewed(Problem):
         @property
         def _goal(self) -> Goal: ...
         def _with_goal(self, goal: Goal) -> Self: ...
+
+    def _inspect(self, solution: Solution) -> Design:
+        """The figures of a design. A problem that has no spare units overrides this."""
+        return of_redundant(cast("RedundantSystem", self), solution)
 
     def _assumes_defaults(self) -> bool:
         catalogue = self._goal.catalogue
@@ -44,7 +51,7 @@ class Reviewed(Problem):
         return f"at best the {bad} could fall by {100 * cut:.3g}%, to {1 - bound:.3g}"
 
     def _pictures(self, solution: Solution) -> Sequence[Picture]:
-        design = inspect(self, solution)
+        design = self._inspect(solution)
         diagram = block_diagram(
             design.catalogue,
             design.counts,
@@ -58,9 +65,9 @@ class Reviewed(Problem):
         return [diagram]
 
     def _review(self, solution: Solution) -> Sequence[Section]:
-        design = inspect(self, solution)
+        design = self._inspect(solution)
         return [over_time(design), importance(design)]
 
     def _outlook(self, solution: Solution) -> Sequence[Section]:
-        upgrades = Upgrades(self._goal, self._with_goal, lambda other: inspect(self, other))
+        upgrades = Upgrades(self._goal, self._with_goal, self._inspect)
         return [upgrades.section(solution)]

@@ -32,6 +32,7 @@ from metaro_problems.reliability._names import Picks, require_catalogue, restric
 from metaro_problems.reliability._presets import frontier, outline
 from metaro_problems.reliability._problem import CatalogueProblem
 from metaro_problems.reliability._relaxation import Relaxation
+from metaro_problems.reliability._review import Design, of_series
 from metaro_problems.reliability._ropcc import _moves, _paper_moves
 from metaro_problems.reliability._ropcc._presets import PRESETS
 from metaro_problems.reliability._ropcc._state import SeriesState
@@ -115,6 +116,9 @@ class SeriesSystem(CatalogueProblem):
         other = object.__new__(type(self))
         other._aim(goal)
         return other
+
+    def _inspect(self, solution: Solution) -> Design:
+        return of_series(self, solution)
 
     def _aim(self, goal: Goal) -> None:
         catalogue = goal.catalogue
