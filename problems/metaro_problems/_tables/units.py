@@ -40,7 +40,14 @@ TIMES = {
 # With the spellings that are a time only where one is expected: w is also the watt.
 DURATIONS = TIMES | {
     spelling: spellings.split()[0]
-    for spellings in ("minutes minute min mins", "weeks week w wk wks", "months mo")
+    for spellings in (
+        "minutes minute min mins",
+        "hours stunde heures horas",
+        "days tage jours días",
+        "weeks week w wk wks wochen",
+        "months mo monate mois meses",
+        "years jahr jahre ans año años",
+    )
     for spelling in spellings.split()
 }
 MEASURES = frozenset(
@@ -49,6 +56,7 @@ MEASURES = frozenset(
 )
 
 _FILLERS = {"per", "in", "x", "f", "failure", "failures", "operating", "flight", "λ", "lambda", "1"}
+_FILLERS |= {"occ", "events", "faults", "pro"}
 MULTIPLIERS = {"fit": 9, "fits": 9, "billion": 9, "fpmh": 6, "million": 6, "thousand": 3}
 # A superscript arrives as a plain digit, so 106 is ten to the sixth.
 _POWER = r"(?:\b1e|\be|10\s*\^|10(?=-|[3-9](?!\d)))\s*[-+]?(\d\d?)(?!\d)|\b1((?:,?000)+)(?!\d)"
@@ -68,6 +76,9 @@ def time_unit(unit: str) -> tuple[int, str] | None:
     The unit of time is "" if none is named. None if any part of the unit is not understood.
     """
     text = re.sub(r"(?<![a-z])h(?:\^?-1)", "h", unit.replace("\u2212", "-"))
+    text = re.sub(r"(?<![a-z])k(?=(?:h|hrs?|hours)\b)|['\u2019]000s?", " thousand ", text)
+    text = re.sub(r"(?<![a-z])x(?=1)", " ", text)
+    text = re.sub(r"(per|/) ?100(?![\d,.])", r"\1 10^2", text)
     power = 2 * text.count("%")
     for exponent, zeros in re.findall(_POWER, text):
         power += int(exponent) if exponent else zeros.count("0")
@@ -78,6 +89,8 @@ def time_unit(unit: str) -> tuple[int, str] | None:
         elif word in MULTIPLIERS:
             power += MULTIPLIERS[word]
         elif word in DURATIONS:
+            if time not in ("", DURATIONS[word]):  # Hours a year are neither hours nor years.
+                return None
             time = DURATIONS[word]
         elif word not in _FILLERS:
             return None

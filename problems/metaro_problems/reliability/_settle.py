@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
@@ -77,6 +78,11 @@ def settle(
     uses = [_in_problem(catalogue.source, use, roles, repaired) for use in uses]
     for use in (use for use in uses if use.objection):
         raise InputError(use.objection)
+    if _in_percent(demand) and "capacity" in reading.facts and "capacity" not in reading.rules:
+        raise InputError(
+            f"--demand is in %, but the capacities of {catalogue.source} are not. Give the demand "
+            "in their unit, or write (%) in their header."
+        )
     if demand is None:
         uses = [_with_demands(catalogue, use, reading) for use in uses]
 
@@ -91,6 +97,12 @@ def settle(
     for doubt in settled.doubts():
         warnings.warn(doubt, stacklevel=3)
     return catalogue
+
+
+def _in_percent(demand: object) -> bool:
+    """Whether a level of demand has a %, as in 80% or 80%:0.2. Its share of the time may."""
+    levels = re.split("[,;]", demand) if isinstance(demand, str) else []
+    return any("%" in level.partition(":")[0] for level in levels)
 
 
 def _read_by(kinds: list[Any], catalogue: Catalogue) -> set[str]:

@@ -21,6 +21,7 @@ from metaro_problems.reliability._catalogue._parts import as_parts, doubt_of_row
 from metaro_problems.reliability._catalogue._reading import Reading, Use
 from metaro_problems.reliability._catalogue._resource import Floats, Integers, Resource, on_grid
 from metaro_problems.reliability._catalogue._roles import CHANCES
+from metaro_problems.reliability._catalogue._signs import of_cells
 from metaro_problems.reliability._catalogue._times import SYMBOLS
 
 
@@ -47,7 +48,7 @@ def assemble(entries: Entries, request: Request) -> dict[str, Any]:
         facts,
         read.rules,
         "parts" if entries.are_parts else "alternatives",
-        (doubt,),
+        (doubt, *entries.doubts, *of_cells(entries, read.uses)),
         str(mission) if mission and mission.unit not in ("", unit) else "",
     )
     chances = reading.chances(read.time, read.repaired)

@@ -7,6 +7,7 @@ import attrs
 from metaro_problems._tables import table as tables
 from metaro_problems._tables.table import Cells, Integers, Table
 from metaro_problems.reliability._catalogue._headers import PROBABILITIES, meaning, normalise
+from metaro_problems.reliability._catalogue._resource import Floats
 from metaro_problems.reliability._catalogue._spellings import stem_and_unit
 
 
@@ -42,3 +43,6 @@ class Entries:
     names: tuple[Column, ...] = ()  # Those that name the subsystems and the alternatives.
     are_parts: bool = False  # Whether the rows of a subsystem are all needed.
     assemblies: dict[str, tuple[int, ...]] = attrs.field(factory=dict)
+    multiples: Floats | None = None  # How many of each entry's assembly there are.
+    notes: tuple[str, ...] = ()  # The texts of titles and footnotes.
+    doubts: tuple[str, ...] = ()

@@ -22,6 +22,7 @@ from metaro_problems.reliability._catalogue._resource import Floats
 from metaro_problems.reliability._catalogue._roles import KEYED, RULES, Roles, option
 from metaro_problems.reliability._catalogue._settings import Settings, is_bare_k
 from metaro_problems.reliability._catalogue._shares import capacities
+from metaro_problems.reliability._catalogue._signs import sample
 from metaro_problems.reliability._catalogue._spellings import is_total, suggested
 from metaro_problems.reliability._catalogue._times import Span
 from metaro_problems.reliability._catalogue._uses import (
@@ -86,6 +87,7 @@ class Interpretation:
             )
         if "quantity" in arrays:
             self._find_totals([column for column, _ in pairs])
+            self._multiply()
         if self.repaired:
             _chances.check_repair(arrays, columns)
         else:
@@ -198,6 +200,18 @@ class Interpretation:
             arrays["mtbf"] = arrays["mtbf"] * quantity
             self._change("mtbf", is_total=True)
 
+    def _multiply(self) -> None:
+        """A part's quantity is for one of its assembly, of which there may be several."""
+        multiples = self._entries.multiples
+        if multiples is None or (multiples == 1).all():
+            return
+        for use in (use for use in self.uses if use.is_total and use.key in KEYED):
+            raise InputError(
+                f"{self._source}: the totals in the column {use.header!r} may be for one assembly "
+                "or for all of its kind. Give the figures of one part in their place."
+            )
+        self.facts.arrays["quantity"] = self.facts.arrays["quantity"] * multiples
+
     def _doubt(self, role: str, sentence: str) -> None:
         column = self._columns[role]
         if not column.is_stated:
@@ -250,6 +264,23 @@ class Interpretation:
         if columns.keys() & LIFETIMES == {"afr"} and is_bare and time and time < _SHORT_HOURS:
             hint = f"Give --mission-time {time:g}y for years, or {time:g}h"
             self._doubt("afr", f"is for a year, and the mission is read as {time:g} h. {hint}")
+        rate = columns.get("failure_rate")
+        if rate and rate.unit == "%" and not is_bare and self.facts.unit == "hours":
+            self._doubt(
+                "failure_rate",
+                "names no unit of time, and is read as a percentage an hour. Write the unit in "
+                f"its header, or give {option(rate.header, 'afr')} if it is for a year, or else "
+                f"{option(rate.header, 'failure_rate')}",
+            )
+        if {"duty", "standby"} <= columns.keys() and all(
+            set(sample(columns[role])) <= {"0", "1"} for role in ("duty", "standby")
+        ):
+            self._doubt(
+                "standby",
+                "is read as yes or no. If it counts the spares, write a column redundancy with "
+                f"cells like '1+1 standby', or else give "
+                f"{option(columns['standby'].header, 'standby')}",
+            )
         if "quantity" in arrays and self._may_count_units(arrays["quantity"]):
             header = columns["quantity"].header
             self._doubt(
@@ -261,6 +292,9 @@ class Interpretation:
 
     def _may_count_units(self, quantity: Floats) -> bool:
         """Whether some row has several parts and a rule of redundancy that they would fit."""
+        capacity = self.facts.arrays.get("capacity")
+        if capacity is not None and (~np.isnan(capacity) & (quantity > 1)).any():
+            return True
         for role in self.rules.keys() & {"k", "required", "redundancy", "voting", "standby"}:
             rules, owners = self.rules[role], self._entries.owners
             if "max_units" in rules:

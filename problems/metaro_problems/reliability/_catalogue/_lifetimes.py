@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import attrs
 import numpy as np
 
@@ -11,9 +13,11 @@ from metaro_problems._tables.units import time_unit
 from metaro_problems.reliability._catalogue._entries import Column
 from metaro_problems.reliability._catalogue._numbers import Numbers, parse
 from metaro_problems.reliability._catalogue._resource import Floats
-from metaro_problems.reliability._catalogue._times import Span
+from metaro_problems.reliability._catalogue._times import PERIODS, Span
 
 _RATES = ("failure_rate", "repair_rate")
+_PERIODS = PERIODS | {"afr": "years"}
+_PERIOD = re.compile(f"(?i)(?<![a-z])({'|'.join(_PERIODS)})")
 
 
 @attrs.frozen(eq=False)
@@ -39,20 +43,25 @@ class Timed:
         elif unit != column.unit and time_unit(column.unit) not in ((0, ""), time_unit(unit)):
             unit = f"{column.unit} and {unit}"
         understood = time_unit(unit)
-        if understood is None or (understood[0] and not is_rate):
+        # A time may be in thousands of hours, but not in FIT or per million.
+        is_inverse = re.search("[-\u2212/%]|per|fit|fpmh", unit)
+        if understood is None or (understood[0] and not is_rate and is_inverse):
             raise InputError(
                 f"{column.table.source}, column {column.header!r}: the unit {unit!r} is not "
                 "understood. Give the column in the unit of the mission time, and say so or "
                 "nothing in its header."
             )
-        return cls(numbers, *understood)
+        power, time = understood
+        if is_rate and not time and (period := _PERIOD.search(column.header)):
+            time = _PERIODS[period[1].lower()]
+        return cls(numbers, power, time)
 
     def counted_in(self, unit: str) -> Floats:
         column = self.numbers.column
         factor = Span(1.0, self.unit).counted_in(unit, column.table.source)
         if column.role in _RATES:
             return self.numbers.values / (10.0 ** min(self.power, 300) * factor)
-        return self.numbers.values * factor
+        return self.numbers.values * (10.0 ** min(self.power, 300) * factor)
 
 
 def common_unit(lives: list[Timed], mission: Span | None) -> str:
@@ -69,7 +78,8 @@ def common_unit(lives: list[Timed], mission: Span | None) -> str:
 def mission_of(column: Timed, stated: Span | None) -> Span | None:
     """From a column, which may give the time once or on every row."""
     numbers = column.numbers
-    given = numbers.values[~np.isnan(numbers.values)]
+    values = numbers.values * 10.0 ** min(column.power, 300)
+    given = values[~np.isnan(values)]
     if stated is None and not len(given):
         return None
     time, origin = float(given[0]) if stated is None else stated.time, "a row above"
@@ -77,7 +87,7 @@ def mission_of(column: Timed, stated: Span | None) -> Span | None:
         source, origin = numbers.column.table.source, "--mission-time"
         time = stated.counted_in(column.unit or "hours", source)
     numbers.require(
-        np.isclose(numbers.values, time, rtol=1e-12, atol=0),
+        np.isclose(values, time, rtol=1e-12, atol=0),
         f"{{}} is not the {time:g} of {origin}. A system has one.",
     )
     return stated if stated and stated.unit else Span(time, column.unit)

@@ -25,13 +25,18 @@ from metaro_problems.reliability._catalogue._headers import (
     SURVIVAL,
     normalise,
 )
+from metaro_problems.reliability._catalogue._outline import outline_of, without
 from metaro_problems.reliability._catalogue._resource import Integers
 from metaro_problems.reliability._catalogue._roles import RULES, Head, Roles
 from metaro_problems.reliability._catalogue._rows import by_one_name, carry_down
+from metaro_problems.reliability._catalogue._signs import on_headings
+from metaro_problems.reliability._catalogue._spellings import suggested
 from metaro_problems.reliability._catalogue._split import check_split_numbers
 
 _REDUNDANCY = re.compile(r"(?i)((cold|warm|hot).?)?stand.?by|k.?(out.?)?of.?n")
 _OF_A_KIND = ("kind", "type", "strategy", "mode", "configuration", "arrangement", "architecture")
+_OF_A_PART = ("duty", "shape", "distribution", "common_cause", "capacity", "mttr", "repair_rate")
+_SHARES = ("unit", "each", "per unit", "total", "ext", "extended")
 _KIND = Head("redundancy", "redundancy", "redundancy")
 
 
@@ -39,7 +44,7 @@ def find_header(table: Table, roles: Roles, least_names: int = 2) -> tuple[int, 
     """The header's row and texts. Its gaps are filled from the row above, if that completes it."""
     above = [""] * table.cells.shape[1]
     for row in range(min(len(table), HEAD_ROWS)):
-        texts = table.texts(row)
+        texts = _under_groups(table.texts(row), above)
         stacked = [text or upper for text, upper in zip(texts, above, strict=True)]
         for headers in (texts, stacked) if stacked != texts else (texts,):
             keys = set(roles.slots(headers))
@@ -49,13 +54,24 @@ def find_header(table: Table, roles: Roles, least_names: int = 2) -> tuple[int, 
     return None
 
 
+def _under_groups(texts: list[str], above: list[str]) -> list[str]:
+    """Under a title Cost that spans both, the headers Unit and Total are both costs."""
+    titles = list(above)
+    for index in range(1, len(titles)):
+        titles[index] = titles[index] or titles[index - 1]
+    return [
+        f"{text} {title}" if text.lower() in _SHARES and normalise(title) in STRICT else text
+        for text, title in zip(texts, titles, strict=True)
+    ]
+
+
 def read_long(
     table: Table, roles: Roles, header_row: int, headers: list[str], rows_are: str | None
 ) -> Entries:
     keys = roles.slots(headers)
     body = table.take(slice(header_row + 1, None))
     if len(body) and _continues_header(body.texts(0), headers, keys):
-        headers = list(map(_stacked, headers, body.texts(0), keys))
+        headers = list(map(_stacked, headers, _under_groups(body.texts(0), headers), keys))
         body = body.take(slice(1, None))
     roles.require_all(headers, table.place(header_row))
     heads = roles.heads(headers)
@@ -69,7 +85,10 @@ def read_long(
     body = body.take(~_repeated_headers(body, table.texts(header_row), keys, roles))
     if rows_are == "parts" or not has_both:
         body = body.take(~_subtotals(body, keys))
-    body = body.take(~_asides(body, keys))
+    asides = _asides(body, keys)
+    notes = [table.texts(row) for row in range(header_row)]
+    notes += map(body.texts, np.flatnonzero(asides)[-HEAD_ROWS:].tolist())
+    body = body.take(~asides)
     is_entry = _is_entry(body, keys)
     if not is_entry.any():
         raise InputError(f"{table.source} has a header but no alternatives below it.")
@@ -84,6 +103,20 @@ def read_long(
         for index, (head, header) in enumerate(zip(heads, headers, strict=True))
         if head.key
     ]
+    doubts, multiples = list[str](), None
+    outline = outline_of(columns) if rows_are == "parts" or not has_both else None
+    if has_both:
+        headings = ~is_entry & ~outline.is_assembly if outline else ~is_entry
+        doubts += on_headings(columns, headings, ("quantity", *_OF_A_PART))
+    if outline:
+        # A heading that names a subsystem for the rows below it must stay.
+        stays = np.append(body.cells[1:, _name_columns(keys)[0]] == "", False) & has_both
+        is_entry &= ~outline.is_assembly
+        gone = outline._replace(is_assembly=outline.is_assembly & ~stays)
+        doubts += [outline.doubt, *on_headings(columns, outline.is_assembly, _OF_A_PART)]
+        doubts += on_headings(columns, gone.is_assembly, SETTINGS + RULES)
+        columns, is_entry = without(columns, gone), is_entry[~gone.is_assembly]
+        body, multiples = columns[0].table, outline.multiples[~gone.is_assembly]
     named = tuple(column for role in NAMES for column in columns if column.role == role)
     if has_both:
         are_parts = rows_are == "parts"
@@ -102,6 +135,9 @@ def read_long(
         settings=[(column, owners) for column in columns if column.role in SETTINGS + RULES],
         names=named,
         are_parts=are_parts,
+        multiples=None if multiples is None else multiples[is_entry],
+        notes=tuple(" ".join(filter(None, texts)) for texts in notes),
+        doubts=tuple(doubts),
     )
 
 
@@ -137,7 +173,9 @@ def _stacked(upper: str, lower: str, key: str) -> str:
     """One header from two rows."""
     if key in NAMES or lower in (upper, *MISSING) or upper.endswith(f"({lower.strip('()[]')})"):
         return upper
-    if key not in SURVIVAL and (not upper or normalise(lower) in STRICT):
+    if key not in SURVIVAL and (
+        not upper or suggested(lower) in STRICT or normalise(lower) in STRICT
+    ):
         return lower
     return f"{upper} ({lower})"
 

@@ -22,6 +22,10 @@ _OF_A_LIST = re.compile(
     r"ref_?des|(reference_)?designators?|tag(_no|_number)?|(bom_)?level|find_(no|number)|"
     r"(sub_?)?assembly|ext(ended)?_(cost|price)"
 )
+# Headers of a column of names, under which one seldom lists products to choose between.
+_OF_THINGS = re.compile(
+    r"(equipment|machinery|machine|asset|device|element|item|lru|bauteil|komponente|composant)(_.*)?"
+)
 _THINGS = (
     "accumulator actuator alternator amplifier antenna battery bearing belt blower board boiler "
     "brake breaker cable capacitor chiller clutch compressor condenser connector contactor "
@@ -110,6 +114,7 @@ def doubt_of_rows(entries: Entries) -> str:
     else:
         is_doubtful = (
             2 * len(unlike) > len(several)
+            or bool(_OF_THINGS.fullmatch(normalise(names.header)))
             or any(_OF_A_LIST.fullmatch(normalise(one.header)) for one in (names, *entries.columns))
             or (quantity is not None and not _is_by_subsystem(quantity, list(groups.values())))
             or any(

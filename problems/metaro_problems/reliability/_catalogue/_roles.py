@@ -41,12 +41,12 @@ ROLES = (
 # In the order of preference, for a table that lacks the usual headers.
 _GROUPS = (
     "functional_unit subassembly sub_assembly assembly module block group function stage position "
-    "board section area system"
+    "board section area system baugruppe anlage"
 )
 _PARTS = (
     "component part part_type part_category component_type equipment device element item name "
     "description part_description item_description tag ref_des refdes reference_designator "
-    "designator unit lru mpn"
+    "designator unit lru mpn machinery machine asset bauteil komponente bezeichnung composant"
 )
 
 

@@ -15,6 +15,7 @@ from metaro_problems.reliability._catalogue._entries import Column
 from metaro_problems.reliability._catalogue._numbers import Numbers, parse
 from metaro_problems.reliability._catalogue._resource import EXACT, Floats
 from metaro_problems.reliability._catalogue._survival import complement, hundredth
+from metaro_problems.reliability._catalogue._times import share_in
 
 
 def says_percent(column: Column) -> bool:
@@ -52,6 +53,10 @@ def shares(column: Column, notation: Notation) -> tuple[Numbers, bool]:
     Also whether none of those is above 1, so that they may have been meant as fractions.
     """
     numbers = parse(attrs.evolve(column, is_share=True), notation)
+    if column.role in ("duty", "unavailability") and (share := share_in(column.header)):
+        values = np.where(numbers.is_percentage, numbers.values, numbers.values * share)
+        numbers.require((values >= 0) & (values <= 1 + 1e-12), "{} is not from 0 to all the time.")
+        return attrs.evolve(numbers, values=np.minimum(values, 1)), False
     bare = ~numbers.is_percentage & (numbers.values > 0) & says_percent(numbers.column)
     values = np.where(bare, hundredth(numbers.values), numbers.values)
     numbers.require(values >= 0, "{} is negative.")

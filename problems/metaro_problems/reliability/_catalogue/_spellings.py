@@ -11,9 +11,11 @@ from functools import lru_cache
 
 from metaro_problems._tables.units import DURATIONS, MULTIPLIERS, time_unit
 from metaro_problems.reliability._catalogue._headers import split
+from metaro_problems.reliability._catalogue._times import share_in
 
 _TOTAL = "total|tot|extended|ext|extd|line|subtotal|sum"
-_OF_A_PART = f"(?:(?:{_TOTAL}|unit|part|component|item|predicted|estimated|mean|average)_)*"
+_OF_A_PART = f"(?:(?:{_TOTAL}|unit|part|component|item|predicted|estimated|mean|average|"
+_OF_A_PART += "steady_state)_)*"
 _AFTER = "(?:_(?:[a-z]|ij|[a-z]ij|total|each|per_unit|per_part|predicted|mean))?"
 _RATE = "(?:n_?|qty_)?(?:λ|lambda)(?:_?(?:p|ss|eff))?|(?:failure|fail|hazard|fit|erlang)_?rates?"
 _PARTS = "(?:parts|pieces|items)"
@@ -42,7 +44,7 @@ _ROLES = _patterns(
     repair_rate="repair_rate(?:_μ|_mu)?",
     quantity="(?:(?:bom|part|item)_)?(?:quantity|qty|qnty|quant)(?:_(?:n|used|each|off)|"
     f"_(?:per_)?(?:unit|assembly|assy|board|system|module|subsystem))?|qpa|pcs|parts?_count|"
-    f"(?:no|number|num)_(?:of_)?{_PARTS}|no_off|수량|anzahl|menge|stückzahl|quantité|qté|cantidad",
+    f"(?:no|number|num)_(?:of_)?{_PARTS}|no_off|nos|stk|stück|수량|anzahl|menge|stückzahl|quantité|qté|cantidad",
     duty="duty(?:_?(?:factor|ratio))?|(?:operating|run|on)_(?:share|fraction)"
     "|einschaltdauer|가동률",
     distribution="(?:(?:life|lifetime|failure)_)?(?:distribution|dist|distr)(?:_type)?|verteilung",
@@ -66,10 +68,12 @@ _ROLES = _patterns(
     beta="β|beta",
     eta="η|eta",
     count="n|count|units|installed|(?:units|qty|quantity)_(?:installed|required|needed|reqd?)|"
+    "(?:no|number|num|total)_(?:installed|fitted)|"
     "(?:required|installed)_(?:qty|quantity|units)|(?:no|number|num)_(?:of_)?(?:units|components|"
     "channels)|channels|spares|hft|hardware_fault_tolerance",
     identifier="item|pos|(?:bom_)?level|tag|mpn|ref_?des|(?:reference_)?designators?",
-    usage="utili[sz]ation|(?:annual_)?(?:operating|running|run|operation)(?:_time)?",
+    usage="utili[sz]ation|usage|load_factor|op_time|"
+    "(?:annual_)?(?:operating|running|run|operation)(?:_time)?",
     # These bear on reliability, but no formula here has a place for them.
     factor="(?:π|pi)_?[a-z]{1,2}|(?:λ|lambda)_?[bg]|(?:base|generic)_failure_rate|"
     "(?:environment(?:al)?|quality|stress|temperature|acceleration|adjustment)_factor|"
@@ -78,6 +82,7 @@ _ROLES = _patterns(
     "period)|proof_test|coverage|dormant|dormancy|pfd|pfdavg|pfh|sff|ptc|b10d?|l10h?|wear_?out|"
     "(?:useful|service|design)_life|life_limit|load_shar(?:e|ing)|fail(?:ure)?_to_start|"
     "start_(?:failure|probability|reliability)|switch(?:over|ing)?_time|logistics?_delay|mldt|"
+    "mode_(?:ratio|fraction|share|distribution)|"
     "repair_crews?|failure_rate|mtbf|mttf|mttfd|mttr|ccf|weibull|unreliability)(?:_.*)?|"
     "(?:λ|lambda)_?(?:d|s|du|dd|su|sd)|(?:β|beta)_?d|ti|dc_?avg|location_parameter|\u03b3|gamma",
 )
@@ -94,12 +99,14 @@ _SHARE = re.compile(
     r"(?:(?:percent|pct|%|fraction|0 ?(?:-|\u2013|to|\.\.) ?1|[-\u2013]|β|beta|in|of|time) ?)*"
 )
 _COUNT = re.compile(
-    r"(?:pcs?|pieces|ea|each|units?|no|nos|[nk#-]|stk|개|per (?:unit|assembly|board|system)|)"
+    r"(?:pcs?|pieces|ea|each|units?|no|nos|[nk#-]|stk|개|per(?: unit| assembly| board| system)?|)"
 )
 # A role holds only with a unit that fits it: "Duty (kW)" is no share of the time.
 _UNITS = dict.fromkeys(("duty", "common_cause", "beta"), _SHARE)
 _UNITS |= dict.fromkeys(("quantity", "required", "count"), _COUNT)
+_UNITS["usage"] = re.compile(r"(?!.*\b(?:[km]?wh?|kva|l|kg)\b).*")
 _UNITS["standby"] = re.compile(r"(?:[^\W\d]+ ?/ ?[^\W\d]+|1/0|0/1|\?|)")
+_YEARLY = re.compile(r"(?i)^\s*yearly\b(?=.*(?:fail|λ|lambda))|\(?\bp\. ?a\b\.?\)?")
 _TRAILING = {"per", "in", "percent", "pct", "million", "billion", "thousand", "x", "e"}
 _TRAILING |= {word for word in DURATIONS if word != "a"}
 _TRAILING |= {"kw", "mw", "kva", "usd", "eur", "gbp", "kg"}
@@ -109,9 +116,12 @@ _TRAILING |= {"kw", "mw", "kva", "usd", "eur", "gbp", "kg"}
 def stem_and_unit(header: str) -> tuple[str, str]:
     """For "Repair time in days" these are "repair_time" and "in days"."""
     header = re.sub(r"(?i)(?<=duty)[\s_-]*cycle", "", header[:200])  # These cycles are no unit.
+    if yearly := _YEARLY.search(header):
+        header = f"{header[: yearly.start()]} {header[yearly.end() :]} per year"
     words, bracketed = split(header)
     cut = len(words)
-    while cut > 1 and (words[cut - 1] in _TRAILING or words[cut - 1][0].isdigit()):
+    least = 2 if words[:1] in (["pi"], ["π"]) else 1  # In "Pi E", the E is no exponent.
+    while cut > least and (words[cut - 1] in _TRAILING or words[cut - 1][0].isdigit()):
         cut -= 1
     unit = bracketed + "%" * ("%" in header and "%" not in bracketed)
     if cut < len(words):
@@ -134,6 +144,8 @@ def suggested(header: str) -> str:
         if pattern.fullmatch(stem) and (role not in _UNITS or _UNITS[role].fullmatch(unit)):
             if role == "beta" and re.search("%|percent|pct", unit):
                 return "common_cause"
+            if role == "mttr" and share_in(header):
+                return "outage"
             if stem.endswith(("rep", "repair", "failures")) and time_unit(unit) in (None, (0, "")):
                 return ""  # It may be the price of a repair, or a count of failures.
             return role

@@ -10,6 +10,7 @@ from metaro import InputError
 from metaro_problems._tables.units import DURATIONS
 
 HOURS = {"minutes": 1 / 60, "hours": 1, "days": 24, "weeks": 168, "months": 730, "years": 8760}
+PERIODS = {"annual": "years", "yearly": "years", "monthly": "months", "daily": "days"}
 SYMBOLS = {"minutes": "min", "hours": "h", "days": "d", "weeks": "w", "years": "y"}
 
 
@@ -46,6 +47,14 @@ class Span(NamedTuple):
                 f"Give all times in {unit}."
             )
         return self.time * HOURS[self.unit] / HOURS[unit]
+
+
+def share_in(header: str) -> float | None:
+    """The share of the time that 1 stands for under a header such as "Running hours per day"."""
+    words = [PERIODS.get(word, word) for word in re.findall(r"[^\W\d_]+|/", header.casefold())]
+    units = [HOURS[DURATIONS[word]] for word in words if DURATIONS.get(word) in HOURS]
+    is_ratio = re.search(rf"(?i)/|\b(per|{'|'.join(PERIODS)})\b", header.replace("_", " "))
+    return min(units) / max(units) if is_ratio and len(set(units)) == len(units) == 2 else None
 
 
 def unit_named(symbol: str) -> str:

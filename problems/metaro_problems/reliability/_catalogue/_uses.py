@@ -15,13 +15,31 @@ from metaro_problems.reliability._catalogue._laws import LIFETIMES
 from metaro_problems.reliability._catalogue._reading import Use
 from metaro_problems.reliability._catalogue._roles import CHANCES, KEYED, option
 from metaro_problems.reliability._catalogue._settings import holds_votes, is_bare_k
-from metaro_problems.reliability._catalogue._spellings import is_total, suggested
-from metaro_problems.reliability._catalogue._words import flag, kind_name, vote_in
+from metaro_problems.reliability._catalogue._signs import sample
+from metaro_problems.reliability._catalogue._spellings import is_total, stem_and_unit, suggested
+from metaro_problems.reliability._catalogue._words import (
+    flag,
+    kind_name,
+    speaks_of_redundancy,
+    vote_in,
+)
 
 REPAIR = ("mttr", "repair_rate", "availability", "unavailability")
 # As text, these are most likely something else: a round shape, or a part that is in stock.
 _OFTEN_TEXT = ("", "shape", "scale", "availability", "beta", "count", "second", "usage")
 _SAMPLE = 200
+_LAWS = re.compile(
+    r"(?i)(exponential|weibull|erlang|(log.?)?normal|gamma|gumbel|rayleigh|uniform)(\W*[23]p?\W*)?"
+)
+_ALSO_NAMES = {"normal", "uniform", "gamma"}
+_UNFITTED = re.compile(r"(?i)dn[pif]|not (fitted|populated)|do not (fit|populate|install)")
+_ORIGINS = ("location", "threshold", "t0", "age", "current_age")
+_OUTPUT = "(?:flow(?:_?rate)?|output|throughput|power|capacity)"
+_RATINGS = re.compile(f"(?:(?:rated|nominal|unit)_)?(?:{_OUTPUT}|rating|performance)")
+_LOADS = re.compile(
+    f"(?:(?:peak|design|required|critical|it)_)?load|(?:required|needed)_{_OUTPUT}|"
+    f"{_OUTPUT}_(?:required|needed|demand)|peak_demand"
+)
 
 
 def unused(source: str, use: Use, reason: str, remedy: str = "", *, kept: bool = False) -> Use:
@@ -77,6 +95,8 @@ def _by_itself(column: Column, columns: list[Column]) -> Use:
         return ignored if is_list or column.key != "level" else plain
     if role in ("", "suspect") and not is_note(column.key) and holds_votes(column):
         return attrs.evolve(use, role="voting")
+    if role in ("", "usage") and (hinted := _by_company(column, use, columns)):
+        return hinted
     if role == "" or (role == "second" and suggested(header) in ("cost", "weight")):
         return ignored if is_note(column.key) else plain
     texts = list(map(name_of, column.cells[filled(column.cells)][:_SAMPLE]))
@@ -111,11 +131,54 @@ def _by_itself(column: Column, columns: list[Column]) -> Use:
     if role == "usage":
         remedy = f"If it is the share of the time that a part runs, give {option(header, 'duty')}"
         return unused(source, use, "parts are taken to run all the time", remedy, kept=True)
+    if role == "outage":
+        remedy = f"Give {option(header, 'unavailability')} with --availability"
+        return unused(source, use, "it is not the time of one repair", remedy, kept=True)
     if role == "factor":
-        if any(re.search(r"(?i)(λ|lambda).?(p|ss)\b|predicted", one.header) for one in columns):
+        if any(
+            re.search(r"(?i)(λ|lambda).?(p|ss)\b|predicted|steady", one.header) for one in columns
+        ):
             return ignored  # A predicted rate has its factors in it.
         return unused(source, use, "failure rates are taken as they stand")
     return unused(source, use, "metaro does not model it") if role == "unmodelled" else use
+
+
+def _by_company(column: Column, use: Use, columns: list[Column]) -> Use | None:
+    """A column whose header has no role, but whose cells or neighbours suggest one."""
+    header, source, texts = column.header, column.table.source, sample(column)
+    stem = stem_and_unit(header)[0]
+    roles = {one.role for one in columns if one is not column}
+    if not texts:
+        return None
+    spoken = next(filter(speaks_of_redundancy, texts), "")
+    if spoken and roles.isdisjoint(("redundancy", "voting", "standby", "k", "required")):
+        remedy = f"Give {option(header, 'redundancy')}"
+        if is_note(column.key) or not all(vote and vote.k for vote, _ in map(vote_in, texts)):
+            remedy = "Add a column redundancy with cells like 2oo3 or standby"
+        return unused(source, use, f"a cell like {spoken!r} is not read there", remedy)
+    if all(map(_LAWS.fullmatch, texts)) and set(map(str.lower, texts)) - _ALSO_NAMES:
+        return None if "distribution" in roles else attrs.evolve(use, role="distribution")
+    if any(map(_UNFITTED.fullmatch, texts)) or (
+        stem in ("fitted", "populate", "populated") and False in map(flag, texts)
+    ):
+        return unused(source, use, "every row counts", "Remove the rows that are not fitted")
+    if not all(map(looks_numeric, texts)):
+        return None
+    if stem == "amount" and "quantity" not in roles and all(len(text) < 3 for text in texts):
+        remedy = f"If it counts the parts of a unit, give {option(header, 'quantity')}"
+        return unused(source, use, "it may be a sum of money", remedy, kept=True)
+    if stem == "slope" and "shape" not in roles and not roles.isdisjoint((*LIFETIMES, "eta")):
+        remedy = f"If it is a Weibull's shape, give {option(header, 'shape')}"
+        return unused(source, use, "a slope may be many things", remedy, kept=True)
+    if stem in _ORIGINS and not roles.isdisjoint(("shape", "scale", "distribution")):
+        return unused(source, use, "all parts start new, and may fail from the start", kept=True)
+    rated = [one for one in columns if _RATINGS.fullmatch(stem_and_unit(one.header)[0])]
+    if _LOADS.fullmatch(stem) and "demand" not in roles and set(rated) - {column}:
+        capacity = next(one for one in rated if one is not column).header
+        remedy = f"If it is one, give {option(header, 'demand')} {option(capacity, 'capacity')}"
+        kept = bool(filled(column.cells).all())
+        return unused(source, use, "it is not headed as a demand", remedy, kept=kept)
+    return None
 
 
 def _second(column: Column, use: Use, reason: str, remedy: str) -> Use:

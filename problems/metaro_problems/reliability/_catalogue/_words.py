@@ -11,6 +11,15 @@ _VOTE = re.compile(
     r"(?<![\w./+])(\d{1,5})[ _-]*(?:oo|out[ _-]*of|of|/|v|aus|von)[ _-]*(\d{1,5})(?::g)?(?![\w./+])"
 )
 _SPARES = re.compile(r"(?<![\w.+])(\d{1,5}|n) *\+ *(\d{1,5})(?![\w.+])")
+_ON_DUTY = re.compile(
+    r"(?<![\w.+])(\d{1,5}) *(?:duty|running|working|operating|w) *[+/,] *(\d{1,5}) *(?=[a-z])"
+    r"(?:s\b)?"
+)
+_SPOKEN = re.compile(
+    r"(?i).*(?:\b\doo\d\b|\bn ?\+ ?\d\b|\b\d ?[x\u00d7] ?\d+ ?%|"
+    r"\bduty\W+(?:\d )?(?:stand.?by|assist)).*|"
+    r"[1-9] ?\+ ?\d|[23]n(?: ?\+ ?1)?|(?:(?:cold|warm|hot).)?stand.?by"
+)
 _SIZED = re.compile(r"(?<![\w.])(\d{1,5}) *[x\u00d7*] *([1-9]\d{0,2}(?:\.\d+)?) *%")
 _NAMED = {
     **dict.fromkeys(("simplex", "single", "none", "no-redundancy", "non-redundant"), (1, 1)),
@@ -21,6 +30,7 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _FILLERS = {"redundancy", "redundant", "voting", "spare", "spares", "reserve", "backup", "mode"}
 _KINDS = {
     **dict.fromkeys(("active", "hot", "hot standby", "parallel", "active parallel"), "active"),
+    **dict.fromkeys(("assist", "assist duty"), "active"),
     **dict.fromkeys(("standby", "cold", "cold standby", "duty standby"), "standby"),
     **dict.fromkeys(("passive", "cold passive", "passive standby"), "standby"),
     **dict.fromkeys(("warm", "standby warm"), "warm"),
@@ -64,7 +74,7 @@ def vote_in(text: str) -> tuple[Vote | None, str]:
         return Vote(k, n - k), ""
     if found := _VOTE.search(text):
         vote = Vote(int(found[1]), int(found[2]) - int(found[1]))
-    elif found := _SPARES.search(text):
+    elif found := _SPARES.search(text) or _ON_DUTY.search(text):
         vote = Vote(None if found[1] == "n" else int(found[1]), int(found[2]))
     elif found := _SIZED.search(text):
         k = math.ceil(99 / float(found[2]))  # Three units of 33% carry the load.
@@ -72,7 +82,14 @@ def vote_in(text: str) -> tuple[Vote | None, str]:
     else:
         return None, text
     rest = re.findall(r"[^\W_]+", f"{text[: found.start()]} {text[found.end() :]}")
+    if found.re is _ON_DUTY and not set(rest) - _FILLERS:  # As in 2W+1S, or 2 duty + 1 spare.
+        rest = ["standby"]
     return vote, " ".join(rest) if set(rest) - _FILLERS else ""
+
+
+def speaks_of_redundancy(text: str) -> bool:
+    """Whether a text, under whatever header, can hardly mean anything else."""
+    return bool(_SPOKEN.fullmatch(text[:200]) or _ON_DUTY.search(text[:200].lower()))
 
 
 def vote_of_date(text: str) -> Vote | None:
