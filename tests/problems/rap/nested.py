@@ -83,7 +83,7 @@ class Nested(NamedTuple):
         return [chances[up @ units.capacity.to_numpy() < level].sum() for level in self.curve]
 
     def designs(self):
-        """The cost and the unreliability of every design within the limits."""
+        """The cost and the unreliability of every design within the limits that can work."""
         own = [self._fillings(rows) for _, rows in self.parts.groupby("subsystem")]
         count = len(own)
         fails = np.ones([2] * count)
@@ -97,4 +97,5 @@ class Nested(NamedTuple):
             total = total + share * table
         cost, weight = (sum(np.ix_(*(one[at] for one in own))) for at in (0, 1))
         fits = (cost <= self.limits["cost"]) & (weight <= self.limits.get("weight", np.inf))
+        fits &= total < 1 - 1e-12
         return cost[fits].round(2), total[fits]

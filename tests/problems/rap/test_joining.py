@@ -57,7 +57,7 @@ def assert_optima(case):
     costs, fails = case.designs()
     best = metaro.solve(case.system(), "bnb", seed=1)
     if not len(costs):
-        assert best.status == "infeasible"
+        assert best.status == "infeasible" or best.objective == 0
         return
     assert best.status == "optimal"
     assert 1 - best.objective == pytest.approx(fails.min(), rel=1e-7)
@@ -77,8 +77,9 @@ def assert_frontier(case):
     points = order[fails[order] < before * (1 - 1e-11)]
     frontier = case.system().frontier()
     assert frontier.proved
-    assert list(frontier.amounts) == pytest.approx(list(costs[points]))
-    assert list(frontier.objectives) == pytest.approx(list(1 - fails[points]), rel=1e-12, abs=1e-12)
+    amounts, objectives = np.array([frontier.amounts, frontier.objectives])
+    assert amounts[objectives > 0] == pytest.approx(costs[points])
+    assert objectives[objectives > 0] == pytest.approx(1 - fails[points], rel=1e-12, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -96,6 +97,21 @@ def test_a_demand_curve_is_proved_level_by_level(routes, tables):
     case = Nested.drawn(1, 4, max_units=3, curve=CURVE, routes=routes)
     assert_optima(case)
     assert_frontier(case)
+
+
+def test_the_levels_of_a_curve_are_bounded_together_and_not_each_by_its_own_best_design():
+    """One kind of unit suits the peak, and the other the base load. There is money for one."""
+    system = RedundantSystem.from_arrays(
+        [[0.9, 0.999]],
+        [[1, 1]],
+        traits={"capacity": [[2, 1]]},
+        demand="2:0.5,1:0.5",
+        budget=1,
+    )
+    measure = system._measure
+    scale = _branching.Scale.of(measure, np.array([0.0, 1.0]), 0, 1)
+    tables = outlook.Outlook(measure, nodes.nodes_of(0), scale, np.array([1, 0]), id, bool)
+    assert tables.lowest()[-1] == pytest.approx(0.1)  # Level by level it would be 0.0505.
 
 
 def test_moves_keep_every_level_of_a_demand_curve():

@@ -151,3 +151,8 @@ def test_an_outline_of_too_many_configurations_is_a_sample(monkeypatch):
     assert (whole.proved, rough.proved) == (True, False)
     assert rough.amounts[0] == whole.amounts[0]
     assert 0.95 * whole.objectives[-1] < rough.objectives[-1] <= whole.objectives[-1]
+
+
+def test_a_vote_given_as_the_kind_of_redundancy_is_sent_to_its_column():
+    with pytest.raises(metaro.InputError, match="goes in the catalogue's column voting"):
+        RedundantSystem.from_arrays([[0.9]], [[1]], budget=3, redundancy="2oo3")

@@ -62,10 +62,14 @@ def wanted_kinds(catalogue: Catalogue, given: Setting[str | Redundancy]) -> list
     for subsystem, one in enumerate(asked):
         if isinstance(one, str) and names[one] not in known:
             offered = ["active", "standby", *sorted(known.keys() - _BUILT_IN.keys())]
-            warm = " Warm standby needs a plugin: see warm_standby.py in the manual's variants."
+            hint = ""
+            if "warm" in names[one]:
+                hint = " Warm standby needs a plugin: see warm_standby.py in the manual's variants."
+            elif any(map(str.isdigit, one)):
+                hint = " A vote such as 2oo3 goes in the catalogue's column voting."
             raise InputError(
                 f"{_place(catalogue, subsystem)}: there is no kind of redundancy {one!r}. "
-                f"Known: {', '.join(offered)}.{warm if 'warm' in names[one] else ''}"
+                f"Known: {', '.join(offered)}.{hint}"
             )
         wanted.append(
             "active" if one is None else known[names[one]] if isinstance(one, str) else one

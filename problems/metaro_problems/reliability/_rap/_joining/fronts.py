@@ -85,43 +85,44 @@ class Listing:
             if kept.any():
                 yield batch.take(kept)
 
-    def _fits(self, node: Node, cells: Integers, fails: Iterable[Floats]) -> Mask:
+    def _fits(self, node: Node, cells: Integers, fails: Floats) -> Mask:
         """Under a demand curve the levels share one leeway, and each is allowed all of it.
 
         The system's least unreliability is concave in the module's. So a level uses at least the
         share of the leeway that it uses of the way from the best to the allowed.
         """
         allowed, best = self._allowed[node], self._outlook.best[node]
-        fits, used = cells < allowed.shape[1], np.zeros(())
-        for most, least, own in zip(
-            allowed * (1 + MARGIN) + LEAST_FAILURE, best, fails, strict=True
-        ):
-            fits &= own <= most.take(cells, mode="clip")
-            if len(allowed) > 1:
-                way = np.where((least < most) & (most < 1), most - least, np.inf)
-                used = used + (own - least.take(cells, mode="clip")) / way.take(cells, mode="clip")
-        return np.asarray(fits & (used <= 1 + _SHARED_MARGIN))
+        most = allowed.take(cells, axis=1, mode="clip") * (1 + MARGIN) + LEAST_FAILURE
+        fits = (cells < allowed.shape[1]) & (self._outlook.with_joint(fails) <= most).all(axis=0)
+        if len(fails) > 1:
+            least, most = best[:-1].take(cells[fits], axis=1), most[:-1, fits]
+            way = np.where((least < most) & (most < 1), most - least, np.inf)
+            fits[fits] = ((fails[:, fits] - least) / way).sum(axis=0) <= 1 + _SHARED_MARGIN
+        return np.asarray(fits)
+
+    def _mean_allowed(self, node: Node) -> Floats:
+        allowed, rarest = self._allowed[node], self._shares.min()
+        mean = self._shares @ allowed[: len(self._shares)]
+        return np.where(allowed[-1] < 1, np.minimum(mean, allowed[-1] * rarest), mean)
 
     def _pairs(self, node: Node, one: Front, other: Front) -> Iterator[Integers]:
         step = _PAIRS_A_BATCH // len(other) + 1
         for first in range(0, len(one), step):
-            some = one.levels[first : first + step, None]
             cells = one.amounts[first : first + step, -1:] + other.amounts[:, -1]
-            ours, theirs = np.moveaxis(some, (2, 3), (1, 0)), other.levels.transpose(2, 1, 0)
-            fails = (
-                chance(node, FAILED, *zip(*level, strict=True))
-                for level in zip(ours, theirs, strict=True)
-            )
+            # The axes are working or failed, the level, and the two parts' designs.
+            ours = one.levels[first : first + step].transpose(1, 2, 0)[..., None]
+            theirs = other.levels.transpose(1, 2, 0)[:, :, None].copy()
+            fails = chance(node, FAILED, *zip(ours, theirs, strict=True))
             picks = np.argwhere(self._fits(node, cells, fails))
             picks[:, 0] += first
             yield picks
-            self._outlook.spend(cells.size * len(self._shares) // 2)
+            self._outlook.spend(cells.size * len(self._allowed[node]) // 2)
 
     def _explored(self, node: Node, parts: Sequence[Front]) -> Iterator[Integers]:
         assert node.network is not None
         wanted = self._wanted
         if node is not self._outlook.nodes[-1]:
-            allowed = self._shares @ self._allowed[node]
+            allowed = self._mean_allowed(node)
             bars = np.maximum.accumulate(allowed[::-1])[::-1] * (1 + MARGIN) + LEAST_FAILURE
             room = np.append(wanted.room[:-1], min(wanted.room[-1], len(bars) - 1))
             wanted = Wanted(room, bars)
@@ -142,12 +143,12 @@ class Listing:
         columns = zip(*(attrs.astuple(batch, recurse=False) for batch in batches), strict=True)
         designs = Front(*map(np.concatenate, columns))
         if node.parts:
-            self._outlook.spend(_WORK_A_DESIGN * len(designs))
+            self._outlook.spend(_WORK_A_DESIGN * len(designs) * len(self._shares) ** 2)
             designs = designs.take(_unbeaten(designs, self.logs(designs)))
         if len(designs) > _MOST_DESIGNS:
             self.whole = False
-            allowed = self._allowed[node][:, designs.amounts[:, -1]]
-            used = (designs.levels[:, 1] @ self._shares) / (self._shares @ allowed + 1e-300)
+            allowed = self._mean_allowed(node)[designs.amounts[:, -1]]
+            used = (designs.levels[:, 1] @ self._shares) / (allowed + 1e-300)
             designs = designs.take(np.argsort(used, kind="stable")[:_MOST_DESIGNS])
         return designs
 

@@ -3,6 +3,10 @@
 Only so much of a subsystem or a network is worked out as a good design may need. Past that `reach`,
 its table takes it to be as reliable as it can ever be. So every table is a true bound, and a reach
 is extended only when a wanted design might lie beyond it.
+
+Under a demand curve each level has a row of its own, as if it could choose its own design. One more
+row, the joint one, holds the levels together: the mean unreliability over the rarest level's share,
+up to 1. No level fails more often than that, so the formula for a series bounds it from below.
 """
 
 from __future__ import annotations
@@ -49,6 +53,7 @@ class Outlook:
     ) -> None:
         self.measure, self.nodes, self.scale, self.spend = measure, nodes, scale, spend
         self._halted, self._slack = halted, scale.slack()
+        self._shares = measure.subsystems.shares
         subsystems, first = measure.subsystems, measure.subsystems.starts[:-1]
         self._utmost = np.array([subsystems.utmost(at)[1] for at in range(len(subsystems.shares))])
         spent = np.add.reduceat(scale.charges * good, first) - scale.least[:, -1]
@@ -70,18 +75,28 @@ class Outlook:
 
     def lowest(self) -> Floats:
         """For each cell, an unreliability that no design of the system within it is below."""
-        shares = self.measure.subsystems.shares
-        return shares @ _padded(self.best[self.nodes[-1]], self._slack[-1] + 1) * (1 - MARGIN)
+        best = _padded(self.best[self.nodes[-1]], self._slack[-1] + 1) * (1 - MARGIN)
+        mean = self._shares @ best[: len(self._shares)]
+        return np.maximum(mean, best[-1] * self._shares.min())
+
+    def with_joint(self, fails: Floats) -> Floats:
+        """The rows of a table, from the unreliabilities at each level."""
+        if len(self._shares) == 1:
+            return fails
+        joint = np.tensordot(self._shares / self._shares.min(), fails, 1)
+        return np.concatenate((fails, np.minimum(joint, 1.0)[None]))
 
     def allowed(self, bars: Floats) -> Tables | None:
         """How often each node may fail in each cell, if the system may fail as `bars` says.
 
         None if some reach was too short. It has then been extended, and the tables have risen.
         """
-        root, shares = self.nodes[-1], self.measure.subsystems.shares[:, None]
+        root, shares, levels = self.nodes[-1], self._shares, len(self._shares)
         best = self.best[root]
-        spare = bars[: best.shape[1]] * (1 + MARGIN) - self.lowest()[: best.shape[1]]
-        tables = {root: np.where(spare >= 0, best + spare / shares, NOTHING)}
+        bars = bars[: best.shape[1]] * (1 + MARGIN)
+        spare = bars - shares @ best[:levels] * (1 - MARGIN)
+        rows = best[:levels] + spare / shares[:, None], bars / shares.min()
+        tables = {root: np.where(spare >= 0, np.vstack(rows)[: len(best)], NOTHING)}
         short = []
         for node in self.nodes[::-1]:
             table = tables[node]
@@ -90,9 +105,13 @@ class Outlook:
                 short.append(node)
             for at, part in enumerate(node.parts):
                 tables[part] = np.full(self.best[part].shape, NOTHING)
-                for level, (offset, slope) in enumerate(zip(*self._line(node, at), strict=True)):
-                    steps = run_compiled(_allow, table[level], offset, slope, tables[part][level])
-                    self.spend(steps // _STEPS_A_WORK)
+                offset, slope = self._line(node, at)
+                for row, allowed in enumerate(tables[part]):
+                    if row < levels or node.series:
+                        steps = run_compiled(_allow, table[row], offset[row], slope[row], allowed)
+                        self.spend(steps // _STEPS_A_WORK)
+                    else:
+                        allowed[:] = ANYTHING
         if not short:
             return tables
         for node in short:
@@ -130,23 +149,29 @@ class Outlook:
         self.best: Tables = {}
         starts = self.every.starts
         for node in self.nodes:
-            width, parts = self._width(node), [self.best[part] for part in node.parts]
-            if not parts:
-                own = slice(*starts[node.subsystems[0] : node.subsystems[0] + 2])
-                cells, fails = self.amounts[own, -1], self.every.levels[own, 1]
-                table = np.array([_stairs(width, cells, column) for column in fails.T])
-                utmost = self._utmost[:, node.subsystems[0]]
-            else:
-                utmost = failure(node, [part[:, -1] for part in parts])
-                if node.network and node is self.nodes[-1]:
-                    table = np.repeat(utmost[:, None], width, axis=1)
-                else:
-                    table = np.array(
-                        [self._row(node, width, *row) for row in zip(*parts, strict=True)]
-                    )
+            width = self._width(node)
+            if node.parts:
+                self.best[node] = self._joined(node, width)
+                continue
+            own = slice(*starts[node.subsystems[0] : node.subsystems[0] + 2])
+            cells, fails = self.amounts[own, -1], self.with_joint(self.every.levels[own, 1].T)
+            table = self.best[node] = np.array([_stairs(width, cells, row) for row in fails])
             if self._is_cut(node):
+                utmost = self.with_joint(self._utmost[:, node.subsystems[0]])
                 table[:, -1] = np.minimum(table[:, -1], utmost)
-            self.best[node] = table
+
+    def _joined(self, node: Node, width: int) -> Floats:
+        parts = [
+            self.best[part][: None if node.series else len(self._shares)] for part in node.parts
+        ]
+        utmost = failure(node, [part[:, -1] for part in parts])
+        if node.network and node is self.nodes[-1]:
+            table = np.repeat(utmost[:, None], width, axis=1)
+        else:
+            table = np.array([self._row(node, width, *row) for row in zip(*parts, strict=True)])
+        if self._is_cut(node):
+            table[:, -1] = np.minimum(table[:, -1], utmost)
+        return table if node.series else self.with_joint(table)
 
     def _row(self, node: Node, width: int, *parts: Floats) -> Floats:
         """The node's table at one level, from its parts'."""
