@@ -193,3 +193,11 @@ def test_what_stands_beside_the_cells_is_not_dropped_in_silence(text, words):
 def test_an_ordinary_table_draws_no_doubt(text):
     assert not read(text)._doubts()
     assert math.isfinite(hazard(text))
+
+
+@pytest.mark.parametrize("header", ["Cost per 100", "Price (per 1,000)", "Cost (EUR/100)"])
+def test_a_price_in_bulk_is_doubted_before_it_is_multiplied_by_the_quantity(header):
+    text = f'Part,Qty,FIT,"{header}"\nresistor,4,2,5'
+    with pytest.warns(UserWarning, match="is read as the amount of one part"):
+        read(text)
+    assert read(text, columns={header: "cost"}).catalogue.resource("cost").units.tolist() == [20]

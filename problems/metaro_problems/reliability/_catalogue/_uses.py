@@ -33,6 +33,9 @@ _LAWS = re.compile(
 )
 _ALSO_NAMES = {"normal", "uniform", "gamma"}
 _UNFITTED = re.compile(r"(?i)dn[pif]|not (fitted|populated)|do not (fit|populate|install)")
+_IN_BULK = re.compile(
+    r"(?i)(?:\bper|/)[ _]*(?:1(?:[,. ]?0)+\b|hundred|thousand|dozen|pack|box|reel)"
+)
 _ORIGINS = ("location", "threshold", "t0", "age", "current_age")
 _OUTPUT = "(?:flow(?:_?rate)?|output|throughput|power|capacity)"
 _RATINGS = re.compile(f"(?:(?:rated|nominal|unit)_)?(?:{_OUTPUT}|rating|performance)")
@@ -225,6 +228,14 @@ def _in_company(column: Column, use: Use, roles: set[str], distribution: str | N
         if suggested(use.header) == "eta":  # An efficiency, or a date of arrival.
             return attrs.evolve(use, role="resource", is_resource=True)
         return unused(source, use, "there is no shape", "Add a column shape")
+    is_multiplied = role == "resource" and "quantity" in roles and not use.is_stated
+    if is_multiplied and _IN_BULK.search(use.header):
+        doubt = (
+            f"{source}: the column {use.header!r} is read as the amount of one part, and is "
+            "multiplied by the quantity. If it is that of several parts, divide it in the table, "
+            f"and otherwise give {option(use.header, 'cost' if use.key == 'cost' else 'resource')}."
+        )
+        return attrs.evolve(use, doubt=doubt)
     if role == "k" and is_bare_k(column) and _may_be_shape(column, roles):
         doubt = (
             f"{source}: the column {use.header!r} is read as the number of units that must work. "

@@ -77,7 +77,7 @@ class Outlook:
         """For each cell, an unreliability that no design of the system within it is below."""
         best = _padded(self.best[self.nodes[-1]], self._slack[-1] + 1) * (1 - MARGIN)
         mean = self._shares @ best[: len(self._shares)]
-        return np.maximum(mean, best[-1] * self._shares.min())
+        return np.asarray(np.maximum(mean, best[-1] * self._shares.min()))
 
     def with_joint(self, fails: Floats) -> Floats:
         """The rows of a table, from the unreliabilities at each level."""
