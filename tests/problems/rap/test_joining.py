@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import metaro
+from metaro_problems import _time_limit
 from metaro_problems.reliability import RedundantSystem
 from metaro_problems.reliability._rap import _branching
 from metaro_problems.reliability._rap._joining import fronts, nodes, outlook
@@ -179,3 +180,11 @@ def test_the_best_known_design_of_the_ladder_is_proved(data, monkeypatch):
     result = metaro.solve(large_networks.system(ladder), seed=1)
     assert result.status == "optimal"
     assert 1 - result.objective == pytest.approx(float(ladder["best_known_unreliability"]), 1e-5)
+
+
+def test_modules_are_not_sought_before_a_time_limit_begins_or_after_it_ends(monkeypatch):
+    system = generated(60, 1, seed=1, edges=grid(6, 6))
+    monkeypatch.setattr(_time_limit, "seconds_left", lambda: 0.0)
+    system.presets()["auto"](system)
+    with pytest.raises(_time_limit.TimeUpError):
+        modules_of(system._measure.network, 60)

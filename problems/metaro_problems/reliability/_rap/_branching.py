@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from metaro_problems.reliability._rap._system import RedundantSystem
 
 _MOST_PARTS = 40
+_AT_A_GLANCE = 100_000  # subsystems x nodes of the decision diagram
 _DEFAULT_WORK = 10**8  # nodes of a decision diagram visited, or the like
 _BOUND_AFTER = 0.02  # of the default work
 PATIENCE = 4  # times the default, for a frontier, or where no module is large
@@ -65,6 +66,16 @@ def modules(measure: Measure) -> Block:
     return structure(measure.network, len(measure.subsystems.least))
 
 
+def mesh_parts(measure: Measure) -> int:
+    """Those of the largest mesh, or 0 if there is none. No time limit has begun when this is asked,
+    so it is also 0 if the answer would be slow.
+    """
+    if len(measure.subsystems.least) * len(measure.network.asks) > _AT_A_GLANCE:
+        return 0
+    parts = widest(modules(measure))
+    return parts if parts > FEW_PARTS else 0
+
+
 @attrs.frozen(kw_only=True)
 class BranchAndBound(Solver):
     """Proves the optimum of a network, module by module, or else bounds it.
@@ -80,7 +91,7 @@ class BranchAndBound(Solver):
 
     def default_stop(self, problem: Problem) -> Termination:
         measure = cast("RedundantSystem", problem)._measure
-        times = PATIENCE if widest(modules(measure)) <= FEW_PARTS else 1
+        times = 1 if mesh_parts(measure) else PATIENCE
         return Iterations(times * boxes_for(measure))
 
     def search(self, run: Run) -> None:
@@ -182,11 +193,11 @@ def sweep(
             raise TimeUpError
 
     scale = Scale.of(measure, np.eye(1 + len(measure.capacity))[0], _dearest(measure), _CELLS)
-    aim, root = EveryBudget(scale, goal.least_log), modules(measure)
+    aim = EveryBudget(scale, goal.least_log)
     if (scale.slack() < 0).any():
         return [], True
     with contextlib.suppress(UnsupportedError):
-        if widest(root) <= _MOST_PARTS:
+        if widest(root := modules(measure)) <= _MOST_PARTS:
             good = problem.construct(Random(0))
             proved = pursue(aim, Outlook(measure, nodes_of(root), scale, good, spend, halted))
             return aim.solutions, proved

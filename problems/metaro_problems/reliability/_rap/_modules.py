@@ -17,11 +17,12 @@ from typing import Literal, TypeAlias
 import attrs
 import numpy as np
 
+from metaro_problems._time_limit import require_time
 from metaro_problems.reliability._rap._network import FAILED, WORKING, Network
 from metaro_problems.reliability._rap._subsystems import Integers
 
 _PRIME, _LARGE_PRIME = 2**31 - 1, 2**127 - 1
-_MOST_WORK = 5 * 10**7  # nodes x subsystems
+_MOST_NODES, _MOST_WORK = 50_000, 5 * 10**7  # The work is nodes x subsystems.
 _BATCH = 2 * 10**6  # nodes x points
 
 Block: TypeAlias = "Module | int"
@@ -56,10 +57,13 @@ def upwards(root: Block) -> list[Block]:
 
 
 def modules_of(network: Network, count: int) -> Block:
-    """The structure of `count` subsystems as nested modules. A huge diagram stays in one piece."""
+    """The structure of `count` subsystems as nested modules. A huge diagram stays in one piece.
+
+    Raises TimeUpError.
+    """
     if network.series:
         return Module("series", tuple(range(count))) if count > 1 else 0
-    if count * len(network.asks) <= _MOST_WORK:
+    if len(network.asks) <= min(_MOST_NODES, _MOST_WORK // count):
         for seed in range(3):
             ratios = _ratios(network, np.random.default_rng(seed).integers(2, _PRIME, count))
             root = _Quotients(network, count).module(_groups(ratios))
@@ -83,6 +87,7 @@ def _ratios(network: Network, point: Integers) -> Integers:
 def _slopes(network: Network, points: Integers) -> Integers:
     """F's gradient at each column of `points`. The nodes that ask for one subsystem go together."""
     asks, low, high = network.asks, network.low, network.high
+    require_time(len(asks) * len(points))
     cuts = [2, *(np.flatnonzero(np.diff(asks[2:])) + 3).tolist(), len(asks)]
     levels = [(asks[first], slice(first, end)) for first, end in itertools.pairwise(cuts)]
     values, reach = np.zeros((2, len(asks), points.shape[1]), np.int64)
@@ -118,6 +123,7 @@ def _rings(ratios: Integers, members: Integers) -> Iterator[list[Integers]]:
     """The modules around the first member, from the inside out, each as those that it adds."""
     modules, waiting = [], [members[1:]]
     while waiting:
+        require_time(len(ratios) ** 2)
         some = waiting.pop()
         seen = ratios[np.ix_(some, np.setdiff1d(members, some, assume_unique=True))]
         alike = (seen == seen[0]).all(axis=1)
@@ -169,6 +175,7 @@ class _Quotients:
         return done[0][1]
 
     def _joined(self, members: Sequence[list[int]], parts: tuple[Block, ...]) -> Module | None:
+        require_time(len(self._nodes) * self._count)
         state = self._critical(members[0][0])
         for some in members[1:]:
             own = self._critical(some[0])

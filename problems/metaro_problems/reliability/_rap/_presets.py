@@ -32,10 +32,9 @@ from metaro_problems.reliability._rap._branching import (
     PATIENCE,
     BranchAndBound,
     boxes_for,
-    modules,
+    mesh_parts,
     sweep,
 )
-from metaro_problems.reliability._rap._joining.nodes import FEW_PARTS, widest
 from metaro_problems.reliability._rap._measure import Measure
 from metaro_problems.reliability._rap._subsystems import Floats, Integers
 
@@ -72,7 +71,7 @@ def _auto(problem: RedundantSystem) -> Solver:
     measure = problem._measure
     if measure.network.series:
         return Auto()
-    if (parts := widest(modules(measure))) <= FEW_PARTS:
+    if not (parts := mesh_parts(measure)):
         return Chain(Fallback(BranchAndBound(), SimulatedAnnealing()), _search(), shares=(3, 2))
     quick = BranchAndBound(stop=Iterations(int(_QUICK_SHARE * boxes_for(measure)) + 1))
     first = Fallback(quick, SimulatedAnnealing())

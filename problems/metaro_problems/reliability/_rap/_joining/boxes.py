@@ -19,7 +19,7 @@ from metaro_problems.reliability._rap._subsystems import Floats, Integers
 
 _TIE = 1e-13
 _ROUNDING = 1e-14
-_BATCH = 4096  # designs
+_BATCH, _BATCH_NODES = 4096, 10**7  # designs, and designs x nodes of the decision diagram
 _SLICE_WORK = 250_000
 WORK_A_BOX = 30  # beside one for each node of the decision diagram
 
@@ -213,6 +213,7 @@ def explored(
     # Each split leaves one box waiting, and takes a design or more from the other.
     stack = np.zeros((len(numbers) + 1, 2, len(parts)), np.int64)
     stack[0] = starts[:-1], starts[1:] - 1
+    batch = min(wanted.batch, _BATCH_NODES // len(network.asks) + 1)
     boxes = Boxes(
         network=network,
         figures=np.concatenate(figures),
@@ -223,11 +224,11 @@ def explored(
         least_log=wanted.least_log,
         step=wanted.step,
         stack=stack,
-        designs=np.zeros((wanted.batch, len(parts)), np.int64),
+        designs=np.zeros((batch, len(parts)), np.int64),
     )
     work, steps = (len(network.asks) + WORK_A_BOX) * len(network.shares), 16
     while boxes.count > 0:
-        done = run_compiled(Boxes.explore, boxes, steps, wanted.batch)
+        done = run_compiled(Boxes.explore, boxes, steps, batch)
         if boxes.found:
             yield numbers[boxes.designs[: boxes.found]]
         spend(done * work)

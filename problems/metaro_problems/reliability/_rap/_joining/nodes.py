@@ -9,6 +9,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from metaro import run_compiled
+from metaro_problems._time_limit import require_time
 from metaro_problems.reliability._rap._modules import Block, Module, modules_of, upwards
 from metaro_problems.reliability._rap._network import FAILED, WORKING, Network
 from metaro_problems.reliability._rap._subsystems import Floats
@@ -78,7 +80,7 @@ def loosened(root: Block, fails: Floats) -> Block:
         else:
             values = np.empty(len(block.network.asks))
             network = attrs.evolve(block.network, shares=np.ones(1))
-            failing = network.chance(FAILED, 1 - chances, chances, values)
+            failing = run_compiled(Network.chance, network, FAILED, 1 - chances, chances, values)
             if len(parts) > FEW_PARTS or block is root:
                 cuts = (tuple(parts[at] for at in cut) for cut in _best_cuts(network, chances))
                 looser = Module("series", tuple(Module("parallel", cut) for cut in cuts))
@@ -109,6 +111,7 @@ def _disjoint_cuts(network: Network, weights: Floats) -> list[list[int]]:
     costs = (weights + 1e-20).tolist()
     cuts: list[list[int]] = []
     while True:
+        require_time(len(nodes))
         lightest = [0.0, math.inf]
         for asked, low, high in nodes[2:]:
             lightest.append(min(costs[asked] + lightest[low], lightest[high]))

@@ -11,7 +11,7 @@ up to 1. No level fails more often than that, so the formula for a series bounds
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -23,6 +23,7 @@ from metaro_problems.reliability._rap._joining.chances import failure
 from metaro_problems.reliability._rap._joining.nodes import Node
 from metaro_problems.reliability._rap._joining.scale import Scale
 from metaro_problems.reliability._rap._measure import Measure
+from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._subsystems import Floats, Integers
 
 Tables: TypeAlias = dict[Node, Floats]
@@ -103,9 +104,8 @@ class Outlook:
             table[:, (self.best[node] * (1 - MARGIN) > table).any(axis=0)] = NOTHING
             if self._is_cut(node) and table[0, -1] > NOTHING:
                 short.append(node)
-            for at, part in enumerate(node.parts):
+            for part, (offset, slope) in zip(node.parts, self._lines(node), strict=True):
                 tables[part] = np.full(self.best[part].shape, NOTHING)
-                offset, slope = self._line(node, at)
                 for row, allowed in enumerate(tables[part]):
                     if row < levels or node.series:
                         steps = run_compiled(_allow, table[row], offset[row], slope[row], allowed)
@@ -195,23 +195,24 @@ class Outlook:
             self._known[key] = wanted.bars
         return self._known[key]
 
-    def _line(self, node: Node, at: int) -> tuple[Floats, Floats]:
-        """With so many cells left for the other parts, the node fails at least `offset` + `slope` x
-        this part's unreliability. In a network, each of the others is granted all of those cells.
+    def _lines(self, node: Node) -> Iterable[tuple[Floats, Floats]]:
+        """For each part, an offset and a slope. With so many cells left for the other parts, the
+        node fails at least the offset + the slope x this part's unreliability.
+
+        In a network, each of the others is granted all of those cells.
         """
-        width = self.best[node].shape[1]
+        parts, width = [self.best[part] for part in node.parts], self.best[node].shape[1]
         if node.network is None:
-            other = self.best[node.parts[1 - at]]
-            return (other, 1 - other) if node.series else (0 * other, other)
-        fails = [_padded(self.best[part], width) for part in node.parts]
+            return [(one, 1 - one) if node.series else (0 * one, one) for one in parts[::-1]]
+        fails = np.array([_padded(part[: len(self._shares)], width) for part in parts])
         # The tables fall in few steps, and only those need a pass over the diagram.
         steps = np.flatnonzero(np.diff(fails, prepend=ANYTHING).any(axis=(0, 1)))
-        fails = [part[:, steps] for part in fails]
-        ends = np.array([0.0, 1.0])[:, None, None] + 0 * fails[at]
-        up, down = failure(node, [*fails[:at], ends, *fails[at + 1 :]])
-        self.spend(up.size * len(node.network.asks) // _STEPS_A_WORK)
+        fails = fails[..., steps].T.copy()
+        offsets, slopes = np.empty((2, *fails.shape))
+        run_compiled(_tangents, node.network, fails, offsets, slopes)
+        self.spend(fails[..., 0].size * len(node.network.asks))
         lengths = np.diff(steps, append=width)
-        return up.repeat(lengths, axis=1), (down - up).repeat(lengths, axis=1)
+        return zip(*(one.T.repeat(lengths, axis=2) for one in (offsets, slopes)), strict=True)
 
 
 def _padded(table: Floats, width: int) -> Floats:
@@ -229,6 +230,20 @@ def _join(series: bool, steps: Integers, one: Floats, other: Floats, row: Floats
         offset, slope = (one[cell], 1 - one[cell]) if series else (0.0, one[cell])
         for rest in range(min(len(other), len(row) - cell)):
             row[cell + rest] = min(row[cell + rest], offset + slope * other[rest])
+
+
+def _tangents(network: Network, fails: Floats, offsets: Floats, slopes: Floats) -> None:
+    """The axes are the steps, the levels and the parts."""
+    values, reach = np.empty(len(network.asks)), np.empty(len(network.asks))
+    works = np.empty(fails.shape[2])
+    for step in range(fails.shape[0]):
+        for level in range(fails.shape[1]):
+            own, slope = fails[step, level], slopes[step, level]
+            for part in range(len(own)):
+                works[part] = 1 - own[part]
+            failing = network.gradient(works, own, values, reach, slope) * (1 - MARGIN)
+            for part in range(len(own)):
+                offsets[step, level, part] = max(failing - slope[part] * own[part], 0.0)
 
 
 def _allow(whole: Floats, offset: Floats, slope: Floats, part: Floats) -> int:
