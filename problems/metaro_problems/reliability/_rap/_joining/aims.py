@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from metaro import Run, Solution
-from metaro_problems.reliability._rap._joining.boxes import Wanted, bar_below
+from metaro_problems.reliability._rap._joining.boxes import TIE, Wanted, bar_below
 from metaro_problems.reliability._rap._joining.fronts import Front, Listing
 from metaro_problems.reliability._rap._joining.outlook import ANYTHING, MARGIN, NOTHING, Outlook
 from metaro_problems.reliability._rap._joining.scale import Scale
@@ -161,7 +161,7 @@ class EveryBudget:
         logs, before = np.append(self._logs, listing.logs(designs)), len(self._costs)
         order = np.lexsort((-logs, costs))
         best = np.maximum.accumulate(np.append(self._least_log, logs[order]))
-        kept = order[logs[order] > best[:-1]]
+        kept = order[logs[order] > best[:-1] * (1 - TIE)]
         fresh = iter(listing.solutions(designs.take(kept[kept >= before] - before)))
         self.solutions = [self.solutions[at] if at < before else next(fresh) for at in kept]
         self._costs, self._logs = costs[kept], logs[kept]

@@ -17,7 +17,7 @@ from metaro import Part, compiled, run_compiled
 from metaro_problems.reliability._rap._network import Network
 from metaro_problems.reliability._rap._subsystems import Floats, Integers
 
-_TIE = 1e-13
+TIE = 1e-13
 _ROUNDING = 1e-14
 _BATCH, _BATCH_NODES = 4096, 10**7  # designs, and designs x nodes of the decision diagram
 _SLICE_WORK = 250_000
@@ -27,7 +27,7 @@ WORK_A_BOX = 30  # beside one for each node of the decision diagram
 def bar_below(fails: float) -> float:
     """What a design must fail less than, to beat one that fails so often."""
     # Near 1, an unreliability has too few digits of the reliability to call a tie.
-    return fails * (1 + _TIE if fails > 0.9 else 1 - _TIE)
+    return fails * (1 + TIE if fails > 0.9 else 1 - TIE)
 
 
 @compiled
