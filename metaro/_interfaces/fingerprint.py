@@ -42,7 +42,7 @@ def former_fingerprint(problem: Problem) -> str:
     """The one in files of the first release, which knew a function only by its name."""
     token = _by_name.set(None)
     try:
-        return problem.fingerprint()
+        return problem._first_fingerprint()
     finally:
         _by_name.reset(token)
 

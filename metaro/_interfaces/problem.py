@@ -284,6 +284,10 @@ class Problem(Part):
         """
         return instance_fingerprint(self)
 
+    def _first_fingerprint(self) -> str:
+        """What `fingerprint` gave in the first release. It may be slow."""
+        return self.fingerprint()
+
     def _settled(self) -> Problem:
         """The problem that runs use. One that is filled in step by step gives a frozen copy."""
         return self

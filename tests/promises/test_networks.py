@@ -1,9 +1,11 @@
-"""A network with standby and a vote, as release d65e686 solved and pickled it."""
+"""Networks as release d65e686 solved and stored them. The pickled one has standby and a vote."""
 
+import itertools
 import json
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import metaro
@@ -39,3 +41,21 @@ def test_the_same_program_takes_its_file_and_gets_the_same_table(stored, tmp_pat
     (saved := tmp_path / "result.json").write_text(json.dumps(stored["keys"]))
     now, then = metaro.Result.load(saved, system).table(), stored["result"].table()
     assert (now.columns, now.rows) == (then.columns, then.rows)
+
+
+def test_a_file_still_opens_where_the_network_now_has_a_smaller_diagram(tmp_path):
+    """Two stages of eleven branches, with the subsystems in a shuffled order."""
+    ends = "in", "j1", "out"
+    pairs = [
+        pair
+        for stage, branch in itertools.product(range(2), range(11))
+        for pair in itertools.pairwise((ends[stage], f"m{stage}.{branch}", ends[stage + 1]))
+    ]
+    order = np.random.default_rng(1).permutation(44)
+    edges = [(*pairs[at * 37 % 44], at + 1) for at in order]
+    system = RedundantSystem.from_arrays([[0.9]] * 44, [[1]] * 44, budget=44, edges=edges)
+    result, of_the_release = metaro.solve(system, seed=1), "e9478f1e3431f34d1e43a3a60bcb2ee1"
+    assert system.fingerprint() != of_the_release
+    keys = result.to_dict() | {"fingerprint": of_the_release}
+    (saved := tmp_path / "result.json").write_text(json.dumps(keys))
+    assert metaro.Result.load(saved, pickle.loads(pickle.dumps(system))).design == result.design

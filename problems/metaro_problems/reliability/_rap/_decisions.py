@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
+from functools import partial
 from typing import Any
 
+import attrs
 import numpy as np
 
 from metaro_problems.reliability._rap._network import FAILED, WORKING, Network
@@ -25,9 +27,7 @@ def from_paths(paths: Sequence[Sequence[int]], count: int) -> Network | None:
     """None if the diagram is too large."""
     by_path = list(dict.fromkeys(one for path in sorted(paths, key=len) for one in path))
     orders = range(count), by_place(paths, count), by_path
-    return _smallest(
-        lambda order: PathResidues(paths, order), orders, lambda: by_company(paths, count)
-    )
+    return _smallest(partial(PathResidues, paths), orders, lambda: by_company(paths, count))
 
 
 def by_place(paths: Sequence[Sequence[int]], count: int) -> list[int]:
@@ -47,20 +47,18 @@ def from_arrows(arrows: Sequence[set[int]], count: int) -> Network | None:
     """
     leads = [_through_junctions(arrows, point, count) for point in range(count + 1)]
     orders = range(count), _visits(leads, deque.popleft), _visits(leads, deque.pop)
-    return _smallest(
-        lambda order: ArrowResidues(leads, order), orders, lambda: with_the_flow(arrows, count)
-    )
+    return _smallest(partial(ArrowResidues, leads), orders, lambda: with_the_flow(arrows, count))
 
 
 def _smallest(
     rules: Callable[[Sequence[int]], Residues],
     orders: Sequence[Sequence[int]],
-    reserve: Callable[[], Sequence[int]],
+    reserve: Callable[[], Sequence[int]] | None = None,
 ) -> Network | None:
     """The size depends on the order, at times exponentially, so several get the same effort.
 
     The order is part of a stored result's fingerprint, so the `reserve` counts only where the
-    others are slow and it is quicker.
+    others are slow and it is quicker. Their diagram is then built only to match an older file.
     """
     builds = [_Build(rules(order), order) for order in dict.fromkeys(map(tuple, orders))]
     effort, last = _FIRST_EFFORT, None
@@ -68,10 +66,10 @@ def _smallest(
         found = [network for build in builds if (network := build.within(effort))]
         if found:
             return min(found, key=lambda network: len(network.asks))
-        if effort > _FIRST_EFFORT:
+        if reserve and effort > _FIRST_EFFORT:
             last = last or _Build(rules(order := reserve()), order)
             if network := last.within(effort):
-                return network
+                return attrs.evolve(network, former=partial(_smallest, rules, orders))
         effort *= 10
     return None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -38,6 +39,8 @@ class Network(Sealed, Part):
     # How the user drew it, if they did. Only pictures read it.
     drawing: Any = None
     shares: Floats = attrs.field()
+    # Builds the diagram that the first release had for this structure, if that was another.
+    former: Callable[[], Network | None] | None = None
 
     @shares.default
     def _one_level(self) -> Floats:

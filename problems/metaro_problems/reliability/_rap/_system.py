@@ -319,7 +319,14 @@ class RedundantSystem(CatalogueProblem):
 
     def fingerprint(self) -> str:
         """A hash of the data and the goal, whatever file they came from."""
-        subsystems, network = self._measure.subsystems, self._measure.network
+        return self._fingerprint_on(self._measure.network)
+
+    def _first_fingerprint(self) -> str:
+        network = self._measure.network
+        return self._fingerprint_on((network.former and network.former()) or network)
+
+    def _fingerprint_on(self, network: Network) -> str:
+        subsystems = self._measure.subsystems
         arrays: list[Any] = [subsystems.least, subsystems.most, subsystems.k, subsystems.switch]
         arrays += subsystems.kind_of, network.asks, network.low, network.high
         kinds = [subsystems.signature(number) for number in range(len(subsystems.kinds))]
