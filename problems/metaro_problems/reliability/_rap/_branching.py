@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar, cast
 
@@ -22,7 +21,13 @@ from metaro import (
 )
 from metaro_problems._time_limit import TimeUpError, out_of_time
 from metaro_problems.reliability._goal import Goal
-from metaro_problems.reliability._rap._joining.aims import Aim, Cheapest, EveryBudget, MostReliable
+from metaro_problems.reliability._rap._joining.aims import (
+    Aim,
+    Cheapest,
+    EveryBudget,
+    MostReliable,
+    cost_at_most,
+)
 from metaro_problems.reliability._rap._joining.boxes import WORK_A_BOX
 from metaro_problems.reliability._rap._joining.nodes import (
     FEW_PARTS,
@@ -135,7 +140,7 @@ class _Attempt:
 
     def _scale(self, prices: Floats, cells: int) -> Scale:
         known = self._run.objective if self._measure.floored else None
-        most = _dearest(self._measure) if known is None else int(known) + int(math.ulp(known))
+        most = _dearest(self._measure) if known is None else cost_at_most(known)
         return Scale.of(self._measure, prices, most, cells)
 
     def _aim(self) -> Aim:
@@ -181,10 +186,8 @@ def sweep(
     Also gives whether those are all, which they are unless it ran out of so many times the
     default work, or `halted` said so.
     """
-    measure, left = (
-        attrs.evolve(problem._measure, cost=goal.cost.units),
-        patience * _DEFAULT_WORK,
-    )
+    measure = attrs.evolve(problem._measure, cost=goal.cost.units)
+    left = patience * _DEFAULT_WORK
 
     def spend(work: int) -> None:
         nonlocal left

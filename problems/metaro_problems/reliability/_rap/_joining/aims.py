@@ -50,6 +50,16 @@ def _bar_at(log: float) -> float:
     return -math.expm1(log) * (1 + MARGIN) + 1e-304
 
 
+def _just_below(log: float) -> float:
+    """What a design's log reliability must be above, to meet this floor."""
+    return math.nextafter(log * (1 + MARGIN), -math.inf)
+
+
+def cost_at_most(objective: float) -> int:
+    """The most that a design with this objective can cost, as a float may lose the last digits."""
+    return int(objective) + int(math.ulp(objective))
+
+
 class MostReliable:
     leeways = _LEEWAYS
 
@@ -105,7 +115,7 @@ class Cheapest:
         costs = range(max(self._least, base), self._to_beat())
         self._bound(costs.start + bisect.bisect_left(costs, True, key=may_do))
         self._cost = self._least + int(min(leeway * (self._least - base + 1), len(costs)))
-        least_log = np.array([math.nextafter(self._least_log * (1 + MARGIN), -math.inf)])
+        least_log = np.array([_just_below(self._least_log)])
         self._wanted = Wanted(self._scale.slack(), np.full(len(lowest), bar), least_log, batch=1)
         self._tighten()
         return self._wanted
@@ -125,8 +135,7 @@ class Cheapest:
 
     def _to_beat(self) -> int:
         cost = self._run.objective
-        # A float may have lost the last digits of a cost.
-        known = math.inf if cost is None else int(cost) + int(math.ulp(cost))
+        known = math.inf if cost is None else cost_at_most(cost)
         return int(min(known, int(self._scale.room[0]) + 1))
 
     def _tighten(self) -> None:
@@ -146,7 +155,7 @@ class EveryBudget:
 
     def __init__(self, scale: Scale, least_log: float) -> None:
         self._scale = scale
-        self._least_log = math.nextafter(least_log * (1 + MARGIN), -math.inf)
+        self._least_log = _just_below(least_log)
         self._to_beat = np.full(max(scale.slack()[-1] + 1, 0), _bar_at(least_log))
         self._costs, self._logs = np.zeros(0, np.int64), np.zeros(0)
         self.solutions: list[Solution] = []
